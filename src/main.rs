@@ -1,0 +1,12 @@
+//! The daemon and its command-line client.
+
+mod cli;
+mod daemon;
+mod grpc;
+mod jobs;
+mod proto;
+mod read;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

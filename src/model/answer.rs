@@ -1,0 +1,176 @@
+//! What a solve reports and returns.
+
+use std::time::Duration;
+
+/// Where a disk goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Centre {
+    /// x or longitude; 0 for a set.
+    pub x: f64,
+    /// y or latitude; 0 for a set.
+    pub y: f64,
+    /// The index of the site or the set, where centres come from a list.
+    pub site: Option<u32>,
+}
+
+impl Centre {
+    /// A centre, for an [`Assigner`](crate::Assigner) or a resumed solve.
+    pub fn new(x: f64, y: f64, site: Option<u32>) -> Self {
+        Self { x, y, site }
+    }
+}
+
+/// One disk of the final answer.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Disk {
+    /// Where it goes: on a site, or at the middle of the smallest disk round its points.
+    pub centre: Centre,
+    /// The weight inside it, whether or not others cover that too.
+    pub covered_weight: f64,
+    /// The weight that it adds to the existing disks and to those listed before it.
+    pub added_weight: f64,
+    /// How far the centre can move in any direction and lose none of its points. Sets have none.
+    pub margin: Option<f64>,
+}
+
+/// Where the best answer for i disks came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Branch {
+    /// The answer for i - 1, plus the best single disk over what that left.
+    #[default]
+    Greedy,
+    /// A rearrangement, found by the search of the neighbourhood.
+    Neighbourhood,
+}
+
+/// OPT_i: the best answer known for i disks.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// i.
+    pub disks: u32,
+    /// At most i centres. Empty inside a [`Solution`].
+    pub centres: Vec<Centre>,
+    /// The weight covered, existing disks included.
+    pub covered_weight: f64,
+    /// No i disks cover more than this.
+    pub upper_bound: f64,
+    /// The weight equals the bound.
+    pub optimal: bool,
+    /// What the best single disk added to the answer for i - 1.
+    pub greedy_gain: f64,
+    /// Where the answer came from.
+    pub branch: Branch,
+    /// How many points the search for a rearrangement had to look at.
+    pub neighbourhood_points: u64,
+    /// The time since the solve began.
+    pub elapsed: Duration,
+}
+
+/// What the solver is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Indexing the points.
+    #[default]
+    Preparing,
+    /// Going through i = 1..m with a bounded effort for each.
+    Placing,
+    /// Closing the gaps that are left.
+    Proving,
+}
+
+/// A sign of life between iterations, about once a second.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the solver is doing.
+    pub phase: Phase,
+    /// The count of disks that it is working on.
+    pub disks: u32,
+    /// The best weight for that count.
+    pub covered_weight: f64,
+    /// A true bound for that count.
+    pub upper_bound: f64,
+    /// The time since the solve began.
+    pub elapsed: Duration,
+}
+
+/// What [`solve_with`](crate::solve_with) reports as it goes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// OPT_i. Each i first comes in order; one that comes again replaces its earlier report.
+    Iteration(Iteration),
+    /// A sign of life.
+    Progress(Progress),
+}
+
+/// Why the search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// All that was asked for is proven.
+    Proven,
+    /// The answer is within the gap that was asked for.
+    Gap,
+    /// Only the greedy answer was asked for.
+    Greedy,
+    /// Time ran out.
+    TimeLimit,
+    /// Going on would have passed the memory limit.
+    MemoryLimit,
+    /// The solve was cancelled.
+    Cancelled,
+}
+
+/// How an answer stands to its target share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TargetOutcome {
+    /// The answer covers the share.
+    pub reached: bool,
+    /// Proven: fewer disks than this cannot reach the share.
+    pub min_disks: u32,
+}
+
+/// The final answer.
+///
+/// Weights are exact if they are decimals whose total has at most 15 digits. Otherwise each is
+/// rounded at the total's 15th digit, and one above 0 stays above 0.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How many points the problem has.
+    pub points: u64,
+    /// Their weight.
+    pub total_weight: f64,
+    /// The weight covered, existing disks included: a recount over the original points.
+    pub covered_weight: f64,
+    /// The part of it that the existing disks cover.
+    pub existing_weight: f64,
+    /// No allowed number of disks covers more. With a target that was reached: no more disks
+    /// than the last iteration has.
+    pub upper_bound: f64,
+    /// The weight equals the bound.
+    pub optimal: bool,
+    /// The new disks, those that add most first. None adds nothing.
+    pub disks: Vec<Disk>,
+    /// The last report for each i, without its centres. The list ends early only when nothing
+    /// is left to cover or the target is met.
+    pub iterations: Vec<Iteration>,
+    /// Why the search ended.
+    pub stop_reason: StopReason,
+    /// Set if the options have a target.
+    pub target: Option<TargetOutcome>,
+    /// Things that a person should check, such as sites that reach no point.
+    pub warnings: Vec<String>,
+    /// The share of its size by which each disk was widened for the recount: 1e-9 and a few
+    /// ulps of the largest coordinate, or the tolerance.
+    pub widening: f64,
+    /// How long the solve took.
+    pub elapsed: Duration,
+}

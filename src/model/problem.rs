@@ -1,0 +1,234 @@
+//! The question. Every number is checked here, once, so the solver never sees a NaN.
+
+use super::error::InputError;
+use super::shape::{LARGEST_NUMBER, Shape};
+
+/// A disk on the Earth stays smaller than a hemisphere, or it would not be convex.
+const LARGEST_EARTH_RADIUS: f64 = 10_000_000.0;
+
+/// Points are numbered with 32 bits.
+const MOST_POINTS: u64 = u32::MAX as u64 - 1;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Space {
+    Plane(Shape),
+    Earth { radius: f64 },
+    Sets,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Columns {
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+}
+
+impl Columns {
+    pub fn len(&self) -> usize {
+        self.x.len()
+    }
+
+    fn extend(&mut self, x: &[f64], y: &[f64]) {
+        self.x.extend_from_slice(x);
+        self.y.extend_from_slice(y);
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct PointSet {
+    pub points: Vec<u32>,
+    pub existing: bool,
+}
+
+/// Weighted points, the shape that covers them, and where it may go.
+///
+/// Each `add_` method appends, so large inputs can arrive in batches. A refused batch adds
+/// nothing. Points, sites and sets are numbered from 0 in the order that they were added.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) space: Space,
+    pub(crate) point_count: usize,
+    pub(crate) points: Columns,
+    /// Empty while every weight is 1.
+    pub(crate) weights: Vec<f64>,
+    pub(crate) sites: Columns,
+    pub(crate) existing: Columns,
+    pub(crate) sets: Vec<PointSet>,
+}
+
+impl Problem {
+    /// Points in the plane, in the same unit as the shape.
+    pub fn plane(shape: Shape) -> Result<Self, InputError> {
+        shape.check()?;
+        Ok(Self::empty(Space::Plane(shape)))
+    }
+
+    /// Points at a longitude (x) and a latitude (y) in degrees, on a sphere of radius
+    /// 6,371,008.8 m. The disk's radius is at most 10,000 km.
+    pub fn earth(radius_metres: f64) -> Result<Self, InputError> {
+        Shape::disk(radius_metres).check()?;
+        if radius_metres > LARGEST_EARTH_RADIUS {
+            let reason =
+                format!("on the Earth the radius is at most 10,000 km, not {radius_metres} m");
+            return Err(InputError::new("radius", reason));
+        }
+        Ok(Self::empty(Space::Earth { radius: radius_metres }))
+    }
+
+    /// Points without coordinates, covered by the sets of [`Problem::add_set`].
+    pub fn sets() -> Self {
+        Self::empty(Space::Sets)
+    }
+
+    fn empty(space: Space) -> Self {
+        Self {
+            space,
+            point_count: 0,
+            points: Columns::default(),
+            weights: Vec::new(),
+            sites: Columns::default(),
+            existing: Columns::default(),
+            sets: Vec::new(),
+        }
+    }
+
+    /// Adds points. Empty `weights` means 1 each. A problem of sets takes weights alone.
+    pub fn add_points(&mut self, x: &[f64], y: &[f64], weights: &[f64]) -> Result<(), InputError> {
+        self.check_points(x, y, weights, self.point_count as u64)?;
+        let before = self.point_count;
+        self.point_count += x.len().max(weights.len());
+        self.points.extend(x, y);
+        if !weights.is_empty() || !self.weights.is_empty() {
+            self.weights.resize(before, 1.0);
+            self.weights.extend_from_slice(weights);
+            self.weights.resize(self.point_count, 1.0);
+        }
+        Ok(())
+    }
+
+    /// Adds allowed sites. Once there is one, centres go only on sites.
+    pub fn add_sites(&mut self, x: &[f64], y: &[f64]) -> Result<(), InputError> {
+        self.check_sites(x, y, self.sites.len() as u64)?;
+        self.sites.extend(x, y);
+        Ok(())
+    }
+
+    /// Adds the centres of disks that are there already. What they cover counts in every
+    /// weight, but they do not count as disks.
+    pub fn add_existing(&mut self, x: &[f64], y: &[f64]) -> Result<(), InputError> {
+        self.check_existing(x, y, self.existing.len() as u64)?;
+        self.existing.extend(x, y);
+        Ok(())
+    }
+
+    /// Adds the points that one site covers, to a problem of sets. An `existing` site is open
+    /// already. The points may be added before or after.
+    pub fn add_set(&mut self, points: &[u32], existing: bool) -> Result<(), InputError> {
+        if self.space != Space::Sets {
+            return Err(InputError::new("sets", "sets do not combine with coordinates"));
+        }
+        self.sets.push(PointSet { points: points.to_vec(), existing });
+        Ok(())
+    }
+
+    /// Checks a batch as [`Problem::add_points`] does, without keeping it. Errors count from
+    /// `first_index`.
+    pub fn check_points(
+        &self,
+        x: &[f64],
+        y: &[f64],
+        weights: &[f64],
+        first_index: u64,
+    ) -> Result<(), InputError> {
+        self.check_columns(["points.x", "points.y"], x, y, first_index)?;
+        if self.space != Space::Sets && !weights.is_empty() && weights.len() != x.len() {
+            let reason = format!("{} weights for {} points", weights.len(), x.len());
+            return Err(InputError::new("points.weights", reason));
+        }
+        if first_index.saturating_add(x.len().max(weights.len()) as u64) > MOST_POINTS {
+            return Err(InputError::new("points", format!("more than {MOST_POINTS} points")));
+        }
+        let range = Range { what: "weight", low: 0.0, high: LARGEST_NUMBER, hint: "" };
+        range.check("points.weights", weights, first_index)
+    }
+
+    /// Checks a batch as [`Problem::add_sites`] does, without keeping it.
+    pub fn check_sites(&self, x: &[f64], y: &[f64], first_index: u64) -> Result<(), InputError> {
+        self.check_columns(["sites.x", "sites.y"], x, y, first_index)
+    }
+
+    /// Checks a batch as [`Problem::add_existing`] does, without keeping it.
+    pub fn check_existing(&self, x: &[f64], y: &[f64], first_index: u64) -> Result<(), InputError> {
+        self.check_columns(["existing.x", "existing.y"], x, y, first_index)
+    }
+
+    fn check_columns(
+        &self,
+        fields: [&'static str; 2],
+        x: &[f64],
+        y: &[f64],
+        first_index: u64,
+    ) -> Result<(), InputError> {
+        if x.len() != y.len() {
+            let reason = format!("{} values of y for {} of x", y.len(), x.len());
+            return Err(InputError::new(fields[1], reason));
+        }
+        let within = |what, most: f64, hint| Range { what, low: -most, high: most, hint };
+        let [along, across] = match self.space {
+            Space::Plane(_) => ["x", "y"].map(|what| within(what, LARGEST_NUMBER, "")),
+            Space::Earth { .. } => [
+                within("longitude", 360.0, ""),
+                within("latitude", 90.0, "; are longitude and latitude swapped?"),
+            ],
+            Space::Sets if x.is_empty() => return Ok(()),
+            Space::Sets => {
+                return Err(InputError::new(fields[0], "coordinates do not combine with sets"));
+            }
+        };
+        along.check(fields[0], x, first_index)?;
+        across.check(fields[1], y, first_index)
+    }
+
+    /// The checks that need the whole input.
+    pub(crate) fn check_complete(&self) -> Result<(), InputError> {
+        if self.point_count == 0 {
+            return Err(InputError::new("points", "there are no points"));
+        }
+        if self.space == Space::Sets && self.sets.is_empty() {
+            return Err(InputError::new("sets", "there are no sets"));
+        }
+        for (index, set) in self.sets.iter().enumerate() {
+            if let Some(point) = set.points.iter().find(|&&p| p as usize >= self.point_count) {
+                let reason = format!("there is no point {point} among {}", self.point_count);
+                return Err(InputError::at("sets", index as u64, reason));
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Range {
+    what: &'static str,
+    low: f64,
+    high: f64,
+    hint: &'static str,
+}
+
+impl Range {
+    fn check(&self, field: &'static str, values: &[f64], first: u64) -> Result<(), InputError> {
+        let Self { what, low, high, hint } = *self;
+        let Some(at) = values.iter().position(|value| !(low..=high).contains(value)) else {
+            return Ok(());
+        };
+        let value = values[at];
+        let reason = if !value.is_finite() {
+            format!("{what} is {value}, not a finite number")
+        } else if value.abs() > LARGEST_NUMBER {
+            format!("{what} {value:e} is beyond the limit of {LARGEST_NUMBER:e}")
+        } else if low == 0.0 {
+            format!("{what} {value} is negative")
+        } else {
+            format!("{what} {value} is not between {low} and {high}{hint}")
+        };
+        Err(InputError::at(field, first + at as u64, reason))
+    }
+}

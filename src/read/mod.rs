@@ -1,1 +1,28 @@
-//! Reads the files that people have.
+//! Reads users' files: points, sites, existing disks and tables of distances.
+//!
+//! Every format in [`formats`] is shown as the same [`table::Table`] of cells. [`points`] and
+//! [`distances`] give those cells their meaning, so each rule holds for all formats alike. What
+//! is in doubt is refused, and what was assumed or left out becomes a warning.
+
+mod args;
+mod crs;
+mod distances;
+mod error;
+mod formats;
+mod input;
+mod names;
+mod origins;
+mod points;
+mod reader;
+mod request;
+mod table;
+mod tally;
+mod text;
+mod values;
+
+pub use args::{Centres, ReadArgs};
+pub use crs::{Crs, Frame, Space};
+pub use distances::{DistanceTable, SiteSet, read_distances};
+pub use error::ReadError;
+pub use origins::Origins;
+pub use reader::{Batch, Reader, Summary};

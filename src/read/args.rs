@@ -1,0 +1,165 @@
+//! The flags that say how to read a file.
+
+use encoding_rs::Encoding;
+
+use super::crs::System;
+use super::values::number::Mark;
+
+const POINTS: &str = "Reading files";
+const CENTRES: &str = "Reading --sites, --existing and --distances";
+
+/// Settles what the readers cannot tell from a file itself.
+#[derive(clap::Args, Clone, Debug, Default)]
+#[command(about = None, long_about = None)]
+pub struct ReadArgs {
+    /// The column of weights [default: one named "weight", else 1 for each point]
+    #[arg(long, value_name = "COLUMN", help_heading = POINTS)]
+    weight: Option<String>,
+
+    /// The column that names each point [default: one such as "id" or "name"]
+    #[arg(long, value_name = "COLUMN", help_heading = POINTS)]
+    id: Option<String>,
+
+    /// The columns of x and y (longitude first), or one that holds both; by name or number
+    #[arg(long, value_name = "X,Y", help_heading = POINTS)]
+    coordinates: Option<String>,
+
+    /// The coordinate system: EPSG:N, a PROJ string, WKT, or "plane" for none
+    #[arg(long, value_name = "EPSG:N|plane", help_heading = POINTS)]
+    crs: Option<System>,
+
+    /// The layer, sheet or archive member to read
+    #[arg(long, value_name = "NAME", help_heading = POINTS)]
+    layer: Option<String>,
+
+    /// Exchange the two coordinates of each point
+    #[arg(long, help_heading = POINTS)]
+    swap_axes: bool,
+
+    /// The separator of delimited text: one character, "tab" or "space" [default: detected]
+    #[arg(long, value_name = "CHARACTER", value_parser = separator, help_heading = POINTS)]
+    pub(super) separator: Option<u8>,
+
+    /// The decimal mark, which settles numbers such as 1,234 [default: detected]
+    #[arg(long, value_name = "MARK", help_heading = POINTS)]
+    pub(super) decimal: Option<Mark>,
+
+    /// The encoding of text, such as utf-8, windows-1252 or shift_jis [default: detected]
+    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = POINTS)]
+    pub(super) encoding: Option<&'static Encoding>,
+
+    /// As --id, for --sites
+    #[arg(long, value_name = "COLUMN", help_heading = CENTRES)]
+    sites_id: Option<String>,
+
+    /// As --coordinates, for --sites
+    #[arg(long, value_name = "X,Y", help_heading = CENTRES)]
+    sites_coordinates: Option<String>,
+
+    /// As --crs, for --sites [default: what the file declares, else that of the points]
+    #[arg(long, value_name = "EPSG:N|plane", help_heading = CENTRES)]
+    sites_crs: Option<System>,
+
+    /// As --layer, for --sites
+    #[arg(long, value_name = "NAME", help_heading = CENTRES)]
+    sites_layer: Option<String>,
+
+    /// As --id, for --existing
+    #[arg(long, value_name = "COLUMN", help_heading = CENTRES)]
+    existing_id: Option<String>,
+
+    /// As --coordinates, for --existing
+    #[arg(long, value_name = "X,Y", help_heading = CENTRES)]
+    existing_coordinates: Option<String>,
+
+    /// As --crs, for --existing [default: what the file declares, else that of the points]
+    #[arg(long, value_name = "EPSG:N|plane", help_heading = CENTRES)]
+    existing_crs: Option<System>,
+
+    /// As --layer, for --existing
+    #[arg(long, value_name = "NAME", help_heading = CENTRES)]
+    existing_layer: Option<String>,
+
+    /// The three columns of --distances, by name or number
+    #[arg(long, value_name = "SITE,POINT,DISTANCE", help_heading = CENTRES)]
+    pub(super) distance_columns: Option<String>,
+}
+
+/// A file of centres that goes with the points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Centres {
+    /// `--sites`.
+    Sites,
+    /// `--existing`.
+    Existing,
+}
+
+/// The flags that each file has for itself.
+#[derive(Clone, Debug, Default)]
+pub struct FileFlags {
+    /// What the flags' names start with, for messages.
+    pub prefix: &'static str,
+    pub weight: Option<String>,
+    pub id: Option<String>,
+    pub coordinates: Option<String>,
+    pub crs: Option<System>,
+    pub layer: Option<String>,
+    pub swap_axes: bool,
+}
+
+impl ReadArgs {
+    pub(super) fn for_main_file(&self) -> FileFlags {
+        FileFlags {
+            prefix: "--",
+            weight: self.weight.clone(),
+            id: self.id.clone(),
+            coordinates: self.coordinates.clone(),
+            crs: self.crs.clone(),
+            layer: self.layer.clone(),
+            swap_axes: self.swap_axes,
+        }
+    }
+
+    pub(super) fn for_centres(&self, which: Centres) -> FileFlags {
+        let (prefix, id, coordinates, crs, layer) = match which {
+            Centres::Sites => (
+                "--sites-",
+                &self.sites_id,
+                &self.sites_coordinates,
+                &self.sites_crs,
+                &self.sites_layer,
+            ),
+            Centres::Existing => (
+                "--existing-",
+                &self.existing_id,
+                &self.existing_coordinates,
+                &self.existing_crs,
+                &self.existing_layer,
+            ),
+        };
+        // `--crs plane` disregards geography, and that can only hold for all files at once.
+        let plane = self.crs.clone().filter(|system| matches!(system, System::Plane));
+        FileFlags {
+            prefix,
+            id: id.clone(),
+            coordinates: coordinates.clone(),
+            crs: crs.clone().or(plane),
+            layer: layer.clone(),
+            ..FileFlags::default()
+        }
+    }
+}
+
+fn separator(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        b"space" => Ok(b' '),
+        &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n.+-".contains(&byte) => Ok(byte),
+        _ => Err("give \"tab\", \"space\", or one ASCII character that is no part of a number"),
+    }
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    super::text::encoding_named(label)
+        .ok_or("unknown encoding; try utf-8, utf-16le, windows-1252, shift_jis or gbk")
+}

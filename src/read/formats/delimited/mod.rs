@@ -1,0 +1,111 @@
+//! CSV and its kin: text with any usual separator.
+
+mod plain;
+mod records;
+
+use std::io::BufRead;
+
+use super::grid::{self, Start};
+use crate::read::error::Result;
+use crate::read::request::Request;
+use crate::read::table::{Cell, Consume, Layout, Row, Rows, SAMPLE_ROWS, Table, take_sample};
+use crate::read::text::Text;
+use records::Records;
+
+/// On a tie the later wins, being less likely to stand inside a value.
+const SEPARATORS: [u8; 5] = *b" ,|;\t";
+
+/// How many rows past a title each separator is tried on.
+const TRIAL_ROWS: usize = 20;
+
+pub fn read(mut text: Text, request: &Request, consume: &mut Consume) -> Result<()> {
+    let head = text.fill_buf()?;
+    let stated = match head {
+        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, b'\r' | b'\n', ..] => {
+            Some(*separator)
+        }
+        _ => None,
+    };
+    let separator = request.args.separator.or(stated).unwrap_or_else(|| detect(head, request));
+    let mut records = Records::new(text, separator);
+    if stated.is_some() {
+        records.next(&mut Row::default())?;
+    }
+    let source = match separator {
+        b',' => "CSV".into(),
+        b'\t' => "text separated by tabs".into(),
+        b' ' => "text separated by spaces".into(),
+        other => format!("text separated by \"{}\"", char::from(other)),
+    };
+    let sample = take_sample(&mut records, SAMPLE_ROWS)?;
+    let mut layout = Layout { delimited: true, ..grid::layout(source, sample, request) };
+    align_header(&mut layout, separator);
+    consume(Table { layout, rest: &mut records })
+}
+
+/// Picks the separator under which the first rows make the best table.
+fn detect(head: &[u8], request: &Request) -> u8 {
+    // A list of names is not split at its spaces.
+    let is_possible = |separator: &u8| {
+        memchr::memchr(*separator, head).is_some() && (*separator != b' ' || request.goal.numeric)
+    };
+    let possible: Vec<_> = SEPARATORS.into_iter().filter(is_possible).collect();
+    if let [only] = possible[..]
+        && only != b' '
+    {
+        return only;
+    }
+    let score = |&separator: &u8| {
+        let mut records = Records::new(head, separator);
+        // An error ends the trial: the head may stop in the middle of a row.
+        let next = || take_sample(&mut records, 1).ok()?.pop();
+        let rows: Vec<_> = std::iter::from_fn(next).take(grid::HEADER_WITHIN).collect();
+        let start = grid::find_start(&rows, request);
+        let table: Vec<_> = rows.iter().skip(start.row()).take(TRIAL_ROWS).collect();
+        let width = grid::usual(table.iter().map(|row| row.cells.len()));
+        let has_values = table.iter().any(|row| row.cells.iter().any(grid::is_value));
+        let is_split = width > 1 && (has_values || table.len() == 1 || !request.goal.numeric);
+        let is_clean = |row: &&&Row| row.filled().all(|cell| is_clean_value(cell));
+        (
+            is_split && matches!(start, Start::FittingHeader(_)),
+            is_split,
+            table.iter().filter(|row| row.cells.len() == width).count(),
+            matches!(start, Start::Data(_)) && table.iter().filter(is_clean).count() == table.len(),
+        )
+    };
+    let best = possible.into_iter().map(|separator| (score(&separator), separator));
+    match best.max_by_key(|&(score, _)| score) {
+        Some(((_, true, ..), separator)) => separator,
+        // One column. Any separator that it lacks will do.
+        _ => *b",;\t".iter().find(|separator| !head.contains(separator)).unwrap_or(&b','),
+    }
+}
+
+fn is_clean_value(cell: &Cell) -> bool {
+    let text = cell.to_text();
+    grid::is_value(cell) && !text.ends_with(',') && !text.contains(' ')
+}
+
+/// Mends the two headers that programs write one cell out of step with their rows.
+fn align_header(layout: &mut Layout, separator: u8) {
+    let width = layout.columns.len();
+    let rows_have = |cells| layout.sample.iter().all(|row| row.cells.len() == cells);
+    if layout.headerless || layout.sample.is_empty() {
+        return;
+    }
+    // NumPy writes "# x y".
+    if separator == b' ' && layout.columns[0] == "#" && rows_have(width - 1) {
+        layout.columns.remove(0);
+        return;
+    }
+    // R leaves out the heading of its row numbers.
+    let is_numbered = |(row, number): (&Row, u64)| {
+        row.cell(0).to_text() == number.to_string() && !row.cell(width).is_empty()
+    };
+    if layout.sample.len() > 2
+        && rows_have(width + 1)
+        && layout.sample.iter().zip(1..).all(is_numbered)
+    {
+        layout.columns.insert(0, String::new());
+    }
+}

@@ -1,0 +1,219 @@
+//! Reads a table as points.
+
+mod attributes;
+mod axes;
+mod choice;
+mod coordinate;
+mod position;
+mod sink;
+mod system;
+
+use std::path::Path;
+
+use super::args::Centres;
+use super::crs::{Frame, System};
+use super::error::{Result, counted, printable, refuse};
+use super::formats;
+use super::reader::{Message, Summary};
+use super::request::{Goal, Request};
+use super::table::{Layout, PlainColumns, Row, Rows, Table};
+use super::tally::{self, Ragged, Tally};
+pub use attributes::{Weights, is_id_name};
+use position::{Found, Position};
+use sink::Sink;
+
+pub const GOAL: Goal = Goal { what: "points", fits: choice::fits, numeric: true };
+
+/// What the points are for.
+pub enum Role {
+    Points,
+    /// Centres, which share the frame of the points.
+    Centres(Centres, Frame),
+}
+
+pub type Send<'a> = dyn Fn(Message) -> Result<()> + 'a;
+
+/// Sends the file's frame, its batches and its summary.
+pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<()> {
+    formats::read(path, request, &mut |Table { layout, rest }| {
+        let source = choice::choose(&layout, request)?;
+        let system = system::settle(&source, &layout, request, role)?;
+        let position = Position::new(source, &system, &layout, request);
+        let used = position.columns();
+        let weights = match role {
+            Role::Points => Weights::choose(&layout, &used, position.decimal_mark(), request)?,
+            Role::Centres(..) => None,
+        };
+        let used: Vec<_> = used.into_iter().chain(weights.as_ref().map(|w| w.column)).collect();
+        let id = attributes::choose_id(&layout, &used, request)?;
+        send(Message::Frame(system.frame()))?;
+
+        let sink = Sink::new(system, layout.row_noun, request, send);
+        let skipped = Skipped::default();
+        let mut pass =
+            Pass { layout: &layout, request, position, weights, id, used, sink, skipped };
+        pass.run(rest)?;
+        send(Message::End(pass.finish(role)?))
+    })
+}
+
+#[derive(Default)]
+struct Skipped {
+    no_coordinates: Tally,
+    other_shapes: Tally,
+    remarks: Tally,
+    ragged: Ragged,
+    shared_weights: Tally,
+}
+
+/// One pass over the rows.
+struct Pass<'a> {
+    layout: &'a Layout,
+    request: &'a Request,
+    position: Position,
+    weights: Option<Weights>,
+    id: Option<usize>,
+    /// The columns of the position and then of the weight.
+    used: Vec<usize>,
+    sink: Sink<'a>,
+    skipped: Skipped,
+}
+
+impl Pass<'_> {
+    fn run(&mut self, rest: &mut dyn Rows) -> Result<()> {
+        rest.narrow(&self.used.iter().copied().chain(self.id).collect::<Vec<_>>())?;
+        self.layout.sample.iter().try_for_each(|row| self.take(row))?;
+
+        let is_plain = self.position.takes_plain_numbers()
+            && self.weights.as_ref().is_none_or(Weights::takes_plain_numbers);
+        let width = self.layout.columns.len();
+        let plain = PlainColumns { width, numbers: self.used.clone(), id: self.id };
+        let (has_weights, has_ids) = (self.weights.is_some(), self.id.is_some());
+        let mut row = Row::default();
+        loop {
+            if is_plain {
+                rest.read_plain(&plain, &mut |number, [x, y, weight], id| {
+                    self.sink.push(
+                        number,
+                        [x, y],
+                        has_weights.then_some(weight),
+                        has_ids.then_some(id),
+                    )
+                })?;
+            }
+            if !rest.next(&mut row)? {
+                return Ok(());
+            }
+            self.take(&row)?;
+        }
+    }
+
+    fn take(&mut self, row: &Row) -> Result<()> {
+        if row.filled().next().is_none() && self.layout.geometry.is_none() {
+            return Ok(());
+        }
+        let last_used = self.used.iter().copied().max().unwrap_or(0);
+        let found = self.position.read(self.layout, row);
+        if found.is_err() && tally::is_remark(self.layout, row, &self.position.columns()) {
+            self.skipped.remarks.add(row.number);
+            return Ok(());
+        }
+        if !matches!(found, Ok(Found::Nothing)) {
+            self.skipped.ragged.check(self.layout, row, last_used)?;
+        }
+        match found? {
+            Found::Nothing => self.skipped.no_coordinates.add(row.number),
+            Found::Point(point) => self.place(row, &[point])?,
+            Found::Shape(shape) => {
+                if shape.has_other_shapes {
+                    self.skipped.other_shapes.add(row.number);
+                } else if shape.points.is_empty() {
+                    self.skipped.no_coordinates.add(row.number);
+                }
+                if !shape.points.is_empty() {
+                    self.place(row, &shape.points)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn place(&mut self, row: &Row, points: &[[f64; 2]]) -> Result<()> {
+        let weight = self.weights.as_mut().map(|w| w.read(self.layout, row)).transpose()?;
+        // The label alone is no proof: Total also runs petrol stations.
+        if tally::has_total_label(row) && self.sink.is_sum_so_far(points[0], weight) {
+            self.skipped.remarks.add(row.number);
+            return Ok(());
+        }
+        if weight.is_some() && points.len() > 1 {
+            self.skipped.shared_weights.add(row.number);
+        }
+        let id = self.id.map(|column| row.cell(column).to_text());
+        points
+            .iter()
+            .try_for_each(|&point| self.sink.push(row.number, point, weight, id.as_deref()))
+    }
+
+    fn finish(mut self, role: &Role) -> Result<Summary> {
+        let (layout, request) = (self.layout, self.request);
+        let noun = layout.row_noun;
+        let skips = [
+            self.skipped.no_coordinates.describe(noun, "with no coordinates"),
+            self.skipped.other_shapes.describe(noun, "with lines or areas, which are not points"),
+            self.skipped.remarks.describe(noun, "of headings, units, notes or totals"),
+        ];
+        let skips: Vec<_> = skips.into_iter().flatten().collect();
+        let count = self.sink.count();
+        // Having no disks yet is a fair answer to --existing.
+        if count == 0 && !(matches!(role, Role::Centres(Centres::Existing, _)) && skips.is_empty())
+        {
+            let only = if skips.is_empty() { "" } else { ", only " };
+            let hint = choice::other_columns_hint(layout, request);
+            refuse!("there are no points{only}{}{hint}", skips.join(" and "));
+        }
+        self.sink.flush()?;
+
+        skips.iter().for_each(|skip| request.warn(format!("skipped {skip}")));
+        self.skipped.ragged.warning().into_iter().for_each(|warning| request.warn(warning));
+        if let Some(rows) = self.skipped.shared_weights.describe(noun, "with several points") {
+            request.warn(format!("gave the whole weight to each point of {rows}"));
+        }
+        if let Some(weights) = &self.weights {
+            weights.report(layout, count, request)?;
+        }
+        self.sink.warn_of_oddities(role);
+
+        let description = printable(&self.describe(role));
+        Ok(Summary {
+            description,
+            warnings: request.take_warnings(),
+            count,
+            weight_column: self.weights.map(|weights| layout.columns[weights.column].clone()),
+            origins: self.sink.into_origins(),
+        })
+    }
+
+    fn describe(&self, role: &Role) -> String {
+        let layout = self.layout;
+        let mut parts = vec![self.position.describe(layout, self.sink.system())];
+        parts.extend(self.id.map(|column| format!("ids from {}", layout.label(column))));
+        let what = match role {
+            Role::Points => {
+                parts.push(Weights::describe(
+                    self.weights.as_ref(),
+                    layout,
+                    self.sink.total_weight(),
+                ));
+                parts.push(match self.sink.system() {
+                    System::Plane => "lengths are in the unit of x and y".into(),
+                    _ => "lengths are metres on the ground".into(),
+                });
+                "point"
+            }
+            Role::Centres(Centres::Sites, _) => "site",
+            Role::Centres(Centres::Existing, _) => "existing disk",
+        };
+        let count = counted(self.sink.count(), what);
+        format!("Read {count} from {} ({}): {}", self.request.file, layout.source, parts.join("; "))
+    }
+}

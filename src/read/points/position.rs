@@ -1,0 +1,200 @@
+//! Reads the position out of each row.
+
+use std::borrow::Cow;
+
+use super::axes;
+use super::choice::{Source, as_shape};
+use super::coordinate::Coordinate;
+use crate::read::crs::System;
+use crate::read::error::{Result, quote, refuse};
+use crate::read::request::Request;
+use crate::read::table::{Cell, Layout, Row};
+use crate::read::values::degrees::{self, Angle, Axis};
+use crate::read::values::geometry::Geometry;
+use crate::read::values::number::{self, Mark};
+
+pub enum Found<'a> {
+    Nothing,
+    Point([f64; 2]),
+    Shape(Cow<'a, Geometry>),
+}
+
+pub enum Position {
+    Pair([Coordinate; 2]),
+    /// `srid` is that of the first shape, which the others must share.
+    Shapes {
+        column: usize,
+        srid: Option<i32>,
+    },
+    Joined {
+        column: usize,
+        first: Axis,
+    },
+}
+
+impl Position {
+    pub fn new(source: Source, system: &System, layout: &Layout, request: &Request) -> Self {
+        match source {
+            Source::Pair(pair) => Self::Pair(Coordinate::pair(pair, system, layout, request)),
+            Source::Shapes(column) => {
+                let srid = layout.values(column).find_map(as_shape).and_then(|shape| shape.srid);
+                Self::Shapes { column, srid }
+            }
+            Source::Joined(column) if system.is_in_degrees() => {
+                Self::Joined { column, first: first_axis(layout, column, request) }
+            }
+            Source::Joined(column) => Self::Joined { column, first: Axis::X },
+        }
+    }
+
+    pub fn columns(&self) -> Vec<usize> {
+        match self {
+            Self::Pair(both) => both.iter().flat_map(Coordinate::columns).collect(),
+            Self::Shapes { column, .. } | Self::Joined { column, .. } => vec![*column],
+        }
+    }
+
+    /// The decimal mark that the coordinates are written with.
+    pub fn decimal_mark(&self) -> Option<Mark> {
+        let Self::Pair([x, y]) = self else { return None };
+        x.decimal_mark().or(y.decimal_mark())
+    }
+
+    pub fn takes_plain_numbers(&self) -> bool {
+        matches!(self, Self::Pair(both) if both.iter().all(Coordinate::takes_plain_numbers))
+    }
+
+    pub fn read<'a>(&self, layout: &Layout, row: &'a Row) -> Result<Found<'a>> {
+        let (found, column) = match *self {
+            Self::Pair(ref both) => return read_pair(both, layout, row),
+            Self::Shapes { column, srid } => (read_shape(row.cell(column), srid), column),
+            Self::Joined { column, first } => (read_joined(row.cell(column), first), column),
+        };
+        found.map_err(|error| error.at(layout.place(row, column)))
+    }
+
+    pub fn describe(&self, layout: &Layout, system: &System) -> String {
+        let [x, y] = if system.is_in_degrees() { ["longitude", "latitude"] } else { ["x", "y"] };
+        let is_own = |column| layout.geometry.as_ref().is_some_and(|own| own.index == column);
+        let from = match *self {
+            Self::Pair([ref first, ref second]) => {
+                let [first, second] = [first.column, second.column].map(|at| layout.label(at));
+                format!("{x} from {first}, {y} from {second}")
+            }
+            Self::Shapes { column, .. } if is_own(column) => {
+                format!("{x} and {y} from the geometry")
+            }
+            Self::Joined { column, first: Axis::Y } => {
+                format!("{y} and {x} from {}", layout.label(column))
+            }
+            Self::Shapes { column, .. } | Self::Joined { column, .. } => {
+                format!("{x} and {y} from {}", layout.label(column))
+            }
+        };
+        match system {
+            System::Other(crs) => format!("{from}, in {}", crs.label()),
+            _ => from,
+        }
+    }
+}
+
+fn is_absent(cell: &Cell) -> bool {
+    match cell {
+        Cell::Text(text) => number::is_missing(text),
+        other => other.is_empty(),
+    }
+}
+
+fn read_pair(both: &[Coordinate; 2], layout: &Layout, row: &Row) -> Result<Found<'static>> {
+    let cells = both.each_ref().map(|coordinate| row.cell(coordinate.column));
+    // Binary formats often have NaN for an empty cell.
+    let is_nan = |cell: &Cell| matches!(cell, Cell::Number(value) if value.is_nan());
+    if cells.iter().all(|cell| is_absent(cell) || is_nan(cell)) {
+        return Ok(Found::Nothing);
+    }
+    let read = |coordinate: &Coordinate| {
+        coordinate.read(row).map_err(|error| error.at(layout.place(row, coordinate.column)))
+    };
+    Ok(read(&both[0])?.zip(read(&both[1])?).map_or(Found::Nothing, |(x, y)| Found::Point([x, y])))
+}
+
+fn read_shape(cell: &Cell, srid: Option<i32>) -> Result<Found<'_>> {
+    let shape = match cell {
+        Cell::Geometry(geometry) => Cow::Borrowed(geometry),
+        _ if is_absent(cell) => return Ok(Found::Nothing),
+        _ => match Geometry::from_text(&cell.to_text()) {
+            Some(geometry) => Cow::Owned(geometry?),
+            None => refuse!("{} is not a geometry", quote(&cell.to_text())),
+        },
+    };
+    if let Some((first, own)) = srid.zip(shape.srid).filter(|(first, own)| first != own) {
+        refuse!("this shape is in EPSG:{own}, but the first is in EPSG:{first}");
+    }
+    for &value in shape.points.as_flattened() {
+        number::finite(value, &Cell::Number(value))?;
+    }
+    Ok(Found::Shape(shape))
+}
+
+fn read_joined(cell: &Cell, first: Axis) -> Result<Found<'static>> {
+    if is_absent(cell) {
+        return Ok(Found::Nothing);
+    }
+    let Some([a, b]) = split_pair(&cell.to_text()) else {
+        refuse!("{} is not a pair of coordinates", quote(&cell.to_text()));
+    };
+    let (a_value, b_value) = (number::finite(a.degrees, cell)?, number::finite(b.degrees, cell)?);
+    Ok(Found::Point(match a.axis.unwrap_or(first) {
+        Axis::X => [a_value, b_value],
+        Axis::Y => [b_value, a_value],
+    }))
+}
+
+/// The two values of `51.5, -0.12`, `[2.35, 48.85]`, `51°30'N 0°7'W` or `Main St (41.8, -87.6)`.
+pub fn split_pair(text: &str) -> Option<[Angle; 2]> {
+    let is_list = text.starts_with('[');
+    let inner = match text.strip_suffix([')', ']']) {
+        Some(open) => {
+            open.rsplit_once(['(', '[']).filter(|_| Geometry::from_text(text).is_none())?.1
+        }
+        None => text,
+    };
+    let at_compass = || {
+        let end = inner.find(['N', 'S', 'E', 'W']).filter(|&at| at > 0)? + 1;
+        Some(vec![&inner[..end], &inner[end..]])
+    };
+    let at = |divider| Some(inner.split(divider).collect::<Vec<_>>());
+    let at_spaces = Some(inner.split_whitespace().collect());
+    [at(";"), at(", "), at_spaces, at(","), at("/"), at_compass()].into_iter().flatten().find_map(
+        |parts| {
+            // A list may end with a height.
+            let ([a, b] | [a, b, _]) = parts[..] else { return None };
+            let pair = [degrees::parse(a.trim())?, degrees::parse(b.trim())?];
+            let is_repeated = pair[0].axis.is_some() && pair[0].axis == pair[1].axis;
+            ((parts.len() == 2 || is_list) && !is_repeated).then_some(pair)
+        },
+    )
+}
+
+/// The order of two angles in one cell: by the column's name, by the values, or else by custom.
+fn first_axis(layout: &Layout, column: usize, request: &Request) -> Axis {
+    let texts = || number::texts(layout.values(column));
+    let by_value = |[a, b]: [Angle; 2]| {
+        let beyond_poles = |angle: Angle, first| (angle.degrees.abs() > 90.0).then_some(first);
+        a.axis.or(beyond_poles(a, Axis::X)).or(beyond_poles(b, Axis::Y))
+    };
+    let known = axes::first_axis(&layout.columns[column])
+        .or_else(|| texts().filter_map(split_pair).find_map(by_value));
+    known.unwrap_or_else(|| {
+        let is_list = texts().next().is_some_and(|text| text.starts_with('['));
+        let (axis, name) = if is_list { (Axis::X, "longitude") } else { (Axis::Y, "latitude") };
+        if !request.flags.swap_axes {
+            request.warn(format!(
+                "{} does not say which number is which, and was read with the {name} first; if \
+                 that is wrong, pass --swap-axes",
+                layout.label(column)
+            ));
+        }
+        axis
+    })
+}

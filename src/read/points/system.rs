@@ -1,0 +1,80 @@
+//! Decides what a file's coordinates mean.
+
+use super::Role;
+use super::axes;
+use super::choice::{Source, as_shape};
+use super::position::split_pair;
+use crate::read::crs::{LON_LAT, Space, System};
+use crate::read::error::{ReadError, Result, refuse};
+use crate::read::names::{self, is_among};
+use crate::read::request::Request;
+use crate::read::table::Layout;
+use crate::read::values::{degrees, number};
+
+/// `--crs` comes first, then what the file shows. Failing both, points lie in the plane, and
+/// centres lie where the points do.
+pub fn settle(source: &Source, layout: &Layout, request: &Request, role: &Role) -> Result<System> {
+    let flag = request.flag("crs");
+    let own = match (&request.flags.crs, shown(source, layout)) {
+        (Some(asked), _) => Some(asked.clone()),
+        (None, Some(shown)) => Some(shown.parse().map_err(|error| {
+            ReadError::new(format!(
+                "{error}; pass {flag} with an EPSG code, a PROJ string or plane"
+            ))
+        })?),
+        (None, None) => None,
+    };
+    if let Some(System::Other(crs)) = &own
+        && crs.has_unknown_datum()
+    {
+        request.warn(format!(
+            "the shift from the datum of {} to WGS 84 is unknown, so longitudes and latitudes \
+             may be off by some hundred metres; distances are not affected",
+            crs.label()
+        ));
+    }
+    let Role::Centres(_, points) = role else {
+        return Ok(own.unwrap_or(System::Plane));
+    };
+    let system = own.unwrap_or_else(|| System::of(points));
+    match (points.space, system.frame().space) {
+        (Space::Plane, Space::Earth) => refuse!(
+            "these are places on the Earth, but the points are x and y in a plane; name the \
+             points' coordinate system with --crs, or pass --crs plane if both use the same unit"
+        ),
+        (Space::Earth, Space::Plane) => refuse!(
+            "these are x and y in a plane, but the points are places on the Earth; name this \
+             file's coordinate system with {flag}"
+        ),
+        _ => Ok(system),
+    }
+}
+
+/// The system that the file declares, or that its names or values leave no doubt of.
+fn shown(source: &Source, layout: &Layout) -> Option<String> {
+    let texts = |column| number::texts(layout.values(column));
+    let is_lon_lat = match *source {
+        Source::Pair(pair) => pair.is_geographic || texts(pair.x).any(degrees::is_marked),
+        Source::Joined(column) => {
+            let name = &layout.columns[column];
+            let could_be_degrees = |[a, b]: [degrees::Angle; 2]| {
+                let (a, b) = (a.degrees.abs(), b.degrees.abs());
+                a.min(b) <= 90.0 && a.max(b) <= 360.0
+            };
+            let is_abstract = is_among(&names::key(name), "point pos position xy");
+            axes::first_axis(name).is_some()
+                || (!is_abstract && texts(column).filter_map(split_pair).all(could_be_degrees))
+        }
+        Source::Shapes(column) => {
+            if let Some(geometry) = layout.geometry.as_ref().filter(|own| own.index == column) {
+                return geometry.system.clone();
+            }
+            if let Some(srid) = layout.values(column).find_map(as_shape)?.srid {
+                return Some(format!("EPSG:{srid}"));
+            }
+            let is_geojson = texts(column).next().is_some_and(|text| text.starts_with('{'));
+            is_geojson || axes::first_axis(&layout.columns[column]).is_some()
+        }
+    };
+    is_lon_lat.then(|| LON_LAT.into())
+}

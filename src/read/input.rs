@@ -51,6 +51,10 @@ impl<'a> Input<'a> {
         Ok(Self { head, path: None, rest: Box::new(inner) })
     }
 
+    pub fn is_all_head(&self) -> bool {
+        (self.head.len() as u64) < HEAD_BYTES
+    }
+
     pub fn into_reader(self) -> Box<dyn Read + 'a> {
         Box::new(Cursor::new(self.head).chain(self.rest))
     }

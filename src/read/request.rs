@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use super::args::{FileFlags, ReadArgs};
+use super::crs::System;
 use super::error::{Result, printable, quote, quote_all, refuse};
 
 /// What the caller needs a table to hold. Readers use it to tell a header from a title, and a
@@ -19,6 +20,8 @@ pub struct Goal {
     pub fits: fn(&Request, &[String]) -> bool,
     /// Whether rows of data hold numbers. If not, only `fits` can tell a header.
     pub numeric: bool,
+    /// Whether a layer of points holds it, whatever its columns.
+    pub has_shapes: bool,
 }
 
 pub struct Request {
@@ -56,6 +59,11 @@ impl Request {
 
     pub fn fits(&self, names: &[String]) -> bool {
         (self.goal.fits)(self, names)
+    }
+
+    /// Whether the user asked to disregard geography.
+    pub fn is_plane(&self) -> bool {
+        matches!(self.flags.crs, Some(System::Plane))
     }
 
     /// This file's form of a flag: `--crs`, `--sites-crs`.

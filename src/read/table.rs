@@ -35,6 +35,17 @@ impl Cell {
         }
     }
 
+    /// Bytes of no declared kind: WKB, or text from a writer that does not mark it.
+    pub fn binary(bytes: &[u8]) -> Self {
+        match (bytes.first(), std::str::from_utf8(bytes)) {
+            (Some(0 | 1), _) if let Ok(geometry) = Geometry::from_wkb(bytes) => {
+                Self::Geometry(geometry)
+            }
+            (_, Ok(text)) => Self::text(text),
+            _ => Self::Text("binary data".into()),
+        }
+    }
+
     /// As [`Cell::text`], but keeps the allocation.
     pub fn set_text(&mut self, text: &str) {
         match (&mut *self, trim(text)) {
@@ -158,6 +169,12 @@ pub struct Layout {
 impl Layout {
     pub fn new(source: impl Into<String>, row_noun: &'static str, columns: Vec<String>) -> Self {
         Self { source: source.into(), row_noun, columns, ..Self::default() }
+    }
+
+    /// Appends the column of a format that keeps its shapes apart from its attributes.
+    pub fn add_geometry(&mut self, system: Option<String>) {
+        self.geometry = Some(GeometryColumn { index: self.columns.len(), system });
+        self.columns.push("geometry".into());
     }
 
     /// The cells of a column in the sample, but for the empty ones.

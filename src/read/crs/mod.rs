@@ -17,6 +17,11 @@ pub const LON_LAT: &str = "EPSG:4326";
 
 const WGS84: &str = "+proj=longlat +datum=WGS84";
 
+/// Whether a coordinate system of this name or definition can be used.
+pub fn is_known(text: &str) -> bool {
+    text.parse::<System>().is_ok()
+}
+
 /// Where points lie, and so how distance is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Space {

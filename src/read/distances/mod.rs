@@ -17,7 +17,8 @@ use super::tally::{self, Ragged, Tally};
 use super::values::number::{self, Notation};
 use columns::Columns;
 
-const GOAL: Goal = Goal { what: "distances", fits: columns::fits, numeric: true };
+const GOAL: Goal =
+    Goal { what: "distances", fits: columns::fits, numeric: true, has_shapes: false };
 
 /// Named points, and the sites that reach them.
 #[derive(Clone, Debug, Default)]

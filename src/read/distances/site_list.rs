@@ -13,7 +13,7 @@ use crate::read::points::is_id_name;
 use crate::read::request::{Goal, Request};
 use crate::read::table::{Cell, Layout, Table, for_each_row};
 
-const GOAL: Goal = Goal { what: "site ids", fits, numeric: false };
+const GOAL: Goal = Goal { what: "site ids", fits, numeric: false, has_shapes: true };
 
 fn fits(request: &Request, columns: &[String]) -> bool {
     const HEADINGS: &str = "sites facility facilities candidate store depot origin existing";

@@ -22,7 +22,7 @@ pub use attributes::{Weights, is_id_name};
 use position::{Found, Position};
 use sink::Sink;
 
-pub const GOAL: Goal = Goal { what: "points", fits: choice::fits, numeric: true };
+pub const GOAL: Goal = Goal { what: "points", fits: choice::fits, numeric: true, has_shapes: true };
 
 /// What the points are for.
 pub enum Role {

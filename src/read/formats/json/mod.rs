@@ -1,0 +1,179 @@
+//! GeoJSON, Esri's JSON, JSON Lines, and tables in plain JSON.
+
+mod record;
+mod scanner;
+mod survey;
+mod tables;
+
+use serde_json::Value;
+
+use super::{grid, records};
+use crate::read::crs::LON_LAT;
+use crate::read::error::{Result, quote, refuse};
+use crate::read::input::Stored;
+use crate::read::request::Request;
+use crate::read::table::{Consume, Layout, Row, SAMPLE_ROWS, Table, take_sample};
+use crate::read::text::Text;
+use record::{has_type, is_feature, is_geometry, to_cell, to_record};
+use scanner::Scanner;
+use survey::Survey;
+use tables::Form;
+
+type Items<'a> = Box<dyn Iterator<Item = Result<Value>> + 'a>;
+
+/// A table's header may also start with a bracket, as in `[lat],[lon]`.
+pub fn is_json(head: &str) -> bool {
+    let mut rest = head.trim_start_matches(|c| c <= ' ');
+    loop {
+        let end = match rest.get(..2) {
+            Some("//" | "``") => rest.split_once('\n'),
+            Some("/*") => rest.split_once("*/"),
+            _ => break,
+        };
+        rest = end.map_or("", |(_, after)| after.trim_start());
+    }
+    let opens_value = |after: &str| {
+        !after.trim_start().starts_with(char::is_alphabetic)
+            || after.trim_start().starts_with("null")
+    };
+    let opens_key = |after: &str| {
+        after
+            .split(['}', ':'])
+            .next()
+            .is_some_and(|key| !after[key.len()..].starts_with('}') || key.trim().is_empty())
+    };
+    rest.strip_prefix('[').is_some_and(opens_value) || rest.strip_prefix('{').is_some_and(opens_key)
+}
+
+pub fn read(stored: &Stored, request: &Request, consume: &mut Consume) -> Result<()> {
+    let scan = || {
+        Ok::<_, std::io::Error>(Scanner::new(Text::new(
+            stored.open_counted(request)?,
+            None,
+            request,
+        )))
+    };
+    let survey = Survey::take(&mut scan()?)?;
+    let place = tables::choose(&survey, request)?;
+    let table = survey.at(&place.path);
+    let parent = survey.at(place.path.split_last().map_or(&[][..], |(_, above)| above));
+    let items: Items = match place.form {
+        Form::Sequence => Box::new(sequence(scan()?)),
+        Form::List(offset) => Box::new(list(scan()?, offset)?),
+        Form::Keyed => Box::new(tables::keyed_records(table).map(Ok)),
+        Form::Columns => Box::new(tables::column_records(table)?.map(Ok)),
+    };
+    let mut items = items.peekable();
+    let first = match items.peek() {
+        Some(first) => first.clone()?,
+        None => refuse!("the list is empty, so there are no {}", request.goal.what),
+    };
+
+    let has_shapes = is_feature(&first) || is_geometry(&first);
+    let mut source = if has_shapes { "GeoJSON" } else { "JSON" }.to_owned();
+    if !place.path.is_empty() && place.path != ["features"] {
+        source += &format!(", at {}", quote(&place.path.join(".")));
+    }
+    if !first.is_object() && !first.is_null() {
+        return read_arrays(
+            Box::new(items),
+            column_names(&survey, &place.path),
+            source,
+            request,
+            consume,
+        );
+    }
+    let noun = if has_shapes { "feature" } else { "record" };
+    let system = [parent, &first, &first["geometry"]].into_iter().find_map(declared_system);
+    // Esri's JSON has no default system, and GeoJSON has.
+    let system = system.or_else(|| first.get("attributes").is_none().then(|| LON_LAT.into()));
+    let records = items.zip(1..).map(|(item, number): (_, u64)| {
+        let item = item?;
+        let own = [&item, &item["geometry"]].into_iter().find_map(declared_system);
+        if own.is_some() && own != system {
+            refuse!("{noun} {number} declares another coordinate system than the first");
+        }
+        to_record(item).map_err(|error| error.at(format!("{noun} {number}")))
+    });
+    records::read(records, Layout::new(source, noun, Vec::new()), system.clone(), request, consume)
+}
+
+fn list(mut scanner: Scanner, offset: u64) -> Result<impl Iterator<Item = Result<Value>>> {
+    scanner.skip_to(offset)?;
+    let mut next = move || scanner.has_item(b']')?.then(|| scanner.value()).transpose();
+    Ok(std::iter::from_fn(move || next().transpose()).fuse())
+}
+
+/// Every value of the file, with collections and lists of objects opened.
+fn sequence(mut scanner: Scanner) -> impl Iterator<Item = Result<Value>> {
+    let mut next = move || {
+        while scanner.peek()? == Some(b',') {
+            scanner.bump();
+        }
+        scanner.peek()?.map(|_| scanner.value()).transpose()
+    };
+    std::iter::from_fn(move || next().transpose()).flat_map(|value| match value {
+        Ok(mut collection) if has_type(&collection, "featurecollection") => {
+            let crs = collection.get("crs").cloned();
+            let features = collection["features"].as_array_mut().map(std::mem::take);
+            let with_crs = |mut feature: Value| {
+                if let (Some(members), Some(crs)) = (feature.as_object_mut(), &crs) {
+                    members.insert("crs".into(), crs.clone());
+                }
+                Ok(feature)
+            };
+            features.into_iter().flatten().map(with_crs).collect()
+        }
+        Ok(Value::Array(items)) if items.first().is_some_and(Value::is_object) => {
+            items.into_iter().map(Ok).collect()
+        }
+        other => vec![other],
+    })
+}
+
+/// The `crs` of GeoJSON's first edition, or Esri's `spatialReference`.
+fn declared_system(value: &Value) -> Option<String> {
+    let text =
+        |value: &Value| Some(to_cell(value).to_text().into_owned()).filter(|t| !t.is_empty());
+    if let Some(reference) = value.get("spatialReference") {
+        return ["latestWkid", "wkid", "wkt"].into_iter().find_map(|key| text(&reference[key]));
+    }
+    let crs = value.get("crs")?;
+    let named =
+        ["name", "code", "urn", "href"].into_iter().find_map(|key| text(&crs["properties"][key]));
+    named.or_else(|| text(crs))
+}
+
+/// The header that stands beside a list of lists, as in pandas' "split" layout.
+fn column_names(survey: &Survey, path: &[String]) -> Option<Vec<String>> {
+    let (last, above) = path.split_last()?;
+    let parent = survey.at(above);
+    let columns = ["columns", "fields", "header", "headers"]
+        .into_iter()
+        .find(|key| key != last && parent[key].is_array());
+    let name = |column: &Value| column.as_str().or(column["name"].as_str()).map(String::from);
+    parent[columns?].as_array()?.iter().map(name).collect()
+}
+
+/// Rows that are lists, as a spreadsheet has them, or single values.
+fn read_arrays(
+    items: Items,
+    header: Option<Vec<String>>,
+    source: String,
+    request: &Request,
+    consume: &mut Consume,
+) -> Result<()> {
+    let mut rows = items.zip(1..).map(|(item, number)| {
+        let cells = match item? {
+            Value::Array(values) => values.iter().map(to_cell).collect(),
+            value => vec![to_cell(&value)],
+        };
+        Ok(Row { number, cells })
+    });
+    let sample = take_sample(&mut rows, SAMPLE_ROWS)?;
+    let layout = match header {
+        Some(columns) => Layout { sample, ..Layout::new(source, "row", columns) },
+        None => grid::layout(source, sample, request),
+    };
+    consume(Table { layout, rest: &mut rows })
+}

@@ -1,0 +1,123 @@
+//! Puts the solver's reports into the API's messages, and back for a resumed solve.
+
+use std::time::Duration;
+
+use mostpoints as solver;
+
+use crate::proto::{
+    Branch, Centre, Disk, Failure, Iteration, Phase, Progress, Solution, StopReason, TargetOutcome,
+};
+
+/// Values of `google.rpc.Code`.
+pub const INVALID_ARGUMENT: i32 = 3;
+pub const ABORTED: i32 = 10;
+pub const INTERNAL: i32 = 13;
+
+pub fn failure(code: i32, message: String) -> Failure {
+    Failure { code, message, point_indices: Vec::new() }
+}
+
+impl From<solver::InputError> for Failure {
+    fn from(error: solver::InputError) -> Self {
+        Self { code: INVALID_ARGUMENT, message: error.to_string(), point_indices: error.points }
+    }
+}
+
+pub fn solution(solution: solver::Solution, site_ids: &[String]) -> Solution {
+    let disk = |disk: &solver::Disk| {
+        let site_id = disk.centre.site.and_then(|site| site_ids.get(site as usize));
+        Disk {
+            centre: Some(centre(&disk.centre)),
+            site_id: site_id.cloned().unwrap_or_default(),
+            covered_weight: disk.covered_weight,
+            added_weight: disk.added_weight,
+            margin: disk.margin,
+        }
+    };
+    let stop_reason = match solution.stop_reason {
+        solver::StopReason::Proven => StopReason::Proven,
+        solver::StopReason::Gap => StopReason::Gap,
+        solver::StopReason::Greedy => StopReason::Greedy,
+        solver::StopReason::TimeLimit => StopReason::TimeLimit,
+        solver::StopReason::MemoryLimit => StopReason::MemoryLimit,
+        solver::StopReason::Cancelled => StopReason::Cancelled,
+        _ => StopReason::Unspecified,
+    };
+    Solution {
+        points: solution.points,
+        total_weight: solution.total_weight,
+        covered_weight: solution.covered_weight,
+        existing_weight: solution.existing_weight,
+        upper_bound: solution.upper_bound,
+        optimal: solution.optimal,
+        disks: solution.disks.iter().map(disk).collect(),
+        iterations: solution.iterations.iter().map(iteration).collect(),
+        stop_reason: stop_reason.into(),
+        target: solution
+            .target
+            .map(|target| TargetOutcome { reached: target.reached, min_disks: target.min_disks }),
+        warnings: solution.warnings,
+        elapsed: solution.elapsed.try_into().ok(),
+        widening: solution.widening,
+    }
+}
+
+pub fn iteration(iteration: &solver::Iteration) -> Iteration {
+    let branch = match iteration.branch {
+        solver::Branch::Greedy => Branch::Greedy,
+        solver::Branch::Neighbourhood => Branch::Neighbourhood,
+        _ => Branch::Unspecified,
+    };
+    Iteration {
+        disks: iteration.disks,
+        centres: iteration.centres.iter().map(centre).collect(),
+        covered_weight: iteration.covered_weight,
+        upper_bound: iteration.upper_bound,
+        optimal: iteration.optimal,
+        greedy_gain: iteration.greedy_gain,
+        branch: branch.into(),
+        neighbourhood_points: iteration.neighbourhood_points,
+        elapsed: iteration.elapsed.try_into().ok(),
+    }
+}
+
+pub fn progress(progress: &solver::Progress) -> Progress {
+    let phase = match progress.phase {
+        solver::Phase::Preparing => Phase::Preparing,
+        solver::Phase::Placing => Phase::Placing,
+        solver::Phase::Proving => Phase::Proving,
+        _ => Phase::Unspecified,
+    };
+    Progress {
+        phase: phase.into(),
+        disks: progress.disks,
+        covered_weight: progress.covered_weight,
+        upper_bound: progress.upper_bound,
+        elapsed: progress.elapsed.try_into().ok(),
+    }
+}
+
+fn centre(centre: &solver::Centre) -> Centre {
+    Centre { x: centre.x, y: centre.y, site_index: centre.site }
+}
+
+pub fn solver_centre(centre: &Centre) -> solver::Centre {
+    solver::Centre::new(centre.x, centre.y, centre.site_index)
+}
+
+pub fn solver_iteration(stored: &Iteration) -> solver::Iteration {
+    let mut iteration = solver::Iteration::default();
+    iteration.disks = stored.disks;
+    iteration.centres = stored.centres.iter().map(solver_centre).collect();
+    iteration.covered_weight = stored.covered_weight;
+    iteration.upper_bound = stored.upper_bound;
+    iteration.optimal = stored.optimal;
+    iteration.greedy_gain = stored.greedy_gain;
+    if stored.branch() == Branch::Neighbourhood {
+        iteration.branch = solver::Branch::Neighbourhood;
+    }
+    iteration.neighbourhood_points = stored.neighbourhood_points;
+    iteration.elapsed =
+        stored.elapsed.and_then(|time| Duration::try_from(time).ok()).unwrap_or_default();
+    iteration
+}

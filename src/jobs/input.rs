@@ -1,0 +1,78 @@
+//! Builds the solver's problem from a stored upload.
+
+use std::pin::pin;
+
+use futures_util::TryStreamExt;
+use mostpoints::Problem;
+
+use super::tally::solver_bytes;
+use super::{Result, Store};
+use crate::proto::PointSet;
+use crate::proto::upload_part::Part;
+
+/// A job's whole input.
+pub struct Input {
+    pub problem: Problem,
+    /// The ids of the sites or the sets. It ends early where the rest have none.
+    pub site_ids: Vec<String>,
+    /// The memory that all this takes.
+    pub bytes: u64,
+    sites: usize,
+    /// The last set so far, which the next may continue.
+    open_set: Option<(Vec<u32>, bool)>,
+}
+
+impl Input {
+    /// Adds a job's stored batches to its empty problem.
+    pub async fn load(store: &Store, job_id: &str, problem: Problem) -> Result<Self> {
+        let mut input = Self { problem, site_ids: Vec::new(), bytes: 0, sites: 0, open_set: None };
+        let mut chunks = pin!(store.chunks(job_id, None));
+        while let Some(chunk) = chunks.try_next().await? {
+            for part in chunk.parts() {
+                input.add(part)?;
+            }
+            // A store in memory never waits, and other tasks need their turn.
+            tokio::task::yield_now().await;
+        }
+        input.close_set()?;
+        Ok(input)
+    }
+
+    fn add(&mut self, part: &Part) -> Result<()> {
+        self.bytes += solver_bytes(part);
+        match part {
+            Part::Spec(_) => {}
+            Part::Points(batch) => self.problem.add_points(&batch.x, &batch.y, &batch.weights)?,
+            Part::Existing(batch) => self.problem.add_existing(&batch.x, &batch.y)?,
+            Part::Sites(batch) => {
+                self.problem.add_sites(&batch.x, &batch.y)?;
+                if !batch.ids.is_empty() {
+                    self.site_ids.resize(self.sites, String::new());
+                    self.site_ids.extend_from_slice(&batch.ids);
+                }
+                self.sites += batch.x.len();
+            }
+            Part::Sets(batch) => batch.sets.iter().try_for_each(|set| self.add_set(set))?,
+        }
+        Ok(())
+    }
+
+    fn add_set(&mut self, set: &PointSet) -> Result<()> {
+        match &mut self.open_set {
+            Some((points, _)) if set.continues => points.extend_from_slice(&set.points),
+            _ => {
+                self.close_set()?;
+                self.open_set = Some((set.points.clone(), set.existing));
+                self.site_ids.push(set.id.clone());
+            }
+        }
+        Ok(())
+    }
+
+    fn close_set(&mut self) -> Result<()> {
+        if let Some((points, existing)) = self.open_set.take() {
+            self.problem.add_set(&points, existing)?;
+        }
+        Ok(())
+    }
+}

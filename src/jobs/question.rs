@@ -1,0 +1,145 @@
+//! Reads a job's spec as the solver's problem and options.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use humantime::format_duration;
+use mostpoints::{Options, Problem, Prove, Shape};
+
+use super::limits::within;
+use super::{FOR_EVER, JobError, Limits, Result};
+use crate::proto::{self, JobSpec, Space, problem};
+
+const MOST_LABELS: usize = 32;
+const LONGEST_LABEL_NAME: usize = 128;
+const LONGEST_LABEL_VALUE: usize = 1024;
+const LONGEST_REQUEST_ID: usize = 256;
+const LONGEST_CRS: usize = 16_384;
+
+/// What a spec asks, before any point has come.
+pub struct Question {
+    /// Holds no points yet.
+    pub problem: Problem,
+    pub options: Options,
+    pub is_sets: bool,
+}
+
+impl Question {
+    /// Reads the spec of a new job, and holds it to the limits.
+    pub fn admit(spec: &JobSpec, limits: &Limits) -> Result<Self> {
+        let question = Self::read(spec, limits)?;
+        check_text("request_id", &spec.request_id, LONGEST_REQUEST_ID)?;
+        check_labels(&spec.labels)?;
+        let crs = spec.problem.as_ref().map_or("", |asked| &asked.source_crs);
+        check_text("source_crs", crs, LONGEST_CRS)?;
+        let (disks, time) = (question.most_disks(), question.options.time_limit);
+        within("max_disks", disks <= limits.disks, || {
+            format!("a job may place at most {} disks, not {disks}", limits.disks)
+        })?;
+        within("max_time_limit", time <= limits.time, || {
+            let (most, asked) = (format_duration(limits.time), format_duration(time));
+            format!("a job's time limit may be at most {most}, not {asked}")
+        })?;
+        Ok(question)
+    }
+
+    /// Reads a spec. The limits only fill in what it leaves open.
+    pub fn read(spec: &JobSpec, limits: &Limits) -> Result<Self> {
+        let asked = spec.problem.as_ref();
+        let asked = asked.ok_or_else(|| JobError::invalid("problem", "the spec has no problem"))?;
+        let (problem, options) = (empty_problem(asked)?, options(asked, limits)?);
+        let is_sets = asked.space() == Space::Sets;
+        if is_sets && options.tolerance != 0.0 {
+            let reason = "a tolerance does not combine with sets, which have no radius to widen";
+            return Err(JobError::invalid("options.tolerance", reason));
+        }
+        Ok(Self { problem, options, is_sets })
+    }
+
+    pub fn most_disks(&self) -> u32 {
+        self.options.disks.unwrap_or(u32::MAX)
+    }
+}
+
+fn empty_problem(asked: &proto::Problem) -> Result<Problem> {
+    use problem::Shape::{Ellipse, Radius, Rectangle};
+    let plane_only = |field, space| {
+        Err(JobError::invalid(field, format!("{field}s work in the plane only, not {space}")))
+    };
+    match (asked.space(), asked.shape) {
+        (Space::Unspecified, _) => {
+            Err(JobError::invalid("space", "name SPACE_PLANE, SPACE_EARTH or SPACE_SETS"))
+        }
+        (Space::Plane | Space::Earth, None) => {
+            Err(JobError::invalid("radius", "give a radius, a rectangle or an ellipse"))
+        }
+        (Space::Plane, Some(Radius(radius))) => Ok(Problem::plane(Shape::disk(radius))?),
+        (Space::Plane, Some(Rectangle(size))) => Ok(Problem::plane(
+            Shape::rectangle(size.width, size.height).turned(size.angle_degrees),
+        )?),
+        (Space::Plane, Some(Ellipse(size))) => {
+            Ok(Problem::plane(Shape::ellipse(size.width, size.height).turned(size.angle_degrees))?)
+        }
+        (Space::Earth, Some(Radius(radius))) => Ok(Problem::earth(radius)?),
+        (Space::Earth, Some(Rectangle(_))) => plane_only("rectangle", "on the Earth"),
+        (Space::Earth, Some(Ellipse(_))) => plane_only("ellipse", "on the Earth"),
+        (Space::Sets, Some(Radius(radius))) if !(0.0..f64::INFINITY).contains(&radius) => {
+            let reason = format!("the radius must be finite and not negative, not {radius}");
+            Err(JobError::invalid("radius", reason))
+        }
+        (Space::Sets, None | Some(Radius(_))) => Ok(Problem::sets()),
+        (Space::Sets, Some(Rectangle(_))) => plane_only("rectangle", "with sets"),
+        (Space::Sets, Some(Ellipse(_))) => plane_only("ellipse", "with sets"),
+    }
+}
+
+fn options(asked: &proto::Problem, limits: &Limits) -> Result<Options> {
+    let search = asked.options.unwrap_or_default();
+    let is_uncapped = asked.disks == 0 && asked.target_share.is_some();
+    let mut options = Options::disks(if is_uncapped { limits.disks } else { asked.disks });
+    options.target_share = asked.target_share;
+    options.time_limit = match search.time_limit.map(Duration::try_from) {
+        None => options.time_limit.min(limits.time),
+        Some(Ok(time)) => time.min(FOR_EVER),
+        Some(Err(_)) => {
+            return Err(JobError::invalid("options.time_limit", "the time limit is negative"));
+        }
+    };
+    options.prove = match proto::Prove::try_from(search.prove) {
+        Ok(proto::Prove::Unspecified | proto::Prove::All) => Prove::All,
+        Ok(proto::Prove::Final) => Prove::Final,
+        Err(unknown) => return Err(JobError::invalid("options.prove", unknown.to_string())),
+    };
+    options.gap = search.gap;
+    options.tolerance = search.tolerance;
+    options.greedy = search.greedy;
+    options.threads = search.threads as usize;
+    options.check()?;
+    Ok(options)
+}
+
+pub fn check_labels(labels: &BTreeMap<String, String>) -> Result<()> {
+    if labels.len() > MOST_LABELS {
+        let reason = format!("there may be at most {MOST_LABELS} labels, not {}", labels.len());
+        return Err(JobError::invalid("labels", reason));
+    }
+    labels.iter().try_for_each(|(name, value)| {
+        if name.is_empty() {
+            return Err(JobError::invalid("labels", "a label has no name"));
+        }
+        check_text("labels", name, LONGEST_LABEL_NAME)?;
+        check_text(&format!("labels[{name:?}]"), value, LONGEST_LABEL_VALUE)
+    })
+}
+
+fn check_text(field: &str, text: &str, longest: usize) -> Result<()> {
+    if text.len() > longest {
+        let reason = format!("the text may be at most {longest} bytes long, not {}", text.len());
+        return Err(JobError::invalid(field, reason));
+    }
+    // PostgreSQL cannot keep one, and both databases must take the same jobs.
+    if text.contains('\0') {
+        return Err(JobError::invalid(field, "the text holds a NUL character"));
+    }
+    Ok(())
+}

@@ -1,0 +1,190 @@
+//! Finds, lists, cancels and removes jobs. To an owner, another's job does not exist.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use prost::Message;
+use sqlx::Row;
+
+use super::records::{EventBatch, JOB_COLUMNS, count, job_from, micros, now};
+use super::{Lease, QUEUED, RUNNING, Result, Signal, Store, StoredEvent, Transaction, sql};
+use crate::proto::{Job, JobState, event};
+
+const EXPIRED_PER_TRANSACTION: usize = 100;
+
+/// Which jobs to list. Empty parts allow any.
+#[derive(Default)]
+pub struct Filter {
+    pub states: Vec<JobState>,
+    pub labels: BTreeMap<String, String>,
+    /// Only jobs older than this one.
+    pub before: Option<Cursor>,
+}
+
+/// A job's place in a list, which stays good when the job is removed.
+pub struct Cursor {
+    pub create_time: i64,
+    pub id: String,
+}
+
+impl Cursor {
+    pub fn at(job: &Job) -> Self {
+        Self { create_time: job.create_time.map_or(0, micros), id: job.id.clone() }
+    }
+}
+
+/// How far a job's events go.
+pub struct Extent {
+    pub last_sequence: u64,
+    pub finished: bool,
+}
+
+/// The work in the whole store.
+#[derive(Debug, PartialEq)]
+pub struct Backlog {
+    pub queued: u64,
+    pub running: u64,
+    pub oldest_queued: Duration,
+}
+
+impl Store {
+    /// A job with its whole answer.
+    pub async fn job(&self, owner: &str, id: &str) -> Result<Option<Job>> {
+        let query = sql(format!(
+            "SELECT {JOB_COLUMNS}, body FROM jobs LEFT JOIN event_batches AS batch \
+             ON finish_time IS NOT NULL AND job_id = id AND batch.last_sequence = jobs.last_sequence \
+             WHERE id = $1 AND owner = $2"
+        ));
+        let rows = self.read(query.bind(id).bind(owner)).await?;
+        let Some(row) = rows.first() else { return Ok(None) };
+        let last_batch = row.try_get::<Option<&[u8]>, _>("body")?.unwrap_or_default();
+        match EventBatch::decode(last_batch)?.events.pop().and_then(|last| last.event.kind) {
+            Some(event::Kind::Finished(job)) => Ok(Some(job)),
+            _ => job_from(row).map(Some),
+        }
+    }
+
+    pub async fn extent(&self, owner: &str, id: &str) -> Result<Option<Extent>> {
+        let query = sql("SELECT last_sequence, state FROM jobs WHERE id = $1 AND owner = $2");
+        let rows = self.read(query.bind(id).bind(owner)).await?;
+        let Some(row) = rows.first() else { return Ok(None) };
+        let finished = !matches!(row.try_get("state")?, QUEUED | RUNNING);
+        Ok(Some(Extent { last_sequence: count(row, "last_sequence")?, finished }))
+    }
+
+    /// The newest jobs that pass the filter, without their disks and iterations.
+    pub async fn list(&self, owner: &str, filter: &Filter, most: usize) -> Result<Vec<Job>> {
+        let mut text = format!(
+            "SELECT {JOB_COLUMNS} FROM jobs WHERE owner = $1 AND (create_time, id) < ($2, $3)"
+        );
+        if !filter.states.is_empty() {
+            let states: Vec<_> = filter.states.iter().map(|&s| (s as i32).to_string()).collect();
+            text += &format!(" AND state IN ({})", states.join(", "));
+        }
+        for name in (5..).step_by(2).take(filter.labels.len()) {
+            let value = name + 1;
+            text += &format!(
+                " AND EXISTS (SELECT 1 FROM labels \
+                 WHERE job_id = id AND name = ${name} AND value = ${value})"
+            );
+        }
+        text += " ORDER BY create_time DESC, id DESC LIMIT $4";
+        let before = filter.before.as_ref();
+        let (time, id) = before.map_or((i64::MAX, ""), |at| (at.create_time, at.id.as_str()));
+        let mut query = sql(text).bind(owner).bind(time).bind(id).bind(most as i64);
+        for (name, value) in &filter.labels {
+            query = query.bind(name.as_str()).bind(value.as_str());
+        }
+        self.read(query).await?.iter().map(job_from).collect()
+    }
+
+    /// Cancels a job, and returns whether that ended it. One that has begun is only marked, and
+    /// put first in the queue, because it takes a worker to turn its iterations into an answer.
+    pub async fn cancel(&self, owner: &str, id: &str) -> Result<bool> {
+        let mut tx = self.begin().await?;
+        let mark = sql(format!(
+            "UPDATE jobs SET cancel_requested = 1, priority = {} \
+             WHERE id = $1 AND owner = $2 AND state IN ({QUEUED}, {RUNNING}) \
+             RETURNING {JOB_COLUMNS}, last_sequence",
+            i64::MAX
+        ));
+        let rows = tx.run(mark.bind(id).bind(owner)).await?;
+        let Some(row) = rows.first() else { return Ok(false) };
+        let mut job = job_from(row)?;
+        if job.state() == JobState::Running || job.progress.is_some() {
+            tx.commit(&[Signal::Stop]).await?;
+            return Ok(false);
+        }
+        let take = sql(format!(
+            "UPDATE jobs SET state = {RUNNING}, fence = fence + 1 WHERE id = $1 RETURNING fence"
+        ));
+        let fence = tx.run(take.bind(id)).await?[0].try_get(0)?;
+        job.set_state(JobState::Cancelled);
+        job.finish_time = Some(now());
+        let mut last = StoredEvent::new(event::Kind::Finished(job));
+        last.event.sequence = count(row, "last_sequence")? + 1;
+        tx.append(&Lease { job_id: id.to_owned(), fence }, &[last], None).await?;
+        tx.commit(&[Signal::Events(id)]).await?;
+        Ok(true)
+    }
+
+    /// Removes a job, and returns whether there was one.
+    pub async fn delete(&self, owner: &str, id: &str) -> Result<bool> {
+        let mut tx = self.begin().await?;
+        let delete = sql("DELETE FROM jobs WHERE id = $1 AND owner = $2 RETURNING state");
+        let rows = tx.run(delete.bind(id).bind(owner)).await?;
+        let Some(row) = rows.first() else { return Ok(false) };
+        tx.loosen(id).await?;
+        match row.try_get(0)? {
+            RUNNING => tx.commit(&[Signal::Events(id), Signal::Stop]).await?,
+            _ => tx.commit(&[Signal::Events(id)]).await?,
+        }
+        Ok(true)
+    }
+
+    /// Removes the jobs that finished longer ago than `retention`, and counts them.
+    pub async fn expire(&self, retention: Duration) -> Result<usize> {
+        let cutoff = micros(now()) - retention.as_micros() as i64;
+        let mut expired = 0;
+        loop {
+            let mut tx = self.begin().await?;
+            let delete = sql(format!(
+                "DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE finish_time < $1 \
+                 LIMIT {EXPIRED_PER_TRANSACTION} {}) RETURNING id",
+                self.dialect.skip_locked
+            ));
+            let rows = tx.run(delete.bind(cutoff)).await?;
+            for row in &rows {
+                tx.loosen(row.try_get(0)?).await?;
+            }
+            tx.commit(&[]).await?;
+            expired += rows.len();
+            if rows.len() < EXPIRED_PER_TRANSACTION {
+                return Ok(expired);
+            }
+        }
+    }
+
+    pub async fn backlog(&self) -> Result<Backlog> {
+        let query = sql(format!(
+            "SELECT count(*) AS queued, min(create_time) AS oldest, \
+             (SELECT count(*) FROM jobs WHERE state = {RUNNING}) AS running \
+             FROM jobs WHERE state = {QUEUED}"
+        ));
+        let row = &self.read(query).await?[0];
+        let oldest: Option<i64> = row.try_get("oldest")?;
+        let age = oldest.map_or(0, |oldest| (micros(now()) - oldest).max(0));
+        Ok(Backlog {
+            queued: count(row, "queued")?,
+            running: count(row, "running")?,
+            oldest_queued: Duration::from_micros(age as u64),
+        })
+    }
+}
+
+impl Transaction<'_> {
+    /// Leaves a removed job's input to the next purge.
+    async fn loosen(&mut self, job_id: &str) -> Result<()> {
+        self.run(sql("INSERT INTO loose_inputs VALUES ($1, 0)").bind(job_id)).await.map(drop)
+    }
+}

@@ -1,0 +1,147 @@
+//! Hands jobs to workers, and keeps out a worker that has lost its job.
+//!
+//! Each claim raises the job's fence. A write names the fence that it was given and lands only if
+//! that is still the job's, checked in the transaction that makes the write. So the lease's time
+//! decides when a job is rescued, but never whether a write is safe.
+
+use std::time::Duration;
+
+use prost::Message;
+use sqlx::Row;
+
+use super::records::{EventBatch, JOB_COLUMNS, Summary, count, job_from, micros, now};
+use super::{
+    Dialect, QUEUED, Query, RUNNING, Result, Signal, Store, StoreError, StoredEvent, Transaction,
+    sql,
+};
+use crate::proto::{Job, Progress};
+
+/// The right to write to a job.
+#[derive(Clone, Debug)]
+pub struct Lease {
+    pub job_id: String,
+    pub(super) fence: i64,
+}
+
+impl Lease {
+    /// An update of the job's row that matches only under this lease, which takes `$1` and `$2`.
+    fn update(&self, assignments: &str, rest: &str) -> Query {
+        let text = format!(
+            "UPDATE jobs SET {assignments} WHERE id = $1 AND fence = $2 AND state <> {QUEUED} {rest}"
+        );
+        sql(text).bind(self.job_id.as_str()).bind(self.fence)
+    }
+}
+
+/// A job as a worker takes it.
+#[derive(Debug)]
+pub struct Claim {
+    pub lease: Lease,
+    pub job: Job,
+    pub last_sequence: u64,
+    pub cancel_requested: bool,
+}
+
+impl Store {
+    /// Takes the next job in turn among those that have used fewer than `attempts_below` attempts.
+    pub async fn claim(&self, term: Duration, attempts_below: u32) -> Result<Option<Claim>> {
+        let Dialect { now: database_now, skip_locked, .. } = self.dialect;
+        let take = sql(format!(
+            "UPDATE jobs SET state = {RUNNING}, fence = fence + 1, attempts = attempts + 1, \
+             lease_end = {database_now} + $1, start_time = coalesce(start_time, $2) \
+             WHERE id = (SELECT id FROM jobs WHERE state = {QUEUED} AND attempts < $3 \
+                         ORDER BY priority DESC, create_time, id LIMIT 1 {skip_locked}) \
+             RETURNING {JOB_COLUMNS}, fence, last_sequence, cancel_requested"
+        ));
+        let take = take.bind(term.as_micros() as i64).bind(micros(now()));
+        let rows = self.write(take.bind(i64::from(attempts_below))).await?;
+        let Some(row) = rows.first() else { return Ok(None) };
+        let job = job_from(row)?;
+        Ok(Some(Claim {
+            lease: Lease { job_id: job.id.clone(), fence: row.try_get("fence")? },
+            job,
+            last_sequence: count(row, "last_sequence")?,
+            cancel_requested: count(row, "cancel_requested")? != 0,
+        }))
+    }
+
+    /// Extends a lease, and returns whether the job has been cancelled.
+    pub async fn renew(&self, lease: &Lease, term: Duration) -> Result<bool> {
+        let extend = format!("lease_end = {} + $3", self.dialect.now);
+        let renew = lease.update(&extend, "RETURNING cancel_requested");
+        let rows = self.write(renew.bind(term.as_micros() as i64)).await?;
+        Ok(count(rows.first().ok_or(StoreError::LeaseLost)?, "cancel_requested")? != 0)
+    }
+
+    /// Appends events that are numbered on from the job's last. A `Finished` event ends the job.
+    ///
+    /// The same call again changes nothing, so it can be repeated when a commit's fate is unknown.
+    pub async fn append(
+        &self,
+        lease: &Lease,
+        events: &[StoredEvent],
+        progress: Option<Progress>,
+    ) -> Result<()> {
+        let mut tx = self.begin().await?;
+        tx.append(lease, events, progress).await?;
+        tx.commit(&[Signal::Events(&lease.job_id)]).await
+    }
+
+    /// Returns an unfinished job to the queue, and gives it back its attempt.
+    pub async fn hand_back(&self, lease: &Lease) -> Result<()> {
+        let mut tx = self.begin().await?;
+        let requeue = format!("state = {QUEUED}, attempts = attempts - 1");
+        tx.run(lease.update(&requeue, "AND finish_time IS NULL")).await?;
+        tx.commit(&[Signal::Queued]).await
+    }
+
+    /// Returns the jobs whose leases have run out to the queue, and gives their ids.
+    pub async fn rescue(&self) -> Result<Vec<String>> {
+        let Dialect { now, skip_locked, .. } = self.dialect;
+        let mut tx = self.begin().await?;
+        let requeue = sql(format!(
+            "UPDATE jobs SET state = {QUEUED} WHERE id IN (SELECT id FROM jobs \
+             WHERE state = {RUNNING} AND lease_end < {now} {skip_locked}) RETURNING id"
+        ));
+        let rows = tx.run(requeue).await?;
+        tx.commit(if rows.is_empty() { &[] } else { &[Signal::Queued] }).await?;
+        rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
+    }
+
+    /// Ends every lease and every upload, when it is known that their daemon has died.
+    pub(super) async fn end_all_leases(&self) -> Result<()> {
+        self.write(sql(format!("UPDATE jobs SET lease_end = 0 WHERE state = {RUNNING}"))).await?;
+        self.write(sql("UPDATE loose_inputs SET keep_until = 0")).await.map(drop)
+    }
+}
+
+impl Transaction<'_> {
+    pub(super) async fn append(
+        &mut self,
+        lease: &Lease,
+        events: &[StoredEvent],
+        progress: Option<Progress>,
+    ) -> Result<()> {
+        let (Some(first), Some(last)) = (events.first(), events.last()) else { return Ok(()) };
+        let (before, after) = (first.event.sequence as i64 - 1, last.event.sequence as i64);
+        let advance = |more: &str, summary: Summary| {
+            let assignments = format!("last_sequence = $4, summary = $5 {more}");
+            let is_next = "AND (last_sequence = $4 OR last_sequence = $3 AND finish_time IS NULL)";
+            let update = lease.update(&assignments, &format!("{is_next} RETURNING 1"));
+            update.bind(before).bind(after).bind(summary.encode_to_vec())
+        };
+        let update = match last.finished() {
+            None => advance("", Summary { progress, ..Summary::default() }),
+            Some(job) => advance(", state = $6, attempts = $7, finish_time = $8", Summary::of(job))
+                .bind(i64::from(job.state))
+                .bind(i64::from(job.attempts))
+                .bind(job.finish_time.map_or(0, micros)),
+        };
+        if self.run(update).await?.is_empty() {
+            return Err(StoreError::LeaseLost);
+        }
+        let body = EventBatch { events: events.to_vec() }.encode_to_vec();
+        let insert = sql("INSERT INTO event_batches VALUES ($1, $2, $3) ON CONFLICT DO NOTHING");
+        self.run(insert.bind(lease.job_id.as_str()).bind(after).bind(body)).await.map(drop)
+    }
+}

@@ -1,0 +1,127 @@
+//! The stored format. Blobs are protobuf messages made of the API's own, which are frozen, so
+//! every later release can read them. A tag here is never changed or used again.
+
+use std::time::SystemTime;
+
+use prost::Message;
+use prost_types::Timestamp;
+use sqlx::Row;
+use sqlx::any::AnyRow;
+
+use super::Result;
+use crate::proto::upload_part::Part;
+use crate::proto::{Event, Failure, Job, JobSpec, Progress, Solution, UploadPart, event};
+
+/// Consecutive parts of an upload: `input_chunks.body`.
+#[derive(Clone, PartialEq, Message)]
+pub struct Chunk {
+    #[prost(message, repeated, tag = "1")]
+    pub parts: Vec<UploadPart>,
+}
+
+impl Chunk {
+    pub fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.parts.iter().filter_map(|upload| upload.part.as_ref())
+    }
+}
+
+/// An event whose iteration, if it is one, lists only the centres that the iteration before it
+/// lacks. [`crate::jobs::centres`] makes and undoes the difference.
+#[derive(Clone, PartialEq, Message)]
+pub struct StoredEvent {
+    #[prost(message, required, tag = "1")]
+    pub event: Event,
+    /// The ascending positions of the earlier iteration's centres that this one lacks.
+    #[prost(uint32, repeated, tag = "2")]
+    pub dropped: Vec<u32>,
+}
+
+impl StoredEvent {
+    /// An event that happens now and has no sequence number yet.
+    pub fn new(kind: event::Kind) -> Self {
+        let event = Event { sequence: 0, time: Some(now()), kind: Some(kind) };
+        Self { event, dropped: Vec::new() }
+    }
+
+    /// The job in its final state, if this is the last event.
+    pub fn finished(&self) -> Option<&Job> {
+        match &self.event.kind {
+            Some(event::Kind::Finished(job)) => Some(job),
+            _ => None,
+        }
+    }
+}
+
+/// Events that were written together: `event_batches.body`.
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct EventBatch {
+    #[prost(message, repeated, tag = "1")]
+    pub events: Vec<StoredEvent>,
+}
+
+/// What a list shows of a job's work: `jobs.summary`. The whole answer is in the last event.
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct Summary {
+    #[prost(message, optional, tag = "1")]
+    pub progress: Option<Progress>,
+    /// Without its disks and iterations.
+    #[prost(message, optional, tag = "2")]
+    pub solution: Option<Solution>,
+    #[prost(message, optional, tag = "3")]
+    pub failure: Option<Failure>,
+}
+
+impl Summary {
+    pub fn of(job: &Job) -> Self {
+        let brief = |whole| Solution { disks: Vec::new(), iterations: Vec::new(), ..whole };
+        Self {
+            progress: job.progress,
+            solution: job.solution.clone().map(brief),
+            failure: job.failure.clone(),
+        }
+    }
+}
+
+/// The columns that [`job_from`] reads.
+pub(super) const JOB_COLUMNS: &str =
+    "id, state, points, attempts, create_time, start_time, finish_time, spec, summary";
+
+pub(super) fn job_from(row: &AnyRow) -> Result<Job> {
+    let time = |column| row.try_get::<Option<i64>, _>(column).map(|time| time.map(timestamp));
+    let summary = Summary::decode(row.try_get::<Option<&[u8]>, _>("summary")?.unwrap_or_default())?;
+    Ok(Job {
+        id: row.try_get("id")?,
+        state: row.try_get::<i64, _>("state")? as i32,
+        spec: Some(decode::<JobSpec>(row, "spec")?),
+        points: count(row, "points")?,
+        attempts: count(row, "attempts")? as u32,
+        create_time: time("create_time")?,
+        start_time: time("start_time")?,
+        finish_time: time("finish_time")?,
+        progress: summary.progress,
+        solution: summary.solution,
+        failure: summary.failure,
+    })
+}
+
+pub(super) fn decode<M: Message + Default>(row: &AnyRow, column: &str) -> Result<M> {
+    Ok(M::decode(row.try_get::<&[u8], _>(column)?)?)
+}
+
+pub(super) fn count(row: &AnyRow, column: &str) -> Result<u64> {
+    Ok(row.try_get::<i64, _>(column)? as u64)
+}
+
+/// The time, to the microsecond that the store keeps.
+pub fn now() -> Timestamp {
+    timestamp(micros(SystemTime::now().into()))
+}
+
+pub(super) fn micros(time: Timestamp) -> i64 {
+    time.seconds * 1_000_000 + i64::from(time.nanos / 1000)
+}
+
+fn timestamp(micros: i64) -> Timestamp {
+    let nanos = micros.rem_euclid(1_000_000) as i32 * 1000;
+    Timestamp { seconds: micros.div_euclid(1_000_000), nanos }
+}

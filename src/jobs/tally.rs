@@ -1,0 +1,200 @@
+//! Checks each batch of an upload as it comes, without keeping it.
+
+use bytesize::ByteSize;
+
+use super::limits::within;
+use super::question::Question;
+use super::{JobError, Limits, Result};
+use crate::proto::upload_part::Part;
+use crate::proto::{PointBatch, PointSet, SiteBatch};
+
+const LONGEST_ID: usize = 1024;
+
+/// What an answer's disks may take of a 4 MiB message. The spec and the rest fit beside it.
+const ANSWER_BYTES: u64 = 4_000_000;
+
+/// The most that a disk and its iteration take in an answer, less the site's id.
+const BYTES_PER_DISK: u64 = 128;
+
+/// What holding a message or a set costs beyond its content.
+const OVERHEAD_BYTES: usize = 128;
+
+/// The running totals of an upload.
+pub struct Tally<'a> {
+    question: Question,
+    limits: &'a Limits,
+    points: u64,
+    /// Allowed sites, or sets.
+    sites: u64,
+    existing: u64,
+    longest_site_id: usize,
+    upload_bytes: u64,
+    solver_bytes: u64,
+    /// The highest point that any set names, and that set.
+    highest_member: Option<(u32, u64)>,
+    has_distances: Option<bool>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(question: Question, limits: &'a Limits) -> Self {
+        Self {
+            question,
+            limits,
+            points: 0,
+            sites: 0,
+            existing: 0,
+            longest_site_id: 0,
+            upload_bytes: 0,
+            solver_bytes: 0,
+            highest_member: None,
+            has_distances: None,
+        }
+    }
+
+    /// Checks and counts a batch, and returns the bytes that holding it takes.
+    pub fn add(&mut self, part: &Part) -> Result<usize> {
+        let mut bytes = part.encoded_len() + OVERHEAD_BYTES;
+        match part {
+            Part::Spec(_) => return Err(JobError::invalid("spec", "an upload has one spec only")),
+            Part::Points(batch) => self.add_points(batch)?,
+            Part::Sites(batch) => {
+                self.check_centres("sites", batch, self.sites)?;
+                self.question.problem.check_sites(&batch.x, &batch.y, self.sites)?;
+                self.sites += batch.x.len() as u64;
+                let longest = batch.ids.iter().map(String::len).max().unwrap_or(0);
+                self.longest_site_id = self.longest_site_id.max(longest);
+            }
+            Part::Existing(batch) => {
+                self.check_centres("existing", batch, self.existing)?;
+                self.question.problem.check_existing(&batch.x, &batch.y, self.existing)?;
+                self.existing += batch.x.len() as u64;
+            }
+            Part::Sets(batch) => {
+                batch.sets.iter().try_for_each(|set| self.add_set(set))?;
+                bytes += batch.sets.len() * OVERHEAD_BYTES;
+            }
+        }
+        self.upload_bytes += bytes as u64;
+        self.solver_bytes += solver_bytes(part);
+        self.check_limits()?;
+        Ok(bytes)
+    }
+
+    /// Makes the checks that need the whole upload, and returns the number of points.
+    pub fn finish(&self) -> Result<u64> {
+        if self.points == 0 {
+            return Err(JobError::invalid("points", "there are no points"));
+        }
+        if self.question.is_sets && self.sites == 0 {
+            return Err(JobError::invalid("sets", "there are no sets"));
+        }
+        if let Some((point, set)) = self.highest_member
+            && u64::from(point) >= self.points
+        {
+            let reason = format!("there is no point {point} among {}", self.points);
+            return Err(JobError::invalid_at("sets", set, reason));
+        }
+        let disks = u64::from(self.question.most_disks()).min(self.sites);
+        let longest = self.longest_site_id as u64;
+        within("message_size", disks * (BYTES_PER_DISK + longest) <= ANSWER_BYTES, || {
+            format!("{disks} sites with ids of up to {longest} bytes may not fit a 4 MiB answer")
+        })?;
+        Ok(self.points)
+    }
+
+    fn add_points(&mut self, batch: &PointBatch) -> Result<()> {
+        self.question.problem.check_points(&batch.x, &batch.y, &batch.weights, self.points)?;
+        check_ids("points", &batch.ids, batch.len(), self.points)?;
+        self.points += batch.len() as u64;
+        Ok(())
+    }
+
+    fn check_centres(&self, field: &str, batch: &SiteBatch, first: u64) -> Result<()> {
+        if self.question.is_sets {
+            let reason =
+                "centres do not combine with sets: each set is a site, and can be existing";
+            return Err(JobError::invalid(field, reason));
+        }
+        check_ids(field, &batch.ids, batch.x.len(), first)
+    }
+
+    fn add_set(&mut self, set: &PointSet) -> Result<()> {
+        if !self.question.is_sets {
+            let reason = "sets do not combine with coordinates: they need SPACE_SETS";
+            return Err(JobError::invalid("sets", reason));
+        }
+        self.sites += u64::from(!set.continues);
+        let Some(index) = self.sites.checked_sub(1) else {
+            return Err(JobError::invalid_at("sets.continues", 0, "there is no set before it"));
+        };
+        check_id("sets.id", &set.id, index)?;
+        self.longest_site_id = self.longest_site_id.max(set.id.len());
+        let highest = set.points.iter().max().map(|&point| (point, index));
+        self.highest_member = self.highest_member.max(highest);
+
+        let refuse = |reason| Err(JobError::invalid_at("sets.distances", index, reason));
+        let (points, distances) = (set.points.len(), set.distances.len());
+        if distances > 0 && distances != points {
+            return refuse(format!("{distances} distances for {points} points"));
+        }
+        if points > 0 && *self.has_distances.get_or_insert(distances > 0) != (distances > 0) {
+            return refuse("either every set has distances or none does".into());
+        }
+        match set.distances.iter().find(|distance| !(0.0..f64::INFINITY).contains(distance)) {
+            Some(bad) => refuse(format!("a distance must be finite and not negative, not {bad}")),
+            None => Ok(()),
+        }
+    }
+
+    fn check_limits(&self) -> Result<()> {
+        let Limits { points, sites, upload_size, .. } = *self.limits;
+        within("max_points", self.points <= points, || {
+            format!("a job may have at most {points} points")
+        })?;
+        within("max_sites", self.sites + self.existing <= sites, || {
+            format!("a job may have at most {sites} sites, sets and existing disks")
+        })?;
+        within("max_upload_size", self.upload_bytes <= upload_size, || {
+            format!("an upload may take at most {}", ByteSize(upload_size))
+        })?;
+        self.limits.check_memory(self.solver_bytes)
+    }
+}
+
+/// The bytes that a batch takes in a worker, once it is part of the problem.
+pub fn solver_bytes(part: &Part) -> u64 {
+    let name = |id: &String| size_of::<String>() + id.len();
+    let bytes = match part {
+        Part::Spec(_) => 0,
+        Part::Points(batch) => 8 * (batch.x.len() + batch.y.len() + batch.weights.len()),
+        Part::Sites(batch) => 16 * batch.x.len() + batch.ids.iter().map(name).sum::<usize>(),
+        Part::Existing(batch) => 16 * batch.x.len(),
+        Part::Sets(batch) => {
+            batch.sets.iter().map(|set| 4 * set.points.len() + 32 + name(&set.id)).sum()
+        }
+    };
+    bytes as u64
+}
+
+fn check_ids(batch: &str, ids: &[String], rows: usize, first: u64) -> Result<()> {
+    let field = format!("{batch}.ids");
+    if !ids.is_empty() && ids.len() != rows {
+        return Err(JobError::invalid(&field, format!("{} ids for {rows} rows", ids.len())));
+    }
+    (first..).zip(ids).try_for_each(|(index, id)| check_id(&field, id, index))
+}
+
+fn check_id(field: &str, id: &str, index: u64) -> Result<()> {
+    if id.len() > LONGEST_ID {
+        let reason = format!("an id may be at most {LONGEST_ID} bytes long, not {}", id.len());
+        return Err(JobError::invalid_at(field, index, reason));
+    }
+    Ok(())
+}
+
+impl PointBatch {
+    /// How many points it holds. Those of a problem of sets have weights alone.
+    pub(super) fn len(&self) -> usize {
+        self.x.len().max(self.weights.len())
+    }
+}

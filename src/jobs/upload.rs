@@ -1,0 +1,158 @@
+//! Takes an upload, part by part, into the store.
+//!
+//! At most a chunk of it is in memory. A small upload lands with its job in one transaction.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use futures_util::{Stream, StreamExt};
+use uuid::Uuid;
+
+use super::question::Question;
+use super::store::{Chunk, InputChunk, Lane, NewJob, Refusal};
+use super::tally::Tally;
+use super::{JobError, Jobs, Result};
+use crate::proto::upload_part::Part;
+use crate::proto::{Job, JobSpec, UploadPart};
+
+const CHUNK_BYTES: usize = 1 << 20;
+
+impl Jobs {
+    /// Reads an upload to its end and returns its job, which is then durable. An error in the
+    /// stream, or dropping the call, leaves nothing.
+    pub async fn submit<E: From<JobError>>(
+        self: &Arc<Self>,
+        owner: &str,
+        mut parts: impl Stream<Item = std::result::Result<UploadPart, E>> + Unpin,
+    ) -> std::result::Result<Job, E> {
+        let _place = self.uploads.enter(owner)?;
+        let spec = match self.next_part(&mut parts).await? {
+            Some(Part::Spec(spec)) => spec,
+            _ => Err(JobError::invalid("spec", "an upload must begin with the spec"))?,
+        };
+        let mut tally = Tally::new(Question::admit(&spec, &self.limits)?, &self.limits);
+        let refusal = self.store.refusal(owner, &spec, self.limits.queued_jobs).await;
+        if let Some(refusal) = refusal.map_err(JobError::from)? {
+            let earlier = self.resolve(owner, refusal).await?;
+            // Some clients take an answer that comes while they still send for an error.
+            while let Some(part) = self.next_part(&mut parts).await? {
+                tally.add(&part)?;
+            }
+            return Ok(earlier);
+        }
+        let mut upload = Upload::new(self);
+        while let Some(part) = self.next_part(&mut parts).await? {
+            let bytes = tally.add(&part)?;
+            upload.add(part, bytes).await?;
+        }
+        Ok(upload.finish(owner, &spec, tally.finish()?).await?)
+    }
+
+    async fn next_part<E: From<JobError>>(
+        &self,
+        parts: &mut (impl Stream<Item = std::result::Result<UploadPart, E>> + Unpin),
+    ) -> std::result::Result<Option<Part>, E> {
+        let idle = self.limits.upload_idle;
+        let next = tokio::time::timeout(idle, parts.next()).await.map_err(|_| JobError::Limit {
+            name: "upload_idle_timeout",
+            reason: format!("the upload was silent for {}", humantime::format_duration(idle)),
+        })?;
+        match next.transpose()? {
+            Some(UploadPart { part: None }) => {
+                Err(JobError::invalid("upload", "the message holds no part that is known").into())
+            }
+            next => Ok(next.and_then(|upload| upload.part)),
+        }
+    }
+
+    async fn resolve(&self, owner: &str, refusal: Refusal) -> Result<Job> {
+        match refusal {
+            Refusal::Repeat(id) => self.get(owner, &id).await,
+            Refusal::QueueFull => Err(JobError::Busy {
+                name: "max_queued_jobs",
+                reason: format!("an owner may have {} jobs waiting", self.limits.queued_jobs),
+            }),
+        }
+    }
+}
+
+/// The input of a job to be. Dropping it gives up what it has staged.
+struct Upload<'a> {
+    jobs: &'a Arc<Jobs>,
+    job_id: String,
+    points: Chunk,
+    sites: Chunk,
+    unwritten_bytes: usize,
+    next_ordinal: i64,
+    last_staged: Option<Instant>,
+}
+
+impl<'a> Upload<'a> {
+    fn new(jobs: &'a Arc<Jobs>) -> Self {
+        Self {
+            jobs,
+            job_id: Uuid::now_v7().to_string(),
+            points: Chunk::default(),
+            sites: Chunk::default(),
+            unwritten_bytes: 0,
+            next_ordinal: 0,
+            last_staged: None,
+        }
+    }
+
+    async fn add(&mut self, part: Part, bytes: usize) -> Result<()> {
+        let chunk =
+            if matches!(part, Part::Points(_)) { &mut self.points } else { &mut self.sites };
+        chunk.parts.push(UploadPart { part: Some(part) });
+        self.unwritten_bytes += bytes;
+        // A slow upload writes early, to show that it is alive. So its writes are at most two
+        // idle times apart.
+        let idle = self.jobs.limits.upload_idle;
+        let is_slow = self.last_staged.is_some_and(|time| time.elapsed() > idle);
+        if self.unwritten_bytes >= CHUNK_BYTES || is_slow {
+            let is_first = self.last_staged.replace(Instant::now()).is_none();
+            let (chunks, keep) = (self.take_chunks(), 2 * idle + Duration::from_secs(60));
+            self.jobs.store.stage(&self.job_id, is_first, chunks, keep).await?;
+        }
+        Ok(())
+    }
+
+    async fn finish(mut self, owner: &str, spec: &JobSpec, points: u64) -> Result<Job> {
+        let (chunks, staged) = (self.take_chunks(), self.last_staged.is_some());
+        let new = NewJob { id: &self.job_id, owner, spec, points, staged, chunks };
+        match self.jobs.store.submit(new, self.jobs.limits.queued_jobs).await? {
+            Ok(job) => {
+                self.last_staged = None;
+                self.jobs.metrics.submitted.inc();
+                tracing::info!(job = job.id, owner, points, "job accepted");
+                Ok(job)
+            }
+            Err(refusal) => self.jobs.resolve(owner, refusal).await,
+        }
+    }
+
+    fn take_chunks(&mut self) -> Vec<InputChunk> {
+        self.unwritten_bytes = 0;
+        let mut chunks = Vec::new();
+        for (lane, chunk) in [(Lane::Points, &mut self.points), (Lane::Sites, &mut self.sites)] {
+            if !chunk.parts.is_empty() {
+                let chunk = Arc::new(std::mem::take(chunk));
+                chunks.push(InputChunk { ordinal: self.next_ordinal, lane, chunk });
+                self.next_ordinal += 1;
+            }
+        }
+        chunks
+    }
+}
+
+impl Drop for Upload<'_> {
+    fn drop(&mut self) {
+        if self.last_staged.is_some()
+            && let Ok(runtime) = tokio::runtime::Handle::try_current()
+        {
+            let (jobs, job_id) = (self.jobs.clone(), std::mem::take(&mut self.job_id));
+            // If this fails, the upload's time runs out instead.
+            runtime.spawn(async move { jobs.store.abandon(&job_id).await });
+        }
+    }
+}

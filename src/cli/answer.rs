@@ -1,0 +1,121 @@
+//! A finished job, checked once so that every output can rely on it.
+
+use anyhow::{Context, bail};
+
+use super::sources::Sources;
+use super::text::{number, significant};
+use crate::proto::{self, JobState, Space, problem::Shape};
+use crate::read::Crs;
+
+pub const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
+pub const METRES_PER_DEGREE: f64 = EARTH_RADIUS_METRES * std::f64::consts::PI / 180.0;
+
+pub struct Answer {
+    pub job_id: String,
+    pub problem: proto::Problem,
+    pub solution: proto::Solution,
+    /// The system of the user's file, if that is not longitude and latitude.
+    pub crs: Option<Crs>,
+}
+
+impl Answer {
+    /// The job's answer, or the reason that it has none.
+    pub fn of(job: proto::Job, sources: &Sources) -> anyhow::Result<Self> {
+        if let Some(failure) = &job.failure {
+            return Err(sources.explain_failure(failure));
+        }
+        let state = job.state();
+        let Some(solution) = job.solution else {
+            match state {
+                JobState::Cancelled => bail!("the job was cancelled before it had an answer"),
+                _ => bail!("the server returned no answer"),
+            }
+        };
+        let problem = job.spec.and_then(|spec| spec.problem).context("the job has no problem")?;
+        // Another client may have put anything here; longitude and latitude stand without it.
+        let crs = match problem.space() {
+            Space::Earth if !problem.source_crs.is_empty() => problem.source_crs.parse().ok(),
+            _ => None,
+        };
+        Ok(Self { job_id: job.id, problem, solution, crs })
+    }
+
+    pub fn space(&self) -> Space {
+        self.problem.space()
+    }
+
+    /// The names of a position's two coordinates. Sets have none.
+    pub fn axes(&self) -> Option<[&'static str; 2]> {
+        match self.space() {
+            Space::Earth => Some(["lon", "lat"]),
+            Space::Plane => Some(["x", "y"]),
+            Space::Sets | Space::Unspecified => None,
+        }
+    }
+
+    /// The unit of every length, for a program.
+    pub fn unit(&self) -> &'static str {
+        if self.space() == Space::Earth { "m" } else { "input" }
+    }
+
+    /// A length for a person. Only the Earth has a unit to add.
+    pub fn length(&self, value: f64) -> String {
+        match self.space() {
+            Space::Earth if value >= 1000.0 => {
+                format!("{} km", number(significant(value / 1000.0, 9)))
+            }
+            Space::Earth => format!("{} m", number(significant(value, 9))),
+            _ => number(significant(value, 12)),
+        }
+    }
+
+    /// What is placed.
+    pub fn noun(&self) -> &'static str {
+        match (self.space(), self.problem.shape) {
+            (Space::Sets, _) => "site",
+            (_, Some(Shape::Rectangle(_))) => "rectangle",
+            (_, Some(Shape::Ellipse(_))) => "ellipse",
+            _ => "disk",
+        }
+    }
+
+    /// The shape's full width and height and its angle, as asked for.
+    pub fn extent(&self) -> proto::Extent {
+        match self.problem.shape {
+            Some(Shape::Rectangle(extent) | Shape::Ellipse(extent)) => extent,
+            Some(Shape::Radius(radius)) => {
+                proto::Extent { width: 2.0 * radius, height: 2.0 * radius, angle_degrees: 0.0 }
+            }
+            None => proto::Extent::default(),
+        }
+    }
+
+    /// The share by which `--tolerance` let the shapes grow.
+    pub fn tolerance(&self) -> f64 {
+        self.problem.options.as_ref().map_or(0.0, |options| options.tolerance)
+    }
+
+    /// A centre in the system of the user's file.
+    pub fn in_source_crs(&self, centre: &proto::Centre) -> Option<(f64, f64)> {
+        self.crs.as_ref()?.project(centre.x, centre.y)
+    }
+
+    /// The new disks with their centres, numbered from 1.
+    pub fn disks(&self) -> impl Iterator<Item = (u64, &proto::Disk, proto::Centre)> {
+        let numbered = (1..).zip(&self.solution.disks);
+        numbered.map(|(number, disk)| (number, disk, disk.centre.unwrap_or_default()))
+    }
+}
+
+/// The site's own id, or else its place in the list of sites, counted from 1.
+pub fn site_name(id: &str, centre: &proto::Centre) -> Option<String> {
+    match id {
+        "" => centre.site_index.map(|index| (u64::from(index) + 1).to_string()),
+        id => Some(id.into()),
+    }
+}
+
+/// The last word of a protobuf enum's name, such as `time_limit`.
+pub fn enum_word(full_name: &str, prefix: &str) -> String {
+    full_name.trim_start_matches(prefix).to_lowercase()
+}

@@ -1,0 +1,225 @@
+//! The flags that state a problem, shared by `solve` and `submit`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{ArgGroup, Args, ValueEnum};
+
+use super::units::{self, Length};
+use crate::cli::error::bad_input;
+use crate::proto::{self, Space, problem::Shape};
+use crate::read::ReadArgs;
+
+#[derive(Args, Debug)]
+#[command(
+    group(ArgGroup::new("input").required(true).args(["file", "distances"])),
+    group(ArgGroup::new("shape").required(true).args(["radius", "rectangle", "ellipse"])),
+    group(ArgGroup::new("goal").required(true).multiple(true).args(["disks", "target"])),
+)]
+pub struct ProblemArgs {
+    /// The points: CSV, XLSX, GeoJSON, Shapefile, GeoPackage, GeoParquet, KML, GPX or TSPLIB.
+    /// "-" is standard input
+    pub file: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub question: QuestionArgs,
+    #[command(flatten)]
+    search: SearchArgs,
+    #[command(flatten)]
+    pub read: ReadArgs,
+    #[command(flatten)]
+    pub queue: QueueArgs,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "The problem")]
+pub struct QuestionArgs {
+    /// How far a disk reaches. On the Earth: metres, or 15km, 3mi, 500ft, 1.5deg
+    #[arg(short, long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
+    radius: Option<Length>,
+
+    /// The most disks to place
+    #[arg(short = 'm', long, value_name = "M")]
+    #[arg(value_parser = units::disk_count, allow_negative_numbers = true)]
+    disks: Option<u32>,
+
+    /// Place the fewest disks that cover this share, such as 95%. --disks is then a cap
+    #[arg(long, value_name = "SHARE", value_parser = units::target, allow_hyphen_values = true)]
+    target: Option<f64>,
+
+    /// Put centres only on these sites
+    #[arg(long, value_name = "FILE")]
+    pub sites: Option<PathBuf>,
+
+    /// The centres of disks that are there already
+    #[arg(long, value_name = "FILE")]
+    pub existing: Option<PathBuf>,
+
+    /// A table with the columns site,point,distance[,weight], in place of a file of points
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["rectangle", "ellipse", "tolerance"])]
+    pub distances: Option<PathBuf>,
+
+    /// Place rectangles of this full width and height, in the plane
+    #[arg(long, value_name = "WxH", value_parser = units::size, allow_hyphen_values = true)]
+    rectangle: Option<[f64; 2]>,
+
+    /// Place ellipses of this full width and height, in the plane
+    #[arg(long, value_name = "AxB", value_parser = units::size, allow_hyphen_values = true)]
+    ellipse: Option<[f64; 2]>,
+
+    /// Turn the rectangles or ellipses anticlockwise from the x axis
+    #[arg(long, value_name = "DEGREES", conflicts_with = "radius")]
+    #[arg(value_parser = units::angle, allow_hyphen_values = true)]
+    angle: Option<f64>,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "The search")]
+struct SearchArgs {
+    /// Stop with the best answer so far after this long, such as 30 or 5m [default: 10m]
+    #[arg(long, value_name = "SECONDS", value_parser = units::time, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+
+    /// Accept an answer that is proven within this share of the best, such as 0.1%
+    #[arg(long, value_name = "SHARE", value_parser = units::gap, allow_hyphen_values = true)]
+    gap: Option<f64>,
+
+    /// Let the disks grow by this share, such as 1%, to end the search sooner
+    #[arg(long, value_name = "SHARE", value_parser = units::share, allow_hyphen_values = true)]
+    tolerance: Option<f64>,
+
+    /// Prove every count of disks from 1 to M, or M alone
+    #[arg(long, value_enum, value_name = "WHICH", default_value_t = Prove::All)]
+    prove: Prove,
+
+    /// Place each disk where it adds most and never move it: quick, but seldom the best
+    #[arg(long, conflicts_with = "gap")]
+    greedy: bool,
+
+    /// The most threads to search with [default: the daemon's choice]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    threads: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Prove {
+    All,
+    Final,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "The job, on a server")]
+pub struct QueueArgs {
+    /// A label to find the job by. May be repeated
+    #[arg(long = "label", value_name = "KEY=VALUE", value_parser = units::label)]
+    labels: Vec<(String, String)>,
+
+    /// Jobs of higher priority run first [default: 0]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    priority: Option<i32>,
+
+    /// Makes a retry safe: a second job with this id is the first one again
+    #[arg(long, value_name = "ID")]
+    request_id: Option<String>,
+}
+
+impl QueueArgs {
+    /// The first of these flags that was given.
+    pub fn first_given(&self) -> Option<&'static str> {
+        let label = (!self.labels.is_empty()).then_some("--label");
+        let request_id = self.request_id.as_ref().map(|_| "--request-id");
+        label.or(self.priority.map(|_| "--priority")).or(request_id)
+    }
+}
+
+impl ProblemArgs {
+    /// Every file that is read.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        let QuestionArgs { distances, sites, existing, .. } = &self.question;
+        [&self.file, distances, sites, existing].into_iter().filter_map(Option::as_deref)
+    }
+
+    /// The job, once the files have told where the points lie.
+    pub fn spec(&self, space: Space, source_crs: String) -> anyhow::Result<proto::JobSpec> {
+        let problem = proto::Problem {
+            space: space.into(),
+            shape: Some(self.question.shape(space)?),
+            disks: self.question.disks.unwrap_or(0),
+            target_share: self.question.target,
+            options: Some(self.search.options()?),
+            source_crs,
+        };
+        Ok(proto::JobSpec {
+            problem: Some(problem),
+            request_id: self.queue.request_id.clone().unwrap_or_default(),
+            labels: label_map(&self.queue.labels)?,
+            priority: self.queue.priority.unwrap_or(0),
+        })
+    }
+}
+
+impl QuestionArgs {
+    /// The radius in the unit of `space`.
+    pub fn radius(&self, space: Space) -> anyhow::Result<f64> {
+        match (self.radius, space) {
+            (Some(Length::Bare(radius)), _) | (Some(Length::Metres(radius)), Space::Earth) => {
+                Ok(radius)
+            }
+            (Some(Length::Metres(_)), Space::Sets) => Err(bad_input(
+                "--radius has a unit, but the unit of the table's distances is not known: \
+                 give a bare number in that unit",
+            )),
+            (Some(Length::Metres(_)), _) => Err(bad_input(
+                "--radius has a unit, but the points are x and y in a plane of unknown scale: \
+                 give a bare number in their unit, or name their coordinate system with --crs",
+            )),
+            (None, _) => Err(bad_input("--radius is missing")),
+        }
+    }
+
+    fn shape(&self, space: Space) -> anyhow::Result<Shape> {
+        let angle_degrees = self.angle.unwrap_or(0.0);
+        let extent = |[width, height]: [f64; 2]| proto::Extent { width, height, angle_degrees };
+        let (flag, shape) = match (self.rectangle, self.ellipse) {
+            (Some(size), _) => ("--rectangle", Shape::Rectangle(extent(size))),
+            (_, Some(size)) => ("--ellipse", Shape::Ellipse(extent(size))),
+            _ => return self.radius(space).map(Shape::Radius),
+        };
+        if space != Space::Plane {
+            return Err(bad_input(format!(
+                "{flag} works only in the plane, but these points are on the Earth: \
+                 use --radius, or take their coordinates as flat with --crs plane"
+            )));
+        }
+        Ok(shape)
+    }
+}
+
+impl SearchArgs {
+    fn options(&self) -> anyhow::Result<proto::SearchOptions> {
+        let time_limit = self.time_limit.map(TryInto::try_into).transpose();
+        let prove = match self.prove {
+            Prove::All => proto::Prove::All,
+            Prove::Final => proto::Prove::Final,
+        };
+        Ok(proto::SearchOptions {
+            time_limit: time_limit.map_err(|_| bad_input("--time-limit is too long"))?,
+            gap: self.gap.unwrap_or(0.0),
+            tolerance: self.tolerance.unwrap_or(0.0),
+            prove: prove.into(),
+            greedy: self.greedy,
+            threads: self.threads.unwrap_or(0),
+        })
+    }
+}
+
+pub fn label_map(labels: &[(String, String)]) -> anyhow::Result<BTreeMap<String, String>> {
+    let mut map = BTreeMap::new();
+    for (key, value) in labels {
+        if map.insert(key.clone(), value.clone()).is_some() {
+            return Err(bad_input(format!("--label gives {key:?} twice")));
+        }
+    }
+    Ok(map)
+}

@@ -1,0 +1,119 @@
+//! `solve`, and its two halves: `submit` and `result`.
+
+use tokio_util::sync::CancellationToken;
+
+use super::{cancel_job, get_job, is_finished};
+use crate::cli::answer::Answer;
+use crate::cli::args::{FollowArgs, OutputArgs, ResultArgs, SolveArgs, SubmitArgs};
+use crate::cli::connect::{self, Client};
+use crate::cli::error::bad_input;
+use crate::cli::follow::follow;
+use crate::cli::output::{self, job_state};
+use crate::cli::report::History;
+use crate::cli::sources::Sources;
+use crate::cli::terminal;
+use crate::cli::upload::Upload;
+use crate::proto::{self, event::Kind};
+
+pub async fn solve(args: SolveArgs) -> anyhow::Result<()> {
+    let on_server = args.server.named().is_some();
+    if !on_server && let Some(flag) = args.problem.queue.first_given() {
+        return Err(bad_input(format!("{flag} is for a job on a server: name one with --server")));
+    }
+    output::check_format(&args.output, args.problem.question.distances.is_none())?;
+    output::check_paths(&args.output, args.problem.inputs())?;
+    let upload = Upload::open(&args.problem)?;
+
+    let own_daemon = if on_server { None } else { Some(crate::daemon::embedded().await?) };
+    let client = match &own_daemon {
+        Some(daemon) => connect::local(daemon.channel()),
+        None => args.server.connect().await?,
+    };
+    let sent = upload.send(&client).await?;
+    // Until here Ctrl-C ends the process, and the broken upload leaves nothing.
+    let interrupts = listen_for_ctrl_c()?;
+    let (job, sources) = sent.commit().await?;
+    if on_server {
+        terminal::note(&format!("Job {}", job.id));
+    }
+    let finished = CancellationToken::new();
+    tokio::spawn(cancel_on_ctrl_c(interrupts, client.clone(), job.id.clone(), finished.clone()));
+
+    let (job, history) = wait(&client, job, &args.output, &args.follow).await?;
+    finished.cancel();
+    output::deliver(&client, &Answer::of(job, &sources)?, history, &sources, &args.output).await
+}
+
+pub async fn submit(args: SubmitArgs) -> anyhow::Result<()> {
+    let upload = Upload::open(&args.problem)?;
+    let client = args.server.connect().await?;
+    let (job, _) = upload.send(&client).await?.commit().await?;
+    terminal::print_line(&job.id)
+}
+
+pub async fn result(args: ResultArgs) -> anyhow::Result<()> {
+    output::check_paths(&args.output, std::iter::empty())?;
+    let client = args.server.connect().await?;
+    let job = get_job(&client, &args.id).await?;
+    if !is_finished(&job) {
+        terminal::note(&format!("The job is {}; waiting for its answer.", job_state(&job)));
+    }
+    let (job, history) = wait(&client, job, &args.output, &args.follow).await?;
+    let sources = Sources::default();
+    let answer = Answer::of(job, &sources)?;
+    output::check_format(&args.output, answer.axes().is_some())?;
+    output::deliver(&client, &answer, history, &sources, &args.output).await
+}
+
+/// The job in its final state and, if a report will show them, the disks for each count.
+async fn wait(
+    client: &Client,
+    job: proto::Job,
+    output: &OutputArgs,
+    args: &FollowArgs,
+) -> anyhow::Result<(proto::Job, History)> {
+    let mut history = History::default();
+    let with_centres = output.report.is_some();
+    if job.solution.is_some() && is_finished(&job) && !with_centres {
+        return Ok((job, history));
+    }
+    let job = follow(client, &job, args, with_centres, |event, _| {
+        if with_centres && let Some(Kind::Iteration(step)) = &event.kind {
+            history.record(step.disks, &step.centres);
+        }
+        Ok(())
+    })
+    .await?;
+    Ok((job, history))
+}
+
+#[cfg(unix)]
+use tokio::signal::unix::Signal as Interrupts;
+#[cfg(windows)]
+use tokio::signal::windows::{CtrlC as Interrupts, ctrl_c as listen_for_ctrl_c};
+
+#[cfg(unix)]
+fn listen_for_ctrl_c() -> std::io::Result<Interrupts> {
+    tokio::signal::unix::signal(tokio::signal::unix::SignalKind::interrupt())
+}
+
+/// The first Ctrl-C asks the job for its best answer. A second, or one that comes once the job
+/// has `finished`, ends the process.
+async fn cancel_on_ctrl_c(
+    mut interrupts: Interrupts,
+    client: Client,
+    job_id: String,
+    finished: CancellationToken,
+) {
+    interrupts.recv().await;
+    if !finished.is_cancelled() {
+        terminal::note("\nStopping with the best answer so far. Ctrl-C again quits without it.");
+        tokio::select! {
+            Err(error) = cancel_job(&client, &job_id) => {
+                terminal::error(&format!("cannot cancel job {job_id}: {error}"));
+            }
+            _ = interrupts.recv() => {}
+        }
+    }
+    std::process::exit(1);
+}

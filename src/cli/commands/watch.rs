@@ -1,0 +1,58 @@
+//! `watch`: a line for each event of a job.
+
+use super::get_job;
+use crate::cli::answer::Answer;
+use crate::cli::args::{ListFormat, WatchArgs};
+use crate::cli::follow::follow;
+use crate::cli::output::{json, summary};
+use crate::cli::progress::gap;
+use crate::cli::sources::Sources;
+use crate::cli::terminal;
+use crate::cli::text::{count, duration, elapsed, number};
+use crate::proto::{self, Branch, event::Kind};
+
+pub async fn watch(args: WatchArgs) -> anyhow::Result<()> {
+    let client = args.server.connect().await?;
+    let job = get_job(&client, &args.id).await?;
+    let with_centres = args.format == ListFormat::Json;
+    let job = follow(&client, &job, &args.follow, with_centres, |event, bar| {
+        let line = match args.format {
+            ListFormat::Table => describe(event),
+            ListFormat::Json => Some(json::event(event, &job).to_string()),
+        };
+        line.map_or(Ok(()), |line| bar.suspend(|| terminal::print_line(&line)))
+    })
+    .await?;
+    let answer = Answer::of(job, &Sources::default())?;
+    answer.solution.warnings.iter().for_each(|warning| terminal::warn(warning));
+    match args.format {
+        ListFormat::Table => terminal::print_line(&format!("\n{}", summary(&answer).join("\n"))),
+        ListFormat::Json => Ok(()),
+    }
+}
+
+/// Progress is left to the bar.
+fn describe(event: &proto::Event) -> Option<String> {
+    match event.kind.as_ref()? {
+        Kind::Started(_) if event.sequence == 1 => Some("A worker has taken the job.".into()),
+        Kind::Started(_) => Some("A worker has taken the job over.".into()),
+        Kind::Iteration(step) => Some(describe_iteration(step)),
+        Kind::Progress(_) | Kind::Finished(_) => None,
+    }
+}
+
+fn describe_iteration(step: &proto::Iteration) -> String {
+    let (weight, bound) = (step.covered_weight, step.upper_bound);
+    let proof = if step.optimal {
+        "proven best".into()
+    } else {
+        format!("at most {} (gap {})", number(bound), gap(weight, bound))
+    };
+    format!(
+        "{:>10}  {}: {}, {proof}{}",
+        duration(elapsed(step.elapsed)),
+        count(step.disks.into(), "disk"),
+        number(weight),
+        if step.branch() == Branch::Neighbourhood { "; earlier disks moved" } else { "" },
+    )
+}

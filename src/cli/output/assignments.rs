@@ -1,0 +1,116 @@
+//! `--assignments`: a CSV row for each point, with the disk that covers it.
+
+use std::fmt::{Display, Write as _};
+use std::io::Write;
+
+use tonic::Streaming;
+
+use super::csv::inert;
+use crate::cli::answer::{Answer, site_name};
+use crate::cli::connect::Client;
+use crate::cli::error::from_status;
+use crate::cli::sources::Sources;
+use crate::cli::terminal;
+use crate::proto::{self, AssignmentBatch, Space};
+
+/// A finished job's points in upload order, each with its disk.
+pub struct AssignmentStream {
+    stream: Streaming<proto::ListAssignmentsResponse>,
+    /// The existing disks. They are all here once the first points are.
+    pub existing: proto::SiteBatch,
+}
+
+impl AssignmentStream {
+    pub async fn open(client: &Client, answer: &Answer) -> anyhow::Result<Self> {
+        let request =
+            proto::ListAssignmentsRequest { job_id: answer.job_id.clone(), include_points: true };
+        let response = client.clone().list_assignments(request).await.map_err(from_status)?;
+        Ok(Self { stream: response.into_inner(), existing: proto::SiteBatch::default() })
+    }
+
+    pub async fn next(&mut self) -> anyhow::Result<Option<AssignmentBatch>> {
+        while let Some(response) = self.stream.message().await.map_err(from_status)? {
+            if let Some(batch) = response.existing {
+                // Ids are optional in each batch, and must stay beside their centres.
+                let before = self.existing.x.len().max(self.existing.ids.len());
+                self.existing.ids.resize(before, String::new());
+                self.existing.ids.extend(batch.ids);
+                self.existing.x.extend(batch.x);
+                self.existing.y.extend(batch.y);
+            }
+            if response.assignments.is_some() {
+                return Ok(response.assignments);
+            }
+        }
+        Ok(None)
+    }
+}
+
+pub async fn write(
+    client: &Client,
+    answer: &Answer,
+    sources: &Sources,
+    out: &mut impl Write,
+) -> anyhow::Result<()> {
+    let mut rows = Rows { writer: csv::Writer::from_writer(out), scratch: String::new() };
+    let distance = if answer.space() == Space::Earth { "distance_m" } else { "distance" };
+    let titles = ["id", "status", "disk", "site", distance, "weight"];
+    rows.writer.write_record(titles.into_iter().chain(answer.axes().into_iter().flatten()))?;
+
+    let new_sites: Vec<_> =
+        answer.disks().map(|(_, disk, centre)| site_name(&disk.site_id, &centre)).collect();
+    let mut stream = AssignmentStream::open(client, answer).await?;
+    let mut has_ids = false;
+    while let Some(batch) = stream.next().await? {
+        has_ids |= !batch.ids.is_empty();
+        for (at, &disk) in batch.disks.iter().enumerate() {
+            let number = disk.unsigned_abs() as usize;
+            let (status, prefix, site) = match disk {
+                0 => ("uncovered", "", None),
+                1.. => ("new", "", new_sites.get(number - 1).and_then(Option::as_ref)),
+                _ => ("existing", "E", stream.existing.ids.get(number - 1)),
+            };
+            match batch.ids.get(at) {
+                Some(id) => rows.text(id)?,
+                None => rows.value(Some(batch.first_index + at as u64 + 1))?,
+            }
+            rows.text(status)?;
+            rows.value((disk != 0).then_some(format_args!("{prefix}{number}")))?;
+            rows.text(site.map_or("", String::as_str))?;
+            rows.value(batch.distances.get(at).filter(|_| disk != 0))?;
+            rows.value(batch.weights.get(at).or(Some(&1.0)))?;
+            if answer.axes().is_some() {
+                rows.value(batch.x.get(at))?;
+                rows.value(batch.y.get(at))?;
+            }
+            rows.writer.write_record(None::<&[u8]>)?;
+        }
+    }
+    if !has_ids && !sources.points.are_consecutive(answer.solution.points) {
+        terminal::warn(
+            "the points have no ids, so --assignments numbers them as read, which is not their \
+             order of rows in the file; name a column with --id to join on",
+        );
+    }
+    Ok(rows.writer.flush()?)
+}
+
+/// Writes cells without allocating, since there may be a hundred million rows.
+struct Rows<W: Write> {
+    writer: csv::Writer<W>,
+    scratch: String,
+}
+
+impl<W: Write> Rows<W> {
+    fn text(&mut self, text: &str) -> anyhow::Result<()> {
+        Ok(self.writer.write_field(inert(text).as_bytes())?)
+    }
+
+    fn value(&mut self, value: Option<impl Display>) -> anyhow::Result<()> {
+        self.scratch.clear();
+        if let Some(value) = value {
+            write!(self.scratch, "{value}")?;
+        }
+        Ok(self.writer.write_field(&self.scratch)?)
+    }
+}

@@ -1,0 +1,195 @@
+//! Answers, jobs and events as JSON.
+
+use serde_json::{Map, Value, json};
+
+use super::job_state;
+use crate::cli::answer::{Answer, enum_word, site_name};
+use crate::cli::text::elapsed;
+use crate::proto::{self, Space, event::Kind, problem::Shape};
+
+/// Every whole number up to here is exactly a double.
+const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
+
+/// A JSON number, whole ones without `.0`.
+pub fn number(value: f64) -> Value {
+    if value.fract() == 0.0 && value.abs() <= LARGEST_EXACT {
+        (value as i64).into()
+    } else {
+        value.into()
+    }
+}
+
+/// The same object without its null fields.
+fn compact(mut object: Value) -> Value {
+    if let Some(fields) = object.as_object_mut() {
+        fields.retain(|_, value| !value.is_null());
+    }
+    object
+}
+
+/// Holds no time and no job id, so that the same proven answer is the same text.
+pub fn answer(answer: &Answer) -> Value {
+    let solution = &answer.solution;
+    let disks = answer.disks().map(|(number, disk, _)| compact(disk_fields(answer, number, disk)));
+    let target = answer.problem.target_share.zip(solution.target).map(|(share, outcome)| {
+        json!({
+            "share": number(share),
+            "reached": outcome.reached,
+            "min_disks": outcome.min_disks,
+            "fewest": outcome.reached && outcome.min_disks as usize >= solution.disks.len(),
+        })
+    });
+    let iterations = solution.iterations.iter().map(|step| {
+        json!({
+            "disks": step.disks,
+            "covered_weight": number(step.covered_weight),
+            "upper_bound": number(step.upper_bound),
+            "optimal": step.optimal,
+        })
+    });
+    compact(json!({
+        "points": solution.points,
+        "total_weight": number(solution.total_weight),
+        "covered_weight": number(solution.covered_weight),
+        "existing_weight": number(solution.existing_weight),
+        "upper_bound": number(solution.upper_bound),
+        "optimal": solution.optimal,
+        "stop_reason": stop_reason(solution),
+        "target": target,
+        "space": enum_word(answer.space().as_str_name(), "SPACE_"),
+        "crs": answer.crs.as_ref().map(ToString::to_string),
+        "unit": answer.unit(),
+        "shape": shape(answer),
+        "disks": disks.collect::<Value>(),
+        "iterations": iterations.collect::<Value>(),
+        "warnings": solution.warnings,
+    }))
+}
+
+/// The shape as asked for.
+pub fn shape(answer: &Answer) -> Value {
+    let mut shape = match answer.problem.shape {
+        None => json!({}),
+        Some(Shape::Radius(radius)) => json!({"kind": "disk", "radius": number(radius)}),
+        Some(Shape::Rectangle(extent) | Shape::Ellipse(extent)) => json!({
+            "kind": answer.noun(),
+            "width": number(extent.width),
+            "height": number(extent.height),
+            "angle": number(extent.angle_degrees),
+        }),
+    };
+    if answer.tolerance() > 0.0 {
+        shape["tolerance"] = number(answer.tolerance());
+    }
+    shape
+}
+
+/// A disk as one flat record. Every disk of an answer has the same keys.
+pub fn disk_fields(answer: &Answer, index: u64, disk: &proto::Disk) -> Value {
+    let centre = disk.centre.unwrap_or_default();
+    let mut fields = json!({"disk": index});
+    if let Some(site) = site_name(&disk.site_id, &centre) {
+        fields["site"] = site.into();
+    }
+    if let Some([along, across]) = answer.axes() {
+        (fields[along], fields[across]) = (number(centre.x), number(centre.y));
+    }
+    if answer.crs.is_some() {
+        let own = answer.in_source_crs(&centre);
+        (fields["x"], fields["y"]) = own.map(|(x, y)| (number(x), number(y))).unwrap_or_default();
+    }
+    fields["covered_weight"] = number(disk.covered_weight);
+    fields["added_weight"] = number(disk.added_weight);
+    if answer.axes().is_some() {
+        fields["margin"] = disk.margin.map(number).into();
+    }
+    fields
+}
+
+/// A disk with its size and unit, for formats in which each record stands alone.
+pub fn disk_record(answer: &Answer, index: u64, disk: &proto::Disk) -> Map<String, Value> {
+    let parts = [disk_fields(answer, index, disk), shape(answer), json!({"unit": answer.unit()})];
+    let fields = parts.iter().filter_map(Value::as_object).flatten();
+    fields
+        .filter(|(key, _)| *key != "kind")
+        .map(|(key, value)| (key.clone(), value.clone()))
+        .collect()
+}
+
+pub fn job(job: &proto::Job) -> Value {
+    let spec = job.spec.clone().unwrap_or_default();
+    let problem = spec.problem.unwrap_or_default();
+    let time = |time: Option<prost_types::Timestamp>| time.map(|time| time.to_string());
+    let solution = job.solution.as_ref();
+    compact(json!({
+        "id": job.id,
+        "state": job_state(job),
+        "points": job.points,
+        "disks": Some(problem.disks).filter(|&disks| disks > 0),
+        "target_share": problem.target_share.map(number),
+        "labels": spec.labels,
+        "priority": spec.priority,
+        "request_id": Some(spec.request_id).filter(|id| !id.is_empty()),
+        "attempts": job.attempts,
+        "create_time": time(job.create_time),
+        "start_time": time(job.start_time),
+        "finish_time": time(job.finish_time),
+        "progress": job.progress.as_ref().filter(|_| job.finish_time.is_none()).map(progress),
+        "covered_weight": solution.map(|solution| number(solution.covered_weight)),
+        "upper_bound": solution.map(|solution| number(solution.upper_bound)),
+        "optimal": solution.map(|solution| solution.optimal),
+        "stop_reason": solution.map(stop_reason),
+        "failure": job.failure.as_ref().map(|failure| &failure.message),
+    }))
+}
+
+/// One event of `of_job`, flat.
+pub fn event(event: &proto::Event, of_job: &proto::Job) -> Value {
+    let problem = of_job.spec.as_ref().and_then(|spec| spec.problem.as_ref());
+    let space = problem.map_or(Space::Unspecified, proto::Problem::space);
+    let (kind, details) = match &event.kind {
+        Some(Kind::Started(started)) => ("started", json!({"attempt": started.attempt})),
+        Some(Kind::Progress(now)) => ("progress", progress(now)),
+        Some(Kind::Iteration(step)) => ("iteration", iteration(step, space)),
+        Some(Kind::Finished(finished)) => ("finished", job(finished)),
+        None => ("unknown", Value::Null),
+    };
+    let mut line = json!({"sequence": event.sequence, "event": kind});
+    for (key, value) in details.as_object().into_iter().flatten() {
+        line[key] = value.clone();
+    }
+    line
+}
+
+fn iteration(step: &proto::Iteration, space: Space) -> Value {
+    let centres = step.centres.iter().map(|centre| match space {
+        Space::Earth => json!({"lon": number(centre.x), "lat": number(centre.y)}),
+        Space::Plane => json!({"x": number(centre.x), "y": number(centre.y)}),
+        Space::Sets | Space::Unspecified => json!({"site_index": centre.site_index}),
+    });
+    json!({
+        "disks": step.disks,
+        "covered_weight": number(step.covered_weight),
+        "upper_bound": number(step.upper_bound),
+        "optimal": step.optimal,
+        "greedy_gain": number(step.greedy_gain),
+        "branch": enum_word(step.branch().as_str_name(), "BRANCH_"),
+        "neighbourhood_points": step.neighbourhood_points,
+        "seconds": number(elapsed(step.elapsed).as_secs_f64()),
+        "centres": centres.collect::<Value>(),
+    })
+}
+
+fn progress(now: &proto::Progress) -> Value {
+    json!({
+        "phase": enum_word(now.phase().as_str_name(), "PHASE_"),
+        "disks": now.disks,
+        "covered_weight": number(now.covered_weight),
+        "upper_bound": number(now.upper_bound),
+        "seconds": number(elapsed(now.elapsed).as_secs_f64()),
+    })
+}
+
+fn stop_reason(solution: &proto::Solution) -> String {
+    enum_word(solution.stop_reason().as_str_name(), "STOP_REASON_")
+}

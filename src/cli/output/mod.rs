@@ -1,0 +1,65 @@
+//! Everything that an answer is written as.
+
+mod assignments;
+mod csv;
+mod files;
+mod geojson;
+mod grid;
+pub mod json;
+mod outline;
+mod summary;
+mod table;
+
+pub use assignments::AssignmentStream;
+pub use files::check_paths;
+pub use grid::{Align, Grid};
+pub use summary::summary;
+pub use table::{disk_legend, disk_table, step_table};
+
+use super::answer::{Answer, enum_word};
+use super::args::{Format, OutputArgs};
+use super::connect::Client;
+use super::error::bad_input;
+use super::report::{self, History};
+use super::sources::Sources;
+use super::terminal;
+use crate::proto;
+
+pub fn check_format(args: &OutputArgs, has_coordinates: bool) -> anyhow::Result<()> {
+    if args.format == Format::Geojson && !has_coordinates {
+        return Err(bad_input("--format geojson needs coordinates, and --distances has none"));
+    }
+    Ok(())
+}
+
+/// Prints the answer and writes the files that were asked for. A failure of one output does not
+/// cost the user the others.
+pub async fn deliver(
+    client: &Client,
+    answer: &Answer,
+    history: History,
+    sources: &Sources,
+    args: &OutputArgs,
+) -> anyhow::Result<()> {
+    answer.solution.warnings.iter().for_each(|warning| terminal::warn(warning));
+    let printed = terminal::print(|out| match args.format {
+        Format::Table => table::write(answer, out),
+        Format::Json => writeln!(out, "{:#}", json::answer(answer)),
+        Format::Geojson => geojson::write(answer, out),
+        Format::Csv => csv::write_disks(answer, out),
+    });
+    let mut written = Ok(());
+    if let Some(path) = &args.assignments {
+        let write = async |out: &mut _| assignments::write(client, answer, sources, out).await;
+        written = files::write(path, "each point's disk", write).await;
+    }
+    if let Some(path) = &args.report {
+        let write = async |out: &mut _| report::write(client, answer, history, sources, out).await;
+        written = written.and(files::write(path, "the report", write).await);
+    }
+    written.and(printed)
+}
+
+pub fn job_state(job: &proto::Job) -> String {
+    enum_word(job.state().as_str_name(), "JOB_STATE_")
+}

@@ -1,0 +1,91 @@
+//! Progress bars. They are drawn only where standard error is a terminal.
+
+use std::path::Path;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::text::{count, number, percent, printable};
+use crate::proto::{self, Phase, event::Kind};
+
+const TICK: Duration = Duration::from_millis(200);
+
+fn bar(length: Option<u64>, template: &str) -> ProgressBar {
+    if !console::user_attended_stderr() {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template(template).expect("the templates are fixed");
+    let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
+    bar.with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear)
+}
+
+/// Counts a file's bytes. A pipe has no total.
+pub fn upload(path: &Path, total_bytes: Option<u64>) -> ProgressBar {
+    let template = match total_bytes {
+        Some(_) => "{spinner} [{bar:20}] {bytes} of {total_bytes}  {wide_msg}",
+        None => "{spinner} {bytes}  {wide_msg}",
+    };
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    bar(total_bytes, template).with_message(format!("reading {}", printable(&name)))
+}
+
+/// Shows i of m, the best weight and the gap.
+pub struct SearchBar {
+    bar: ProgressBar,
+    most_disks: u32,
+}
+
+impl SearchBar {
+    pub fn new(job: &proto::Job) -> Self {
+        let most_disks = most_disks(job);
+        let bar = match most_disks {
+            0 => bar(None, "{spinner} {elapsed:>3}  {wide_msg}"),
+            most => bar(Some(most.into()), "{spinner} {elapsed:>3} [{bar:12}] {wide_msg}"),
+        };
+        if !bar.is_hidden() {
+            bar.set_message("waiting for a worker");
+            bar.enable_steady_tick(TICK);
+        }
+        Self { bar, most_disks }
+    }
+
+    pub fn show(&self, event: &proto::Event) {
+        if self.bar.is_hidden() {
+            return;
+        }
+        let (doing, disks, best, bound) = match &event.kind {
+            Some(Kind::Iteration(step)) => ("", step.disks, step.covered_weight, step.upper_bound),
+            Some(Kind::Progress(now)) if now.phase() != Phase::Preparing => {
+                let doing = if now.phase() == Phase::Proving { "proving " } else { "" };
+                (doing, now.disks, now.covered_weight, now.upper_bound)
+            }
+            Some(Kind::Started(_) | Kind::Progress(_)) => {
+                return self.bar.set_message("indexing the points");
+            }
+            Some(Kind::Finished(_)) => return self.bar.finish_and_clear(),
+            None => return,
+        };
+        let step = match self.most_disks {
+            0 => count(disks.into(), "disk"),
+            most => format!("{disks} of {}", count(most.into(), "disk")),
+        };
+        self.bar.set_position(self.bar.position().max(disks.into()));
+        let (weight, gap) = (number(best), gap(best, bound));
+        self.bar.set_message(format!("{doing}{step}: best {weight}, gap {gap}"));
+    }
+
+    /// Takes the bar off the screen while something else is printed.
+    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
+        self.bar.suspend(print)
+    }
+}
+
+/// A job's m; 0 for a target without a cap.
+pub fn most_disks(job: &proto::Job) -> u32 {
+    job.spec.as_ref().and_then(|spec| spec.problem.as_ref()).map_or(0, |problem| problem.disks)
+}
+
+/// How far a weight is below its bound, as a percentage of the bound.
+pub fn gap(weight: f64, bound: f64) -> String {
+    if weight >= bound { "0%".into() } else { percent(bound - weight, bound) }
+}

@@ -1,0 +1,239 @@
+// The map: points, disks, the scale bar, and what is under the pointer.
+
+/** Points that take longer than this to draw are redrawn only once the view is at rest. */
+const FRAME_MILLISECONDS = 6;
+const REST_MILLISECONDS = 120;
+
+/** A disk smaller than this many pixels gets a ring round it, or it could not be found. */
+const SMALLEST_DISK = 8;
+
+/** @typedef {{stroke: string, width: number, dash: number[], fill?: boolean}} Pen */
+
+class CoverageMap {
+  /**
+   * @param {Answer} answer
+   * @param {MapData} data
+   */
+  constructor(answer, data) {
+    const [x, y] = [unpack(data.x), unpack(data.y)];
+    const { earthRadius, shape, centres } = answer;
+    this.space = earthRadius
+      ? earth(earthRadius, shape.halfWidth, x, y, [...centres, ...data.existing])
+      : plane(shape);
+    this.points = new Points(this.space, x, y, data);
+    this.coverage = new Coverage(this.space, this.points, data.existing);
+    this.dots = new Dots(this.points, this.coverage.states);
+    this.existing = data.existing;
+    /** @type {{centres: Centre[], before: Centre[], numbered: boolean}} */
+    this.step = { centres: [], before: [], numbered: false };
+    /** @type {Map<Centre, {rings: Pair[][], box: Box}>} */
+    this.outlines = new Map();
+
+    const { left, right, bottom, top } = this.points.box;
+    this.whole = { left, right, bottom, top };
+    for (const index of answer.chosen) {
+      for (const place of this.outline(centres[index]).rings[0]) include(this.whole, ...place);
+    }
+    this.canvas = /** @type {HTMLCanvasElement} */ (element('map'));
+    this.view = new View();
+    /** The user has not yet moved the view, so it follows the frame's size. */
+    this.showsAll = true;
+    this.dotsAreStale = true;
+    this.frame = 0;
+    this.rest = 0;
+    this.listen();
+  }
+
+  listen() {
+    listenForGestures(this.canvas, (from, to, factor) => this.move(from, to, factor));
+    element('zoom-all').onclick = () => {
+      this.showsAll = true;
+      this.refresh();
+    };
+    /** @param {MouseEvent} event */
+    const point = (event) => {
+      if (event.buttons) element('tip').hidden = true;
+      else this.describe([event.offsetX, event.offsetY]);
+    };
+    this.canvas.onmousemove = this.canvas.onclick = point;
+    this.canvas.onmouseleave = () => (element('tip').hidden = true);
+    new ResizeObserver(() => this.refresh()).observe(this.canvas);
+  }
+
+  /**
+   * @param {Centre[]} centres
+   * @param {Centre[]} before The centres for one disk fewer.
+   * @param {boolean} numbered The centres are the answer, in the order of its table.
+   */
+  show(centres, before, numbered) {
+    this.step = { centres, before, numbered };
+    this.refresh();
+  }
+
+  /** @param {Centre} centre */
+  zoomTo(centre) {
+    this.showsAll = false;
+    this.view.fit(this.outline(centre).box, 0.6);
+    this.refresh();
+  }
+
+  /** @type {View['move']} */
+  move(from, to, factor) {
+    const whole = this.view.copy();
+    whole.fit(this.whole, 1);
+    const zoom = Math.max(1 / 8, Math.min(1e9, (this.view.scale * factor) / whole.scale));
+    this.view.move(from, to, (zoom * whole.scale) / this.view.scale);
+    this.showsAll = false;
+    if (this.dots.milliseconds < FRAME_MILLISECONDS) return this.refresh();
+    clearTimeout(this.rest);
+    this.rest = setTimeout(() => this.refresh(), REST_MILLISECONDS);
+    this.requestFrame();
+  }
+
+  refresh() {
+    clearTimeout(this.rest);
+    [this.dotsAreStale, this.rest] = [true, 0];
+    this.requestFrame();
+  }
+
+  requestFrame() {
+    this.canvas.ariaBusy = 'true';
+    this.frame ||= requestAnimationFrame(() => {
+      this.frame = 0;
+      this.draw();
+      this.canvas.ariaBusy = String(this.rest !== 0);
+    });
+  }
+
+  draw() {
+    const { view, dots } = this;
+    const { centres, before, numbered } = this.step;
+    [view.width, view.height] = [this.canvas.clientWidth || 1, this.canvas.clientHeight || 1];
+    if (this.showsAll) view.fit(this.whole, 0.92);
+    if (this.dotsAreStale) {
+      this.coverage.place(centres);
+      dots.draw(view);
+      this.dotsAreStale = false;
+    }
+    const context = blankContext(this.canvas, view.width, view.height, devicePixelRatio);
+    const [left, top] = view.toScreen(dots.view.toFlat([0, 0]));
+    const size = view.scale / dots.view.scale / dots.density;
+    context.imageSmoothingEnabled = false;
+    context.drawImage(dots.canvas, left, top, dots.canvas.width * size, dots.canvas.height * size);
+
+    const [fresh, givenUp] = [without(centres, before), without(before, centres)];
+    this.drawDisks(context, this.existing, { stroke: 'already', width: 1, dash: [5, 3], fill: true });
+    this.drawDisks(context, centres, { stroke: 'covered', width: 1.5, dash: [], fill: true });
+    this.drawDisks(context, givenUp, { stroke: 'ink', width: 1.5, dash: [2, 4] });
+    this.drawDisks(context, fresh, { stroke: 'ink', width: 2.5, dash: [] });
+    dots.drawLabels(context, view, numbered ? this.drawNumbers(context, centres) : []);
+    this.drawScale();
+  }
+
+  /** @param {Centre} centre */
+  outline(centre) {
+    let outline = this.outlines.get(centre);
+    if (!outline) {
+      const rings = this.space.outlines(centre);
+      this.outlines.set(centre, (outline = { rings, box: boxAround(rings[0]) }));
+    }
+    return outline;
+  }
+
+  /**
+   * A disk's size on screen.
+   * @param {Centre} centre
+   */
+  pixelsAcross(centre) {
+    const { box } = this.outline(centre);
+    return Math.max(box.right - box.left, box.top - box.bottom) * this.view.scale;
+  }
+
+  /** @param {Centre} centre */
+  onScreen({ x, y }) {
+    return this.view.toScreen(this.space.flatten(x, y));
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} context
+   * @param {Centre[]} centres
+   * @param {Pen} pen
+   */
+  drawDisks(context, centres, pen) {
+    context.save();
+    context.strokeStyle = context.fillStyle = colour(pen.stroke);
+    context.lineWidth = pen.width;
+    context.setLineDash(pen.dash);
+    for (const centre of centres) {
+      const across = this.pixelsAcross(centre);
+      context.beginPath();
+      if (across < SMALLEST_DISK) {
+        context.arc(...this.onScreen(centre), SMALLEST_DISK / 2, 0, 2 * Math.PI);
+      } else {
+        for (const ring of this.outline(centre).rings) this.trace(context, ring);
+      }
+      context.globalAlpha = 0.1;
+      if (pen.fill) context.fill();
+      context.globalAlpha = 1;
+      context.stroke();
+    }
+    context.restore();
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} context
+   * @param {Pair[]} ring
+   */
+  trace(context, ring) {
+    context.moveTo(...this.view.toScreen(ring[0]));
+    for (const place of ring) context.lineTo(...this.view.toScreen(place));
+    context.closePath();
+  }
+
+  /**
+   * Numbers the disks that have room for it, and returns where.
+   * @param {CanvasRenderingContext2D} context
+   * @param {Centre[]} centres
+   */
+  drawNumbers(context, centres) {
+    /** @type {Pair[]} */
+    const placed = [];
+    centres.forEach((centre, index) => {
+      const [left, middle] = this.onScreen(centre);
+      const top = this.pixelsAcross(centre) < 20 ? middle - 16 : middle;
+      if (left < 0 || top < 0 || left > this.view.width || top > this.view.height) return;
+      if (placed.some(([x, y]) => Math.abs(x - left) < 20 && Math.abs(y - top) < 14)) return;
+      placed.push([left, top]);
+      drawText(context, String(index + 1), [left, top], 'bold 14px');
+    });
+    return placed;
+  }
+
+  drawScale() {
+    const { x, y, scale } = this.view;
+    const perPixel = this.space.stretch([x, y]) / scale;
+    const length = roundNumber(140 * perPixel);
+    element('scale').style.width = `${length / perPixel}px`;
+    element('scale').textContent = this.space.lengthText(length);
+  }
+
+  /**
+   * Tells of the mark nearest to a place on screen.
+   * @param {Pair} place
+   */
+  describe(place) {
+    let [nearest, least] = [-1, 14];
+    for (const at of this.dots.marks) {
+      const [left, top] = this.dots.onScreen(at);
+      const distance = Math.hypot(left - place[0], top - place[1]);
+      if (distance < least) [nearest, least] = [at, distance];
+    }
+    element('tip').hidden = nearest < 0;
+    if (nearest < 0) return;
+    const { x, y, weights, name } = this.points;
+    const state = ['not covered', 'covered', 'covered already'][this.coverage.states[nearest]];
+    const weight = weights ? `, weight ${readable(weights[nearest])}` : '';
+    const position = [x, y].map((axis) => Number(axis[nearest].toPrecision(10))).join(', ');
+    element('tip').textContent = `${name(nearest)}\n${state}${weight}\nat ${position}`.trim();
+  }
+}

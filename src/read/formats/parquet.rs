@@ -143,7 +143,7 @@ fn to_geometry(field: &Field, has_other_shapes: bool) -> Result<Geometry> {
             Field::Double(value) => Some(*value),
             _ => None,
         };
-        Some([axis("x")?, axis("y")?]).filter(|point| !point.iter().all(|value| value.is_nan()))
+        Some([axis("x")?, axis("y")?])
     };
     let points = match field {
         Field::Null => Vec::new(),

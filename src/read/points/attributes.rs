@@ -1,6 +1,6 @@
 //! The columns of weights and of ids.
 
-use crate::read::error::{Result, quote, quote_all, refuse};
+use crate::read::error::{ReadError, Result, quote, quote_all, refuse};
 use crate::read::names::{self, is_among};
 use crate::read::request::Request;
 use crate::read::table::{Cell, Layout, Row};
@@ -55,11 +55,14 @@ impl Weights {
     }
 
     pub fn read_if_given(&self, layout: &Layout, row: &Row) -> Result<Option<f64>> {
-        let checked =
-            |cell: &Cell| match self.notation.read(cell).map_err(|e| e.at("bad weight"))? {
-                weight if weight < 0.0 => refuse!("the weight {weight} is negative"),
-                weight => Ok(weight),
-            };
+        let checked = |cell: &Cell| match self
+            .notation
+            .read(cell)
+            .map_err(|error| ReadError::new(format!("the weight {error}")))?
+        {
+            weight if weight < 0.0 => refuse!("the weight {weight} is negative"),
+            weight => Ok(weight),
+        };
         let cell = Some(row.cell(self.column)).filter(|cell| !cell.is_empty());
         cell.map(checked).transpose().map_err(|error| error.at(layout.place(row, self.column)))
     }
@@ -103,8 +106,8 @@ fn warn_of_unused(layout: &Layout, used: &[usize], request: &Request) {
         (0..layout.columns.len()).filter(is_likely).map(|column| &layout.columns[column]).collect();
     if let Some(first) = likely.first() {
         request.warn(format!(
-            "each point weighs 1, and {} went unused; to weigh by it, pass --weight {}",
-            quote_all(&likely),
+            "each point weighs 1, and {} went unused; to weigh the points, pass --weight {}",
+            quote_all(likely.iter().take(3)),
             quote(first)
         ));
     }

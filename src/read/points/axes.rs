@@ -40,6 +40,8 @@ pub struct AxisName {
     pub axis: Axis,
     pub is_geographic: bool,
     stem: Vec<String>,
+    /// The axis word is a bare x or y.
+    is_letter: bool,
     /// The axis word was only the start or the end of a longer word.
     is_glued: bool,
 }
@@ -66,10 +68,11 @@ impl AxisName {
                     };
                     Some((at, rest))
                 })?;
+                let is_letter = words[at].len() == rest.len() + 1;
                 let mut stem = words.clone();
                 stem[at] = rest.into();
                 stem.retain(|word| !word.is_empty() && !is_among(word, FILLERS));
-                Some(Self { axis, is_geographic, stem, is_glued })
+                Some(Self { axis, is_geographic, stem, is_letter, is_glued })
             })
         };
         search(false).or_else(|| search(true))
@@ -101,7 +104,7 @@ pub fn pairs(columns: &[String]) -> Vec<Pair> {
             .map(|((x, name), (y, _))| Pair { x: *x, y: *y, is_geographic: name.is_geographic })
             .collect()
     };
-    let mut found = joined(|x, y| x.stem == y.stem);
+    let mut found = joined(|x, y| x.stem == y.stem && x.is_letter == y.is_letter);
     if found.is_empty() {
         // Names cut to ten letters, or with a note on only one of the two.
         found = joined(|x, y| {

@@ -56,11 +56,11 @@ impl Coordinate {
         self.parts.is_empty() && self.notation.is_none_or(Notation::takes_plain_numbers)
     }
 
-    /// `None` for an empty cell.
+    /// `None` for no value, which exports also write as NaN, and projections as infinity.
     pub fn read(&self, row: &Row) -> Result<Option<f64>> {
         let cell = row.cell(self.column);
         let value = match (cell, self.notation) {
-            (Cell::Empty, _) => return Ok(None),
+            _ if number::is_absent(cell) => return Ok(None),
             (_, Some(notation)) => notation.read_any(cell)?,
             _ if !self.parts.is_empty() => {
                 let parts: Vec<_> = self.columns().map(|at| row.cell(at).to_text()).collect();
@@ -69,7 +69,7 @@ impl Coordinate {
             (Cell::Number(value), None) => *value,
             (_, None) => self.read_angle(&cell.to_text())?,
         };
-        number::finite(value, cell).map(Some)
+        value.is_finite().then(|| number::finite(value, cell)).transpose()
     }
 
     fn read_angle(&self, text: &str) -> Result<f64> {

@@ -98,20 +98,7 @@ impl Position {
     }
 }
 
-fn is_absent(cell: &Cell) -> bool {
-    match cell {
-        Cell::Text(text) => number::is_missing(text),
-        other => other.is_empty(),
-    }
-}
-
 fn read_pair(both: &[Coordinate; 2], layout: &Layout, row: &Row) -> Result<Found<'static>> {
-    let cells = both.each_ref().map(|coordinate| row.cell(coordinate.column));
-    // Binary formats often have NaN for an empty cell.
-    let is_nan = |cell: &Cell| matches!(cell, Cell::Number(value) if value.is_nan());
-    if cells.iter().all(|cell| is_absent(cell) || is_nan(cell)) {
-        return Ok(Found::Nothing);
-    }
     let read = |coordinate: &Coordinate| {
         coordinate.read(row).map_err(|error| error.at(layout.place(row, coordinate.column)))
     };
@@ -121,7 +108,7 @@ fn read_pair(both: &[Coordinate; 2], layout: &Layout, row: &Row) -> Result<Found
 fn read_shape(cell: &Cell, srid: Option<i32>) -> Result<Found<'_>> {
     let shape = match cell {
         Cell::Geometry(geometry) => Cow::Borrowed(geometry),
-        _ if is_absent(cell) => return Ok(Found::Nothing),
+        _ if number::is_absent(cell) => return Ok(Found::Nothing),
         _ => match Geometry::from_text(&cell.to_text()) {
             Some(geometry) => Cow::Owned(geometry?),
             None => refuse!("{} is not a geometry", quote(&cell.to_text())),
@@ -130,19 +117,27 @@ fn read_shape(cell: &Cell, srid: Option<i32>) -> Result<Found<'_>> {
     if let Some((first, own)) = srid.zip(shape.srid).filter(|(first, own)| first != own) {
         refuse!("this shape is in EPSG:{own}, but the first is in EPSG:{first}");
     }
-    for &value in shape.points.as_flattened() {
-        number::finite(value, &Cell::Number(value))?;
+    if shape.points.as_flattened().iter().all(|&value| number::is_in_range(value)) {
+        return Ok(Found::Shape(shape));
     }
-    Ok(Found::Shape(shape))
+    let mut shape = shape.into_owned();
+    shape.points.retain(|point| point.iter().all(|value| value.is_finite()));
+    for &value in shape.points.as_flattened() {
+        number::finite(value, cell)?;
+    }
+    Ok(Found::Shape(Cow::Owned(shape)))
 }
 
 fn read_joined(cell: &Cell, first: Axis) -> Result<Found<'static>> {
-    if is_absent(cell) {
+    if number::is_absent(cell) {
         return Ok(Found::Nothing);
     }
     let Some([a, b]) = split_pair(&cell.to_text()) else {
         refuse!("{} is not a pair of coordinates", quote(&cell.to_text()));
     };
+    if !(a.degrees.is_finite() && b.degrees.is_finite()) {
+        return Ok(Found::Nothing);
+    }
     let (a_value, b_value) = (number::finite(a.degrees, cell)?, number::finite(b.degrees, cell)?);
     Ok(Found::Point(match a.axis.unwrap_or(first) {
         Axis::X => [a_value, b_value],

@@ -98,8 +98,7 @@ impl Geometry {
         };
         let mut collector = Collector::default();
         process_wkb_type_geom(&mut &*bytes, &mut collector, dialect).map_err(damaged("WKB"))?;
-        // Each encoding writes an empty point as two NaNs.
-        collector.geometry.points.retain(|point| !point.iter().all(|value| value.is_nan()));
+
         Ok(collector.geometry)
     }
 

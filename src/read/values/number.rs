@@ -112,6 +112,10 @@ pub fn is_missing(text: &str) -> bool {
         .any(|marker| marker.eq_ignore_ascii_case(text))
 }
 
+pub fn is_absent(cell: &Cell) -> bool {
+    cell.is_empty() || matches!(cell, Cell::Text(text) if is_missing(text))
+}
+
 /// Passes a value that the solver can take.
 #[inline]
 pub fn is_in_range(value: f64) -> bool {

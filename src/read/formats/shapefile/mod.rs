@@ -122,7 +122,7 @@ fn to_geometry(shape: &Shape) -> Geometry {
         Shape::MultipointZ(many) => many.points().iter().map(|p| [p.x, p.y]).collect(),
         _ => return Geometry::other_shape(),
     };
-    // Esri writes an empty point as NaN, or as a number below -1e38.
-    points.retain(|point| !point.iter().all(|&value| value.is_nan() || value < -1e38));
+    // Esri writes an empty point as a number below -1e38.
+    points.retain(|point| !point.iter().all(|&value| value < -1e38));
     Geometry { points, ..Geometry::default() }
 }

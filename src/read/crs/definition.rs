@@ -11,7 +11,7 @@ const WEB_MERCATOR_ALIASES: [u32; 4] = [3785, 102100, 102113, 900913];
 /// Bounds the depth of the parser's recursion. Real definitions have under 100 nodes.
 const MOST_WKT_NODES: usize = 256;
 
-/// NAD27 is defined by grid files. Its mean shift (EPSG:1173) is good to about 10 m.
+/// NAD27 is defined by grid files. Its mean shift (EPSG:1173) is good to about 10 m in the USA.
 const NAD27: &str = "+ellps=clrk66 +towgs84=-8,160,176";
 
 pub struct Definition {
@@ -98,10 +98,11 @@ impl Definition {
             return Self::from_code(WEB_MERCATOR);
         }
         let mut proj = proj4wkt::wkt_to_projstring(wkt).ok()?;
-        if !proj.contains("+towgs84")
+        if !wkt.contains("TOWGS84")
             && let Some(shift) = quoted_after(wkt, "DATUM[").and_then(shift_of_datum)
         {
-            proj = format!("{proj} {shift}");
+            let terms = proj.split(' ').filter(|term| !term.starts_with("+towgs84"));
+            proj = terms.chain([shift.as_str()]).collect::<Vec<_>>().join(" ");
         }
         Some(Self { label: label.into(), code: None, proj })
     }

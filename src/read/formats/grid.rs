@@ -72,11 +72,23 @@ pub fn find_start(rows: &[Row], request: &Request) -> Start {
         Some(first) if first > 0 && is_wide(first - 1) && values(first - 1) == 0 => {
             Start::OtherHeader(first - 1)
         }
+        Some(first) if is_headed_by_words(&rows[first..]) => Start::OtherHeader(first),
         // What is narrow but has numbers is a faulty row, and no title to pass over.
         Some(first) => Start::Data((0..first).find(|&at| values(at) > 0).unwrap_or(first)),
         None if rows.is_empty() => Start::Data(0),
         None => Start::OtherHeader((0..rows.len()).find(|&at| is_wide(at)).unwrap_or(0)),
     }
+}
+
+/// Whether the first row has a word over a column of numbers, though it has numbers too.
+fn is_headed_by_words(rows: &[Row]) -> bool {
+    let [top, below @ ..] = rows else { return false };
+    let is_heading = |(column, cell): (usize, &Cell)| {
+        !is_value(cell)
+            && !number::is_absent(cell)
+            && below.iter().all(|row| is_value(row.cell(column)))
+    };
+    below.len() > 1 && top.cells.iter().enumerate().any(is_heading)
 }
 
 /// The layout of a table whose first rows, none of them blank, are `rows`.

@@ -1,5 +1,7 @@
 //! The columns of weights and of ids.
 
+use rustc_hash::FxHashSet;
+
 use crate::read::error::{ReadError, Result, quote, quote_all, refuse};
 use crate::read::names::{self, is_among};
 use crate::read::request::Request;
@@ -132,6 +134,11 @@ pub fn choose_id(layout: &Layout, used: &[usize], request: &Request) -> Result<O
     let ranked = (0..layout.columns.len())
         .filter(|column| !used.contains(column))
         .filter_map(|column| Some((id_rank(&layout.columns[column])?, column)))
-        .filter(|&(_, column)| layout.values(column).next().is_some());
+        .filter(|&(_, column)| is_mostly_distinct(layout, column));
     Ok(ranked.min().map(|(_, column)| column))
+}
+
+fn is_mostly_distinct(layout: &Layout, column: usize) -> bool {
+    let distinct: FxHashSet<_> = layout.values(column).map(Cell::to_text).collect();
+    2 * distinct.len() > layout.values(column).count()
 }

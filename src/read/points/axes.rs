@@ -39,6 +39,8 @@ pub struct Pair {
 pub struct AxisName {
     pub axis: Axis,
     pub is_geographic: bool,
+    /// The other words, and those of them that are no fillers.
+    rest: Vec<String>,
     stem: Vec<String>,
     /// The axis word is a bare x or y.
     is_letter: bool,
@@ -69,16 +71,17 @@ impl AxisName {
                     Some((at, rest))
                 })?;
                 let is_letter = words[at].len() == rest.len() + 1;
-                let mut stem = words.clone();
-                stem[at] = rest.into();
-                stem.retain(|word| !word.is_empty() && !is_among(word, FILLERS));
-                Some(Self { axis, is_geographic, stem, is_letter, is_glued })
+                let mut others = words.clone();
+                others[at] = rest.into();
+                others.retain(|word| !word.is_empty());
+                let stem = others.iter().filter(|word| !is_among(word, FILLERS)).cloned().collect();
+                Some(Self { axis, is_geographic, rest: others, stem, is_letter, is_glued })
             })
         };
         search(false).or_else(|| search(true))
     }
 
-    pub fn has_word_among(&self, list: &str) -> bool {
+    fn has_word_among(&self, list: &str) -> bool {
         self.stem.iter().any(|word| is_among(word, list))
     }
 }
@@ -92,10 +95,17 @@ fn unglue<'a>(word: &'a str, list: &str) -> Option<&'a str> {
 }
 
 pub fn pairs(columns: &[String]) -> Vec<Pair> {
-    let named: Vec<_> = (columns.iter().enumerate())
+    let mut named: Vec<_> = (columns.iter().enumerate())
         .filter_map(|(column, name)| Some((column, AxisName::parse(name)?)))
         .filter(|(_, name)| !name.has_word_among(NOT_POSITIONS))
         .collect();
+    // Beside a column of minutes, the S of "LatS" is seconds and not south.
+    let is_part = |name: &AxisName, units| {
+        name.is_geographic && name.rest.last().is_some_and(|last| is_among(last, units))
+    };
+    if named.iter().any(|(_, name)| is_part(name, "m")) {
+        named.retain(|(_, name)| !is_part(name, "m s"));
+    }
     let along = |axis| named.iter().filter(move |(_, name)| name.axis == axis);
     let joined = |belong: fn(&AxisName, &AxisName) -> bool| -> Vec<Pair> {
         along(Axis::X)
@@ -105,6 +115,11 @@ pub fn pairs(columns: &[String]) -> Vec<Pair> {
             .collect()
     };
     let mut found = joined(|x, y| x.stem == y.stem && x.is_letter == y.is_letter);
+    // "x_coord" belongs to "y_coord", and not to a "y" that is there too.
+    let twins = joined(|x, y| x.rest == y.rest && x.is_letter == y.is_letter);
+    found.retain(|pair| {
+        twins.contains(pair) || twins.iter().all(|twin| twin.x != pair.x && twin.y != pair.y)
+    });
     if found.is_empty() {
         // Names cut to ten letters, or with a note on only one of the two.
         found = joined(|x, y| {

@@ -77,7 +77,7 @@ impl Coordinate {
         match degrees::parse(text) {
             Some(angle) if angle.axis.is_none_or(|axis| axis == self.axis) => Ok(angle.degrees),
             Some(_) => refuse!("{} is not a {what}; are the columns swapped?", quote(text)),
-            None => refuse!("{} is not a number or an angle, so it is no {what}", quote(text)),
+            None => refuse!("{} is not a number, nor a {what} such as 12°30'15\"", quote(text)),
         }
     }
 

@@ -10,6 +10,7 @@ use crate::read::error::Result;
 use crate::read::request::Request;
 use crate::read::table::{Cell, Consume, Layout, Row, Rows, SAMPLE_ROWS, Table, take_sample};
 use crate::read::text::Text;
+use crate::read::values::geometry::Geometry;
 use records::Records;
 
 /// On a tie the later wins, being less likely to stand inside a value.
@@ -45,6 +46,9 @@ pub fn read(mut text: Text, request: &Request, consume: &mut Consume) -> Result<
 
 /// Picks the separator under which the first rows make the best table.
 fn detect(head: &[u8], request: &Request) -> u8 {
+    if is_one_column_of_shapes(head) {
+        return b'\t';
+    }
     // A list of names is not split at its spaces.
     let is_possible = |separator: &u8| {
         memchr::memchr(*separator, head).is_some() && (*separator != b' ' || request.goal.numeric)
@@ -79,6 +83,21 @@ fn detect(head: &[u8], request: &Request) -> u8 {
         // One column. Any separator that it lacks will do.
         _ => *b",;\t".iter().find(|separator| !head.contains(separator)).unwrap_or(&b','),
     }
+}
+
+/// WKT has spaces, commas and semicolons of its own, and alone on its line it goes unquoted.
+fn is_one_column_of_shapes(head: &[u8]) -> bool {
+    let mut lines =
+        head.split(|&byte| byte == b'\n').take(2).flat_map(std::str::from_utf8).map(str::trim);
+    let is_shape = |line: &str| {
+        let brackets = line.find(')').map_or("", |first| &line[first..]);
+        line.ends_with(')')
+            && !line.contains('\t')
+            && !brackets.contains(char::is_alphabetic)
+            && Geometry::from_text(line).is_some()
+    };
+    let first = lines.next().unwrap_or_default();
+    is_shape(first) || (!first.contains([',', ';', '\t', '|']) && lines.any(is_shape))
 }
 
 fn is_clean_value(cell: &Cell) -> bool {

@@ -58,8 +58,8 @@ pub fn read(stored: &Stored, request: &Request, consume: &mut Consume) -> Result
     let table = survey.at(&place.path);
     let parent = survey.at(place.path.split_last().map_or(&[][..], |(_, above)| above));
     let items: Items = match place.form {
-        Form::Sequence => Box::new(sequence(scan()?)),
-        Form::List(offset) => Box::new(list(scan()?, offset)?),
+        Form::Sequence => Box::new(sequence(scan()?).flat_map(open_collection)),
+        Form::List(offset) => Box::new(list(scan()?, offset)?.flat_map(open_collection)),
         Form::Keyed => Box::new(tables::keyed_records(table).map(Ok)),
         Form::Columns => Box::new(tables::column_records(table)?.map(Ok)),
     };
@@ -104,7 +104,6 @@ fn list(mut scanner: Scanner, offset: u64) -> Result<impl Iterator<Item = Result
     Ok(std::iter::from_fn(move || next().transpose()).fuse())
 }
 
-/// Every value of the file, with collections and lists of objects opened.
 fn sequence(mut scanner: Scanner) -> impl Iterator<Item = Result<Value>> {
     let mut next = move || {
         while scanner.peek()? == Some(b',') {
@@ -112,7 +111,12 @@ fn sequence(mut scanner: Scanner) -> impl Iterator<Item = Result<Value>> {
         }
         scanner.peek()?.map(|_| scanner.value()).transpose()
     };
-    std::iter::from_fn(move || next().transpose()).flat_map(|value| match value {
+    std::iter::from_fn(move || next().transpose())
+}
+
+/// The features of a collection, the objects of a list, or else the value itself.
+fn open_collection(value: Result<Value>) -> Vec<Result<Value>> {
+    match value {
         Ok(mut collection) if has_type(&collection, "featurecollection") => {
             let crs = collection.get("crs").cloned();
             let features = collection["features"].as_array_mut().map(std::mem::take);
@@ -128,7 +132,7 @@ fn sequence(mut scanner: Scanner) -> impl Iterator<Item = Result<Value>> {
             items.into_iter().map(Ok).collect()
         }
         other => vec![other],
-    })
+    }
 }
 
 /// The `crs` of GeoJSON's first edition, or Esri's `spatialReference`.

@@ -19,6 +19,8 @@ mod upkeep;
 mod upload;
 mod watch;
 mod worker;
+#[cfg(test)]
+mod worker_tests;
 
 use std::sync::Arc;
 

@@ -4,6 +4,8 @@
 //! few words that differ.
 
 mod catalog;
+#[cfg(all(test, unix))]
+mod conformance;
 mod error;
 mod feed;
 mod inputs;

@@ -1,0 +1,119 @@
+use futures_util::future::join_all;
+
+use super::*;
+
+on_every_database!(
+    jobs_are_claimed_by_priority_and_then_by_arrival,
+    replicas_that_race_never_claim_the_same_job,
+    a_lease_that_is_renewed_is_not_rescued,
+    a_worker_that_has_lost_its_job_can_change_nothing,
+    an_append_can_be_repeated_but_cannot_skip_or_follow_the_end,
+    a_hand_back_uses_up_no_attempt,
+    a_follower_gets_each_event_once_from_another_replica,
+);
+
+async fn jobs_are_claimed_by_priority_and_then_by_arrival(location: &Location) {
+    let store = open(location).await;
+    for (id, priority) in [("a", 0), ("b", -1), ("c", 5), ("d", 0), ("e", 5)] {
+        submit_spec(&store, id, JobSpec { priority, ..JobSpec::default() }).await;
+    }
+    for id in ["c", "e", "a", "d", "b"] {
+        assert_eq!(claim(&store).await.job.id, id);
+    }
+    assert!(store.claim(HOUR, u32::MAX).await.unwrap().is_none());
+}
+
+async fn replicas_that_race_never_claim_the_same_job(location: &Location) {
+    let replicas = [open(location).await, open(location).await];
+    let ids: Vec<_> = (10..50).map(|number| number.to_string()).collect();
+    join_all(ids.iter().map(|id| submit(&replicas[0], id))).await;
+    let claims = join_all(replicas.iter().cycle().take(ids.len()).map(claim)).await;
+    let mut claimed: Vec<_> = claims.into_iter().map(|claim| claim.job.id).collect();
+    claimed.sort();
+    assert_eq!(claimed, ids);
+}
+
+/// Claims a job under a lease that has run out already.
+async fn claim_lapsed(store: &Store) -> Claim {
+    let claim = claim(store).await;
+    store.end_all_leases().await.unwrap();
+    claim
+}
+
+async fn a_lease_that_is_renewed_is_not_rescued(location: &Location) {
+    let store = open(location).await;
+    submit(&store, "a").await;
+    let lease = claim_lapsed(&store).await.lease;
+    assert_eq!(store.renew(&lease, HOUR).await, Ok(false));
+    assert_eq!(store.rescue().await, Ok(vec![]));
+}
+
+async fn a_worker_that_has_lost_its_job_can_change_nothing(location: &Location) {
+    let store = open(location).await;
+    submit(&store, "a").await;
+    let old = claim_lapsed(&store).await;
+    store.append(&old.lease, &[step(1)], None).await.unwrap();
+    assert_eq!(store.rescue().await.unwrap(), ["a"]);
+    assert_eq!(store.append(&old.lease, &[step(2)], None).await, Err(StoreError::LeaseLost));
+
+    assert!(store.claim(HOUR, 1).await.unwrap().is_none());
+    let new = claim(&store).await;
+    assert_eq!((new.job.attempts, new.last_sequence), (2, 1));
+    let late_end = store.append(&old.lease, &[ending(2, &old.job)], None).await;
+    assert_eq!(late_end, Err(StoreError::LeaseLost));
+    assert_eq!(store.renew(&old.lease, HOUR).await, Err(StoreError::LeaseLost));
+    store.hand_back(&old.lease).await.unwrap();
+    assert_eq!(store.job(OWNER, "a").await.unwrap(), Some(new.job));
+    assert_eq!(sequences(&store, "a").await, [1]);
+}
+
+async fn an_append_can_be_repeated_but_cannot_skip_or_follow_the_end(location: &Location) {
+    let store = open(location).await;
+    submit(&store, "a").await;
+    let Claim { lease, job, .. } = claim(&store).await;
+    for batch in [vec![step(1), step(2)], vec![ending(3, &job)]] {
+        assert!(store.append(&lease, &[step(4)], None).await.is_err());
+        store.append(&lease, &batch, None).await.unwrap();
+        store.append(&lease, &batch, None).await.unwrap();
+    }
+    assert!(store.append(&lease, &[step(4)], None).await.is_err());
+    store.hand_back(&lease).await.unwrap();
+    assert!(store.extent(OWNER, "a").await.unwrap().unwrap().finished);
+    assert_eq!(sequences(&store, "a").await, [1, 2, 3]);
+}
+
+async fn a_hand_back_uses_up_no_attempt(location: &Location) {
+    let store = open(location).await;
+    submit(&store, "a").await;
+    let first = claim(&store).await;
+    store.hand_back(&first.lease).await.unwrap();
+    store.hand_back(&first.lease).await.unwrap();
+    assert_eq!(claim(&store).await.job, first.job);
+    assert_eq!(store.renew(&first.lease, HOUR).await, Err(StoreError::LeaseLost));
+}
+
+async fn a_follower_gets_each_event_once_from_another_replica(location: &Location) {
+    // Nothing relays signals here, so the followers have to poll.
+    let (writer, reader) = (open(location).await, open(location).await);
+    submit(&writer, "a").await;
+    let lease = claim(&writer).await.lease;
+    let write = async {
+        for sequence in 1..=40 {
+            writer.append(&lease, &[step(sequence)], None).await.unwrap();
+        }
+    };
+    let follow = async |seen| {
+        let (mut follower, mut got) = (reader.follow("a", seen), Vec::new());
+        while got.last() != Some(&40) {
+            let batches = follower.next().await.unwrap().unwrap();
+            got.extend(batches.iter().map(|batch| batch[0].event.sequence));
+        }
+        assert!(got.into_iter().eq(seen + 1..=40));
+        follower
+    };
+    let ((), mut ahead, _) = tokio::join!(write, follow(0), follow(0));
+    // These start behind what the feed has kept, and inside it.
+    tokio::join!(follow(3), follow(35));
+    writer.delete(OWNER, "a").await.unwrap();
+    assert!(ahead.next().await.unwrap().is_none());
+}

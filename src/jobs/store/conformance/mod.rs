@@ -1,0 +1,83 @@
+//! One suite that every database must pass.
+
+mod catalog;
+mod inputs;
+mod leases;
+#[path = "../../../../tests/support/postgres.rs"]
+mod postgres;
+mod schema;
+
+use std::time::Duration;
+
+use super::*;
+use crate::proto::{Job, JobSpec, Started, event};
+
+const OWNER: &str = "ann";
+const HOUR: Duration = Duration::from_secs(3600);
+
+/// Makes a test for each database out of each function, which gets a new, empty one.
+macro_rules! on_every_database {
+    ($($case:ident),* $(,)?) => {
+        mod sqlite {
+            $(#[tokio::test]
+            async fn $case() {
+                let folder = tempfile::TempDir::new().unwrap();
+                let location = crate::jobs::Location::Sqlite(folder.path().join("jobs.db"));
+                super::$case(&location).await;
+            })*
+        }
+        mod postgres {
+            use crate::jobs::store::conformance::postgres::Postgres;
+            $(#[tokio::test]
+            async fn $case() {
+                let Some(server) = Postgres::shared() else { return };
+                super::$case(&server.database().parse().unwrap()).await;
+            })*
+        }
+    };
+}
+use on_every_database;
+
+async fn open(location: &Location) -> Store {
+    Store::open(location, 4, HOUR).await.unwrap()
+}
+
+fn new_job<'a>(id: &'a str, spec: &'a JobSpec) -> NewJob<'a> {
+    NewJob { id, owner: OWNER, spec, points: 1, staged: false, chunks: Vec::new() }
+}
+
+async fn submit(store: &Store, id: &str) -> Job {
+    submit_spec(store, id, JobSpec::default()).await
+}
+
+async fn submit_spec(store: &Store, id: &str, spec: JobSpec) -> Job {
+    store.submit(new_job(id, &spec), u64::MAX).await.unwrap().unwrap()
+}
+
+async fn claim(store: &Store) -> Claim {
+    store.claim(HOUR, u32::MAX).await.unwrap().unwrap()
+}
+
+fn numbered(sequence: u64, kind: event::Kind) -> StoredEvent {
+    let mut stored = StoredEvent::new(kind);
+    stored.event.sequence = sequence;
+    stored
+}
+
+fn step(sequence: u64) -> StoredEvent {
+    numbered(sequence, event::Kind::Started(Started::default()))
+}
+
+fn ending(sequence: u64, job: &Job) -> StoredEvent {
+    let job = Job { state: JobState::Succeeded.into(), finish_time: Some(now()), ..job.clone() };
+    numbered(sequence, event::Kind::Finished(job))
+}
+
+async fn sequences(store: &Store, id: &str) -> Vec<u64> {
+    let batches = store.events(id, 0).await.unwrap();
+    batches.iter().flat_map(|batch| batch.iter()).map(|stored| stored.event.sequence).collect()
+}
+
+async fn rows(store: &Store, table: &str) -> usize {
+    store.read(sql(format!("SELECT 1 FROM {table}"))).await.unwrap().len()
+}

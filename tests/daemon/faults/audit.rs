@@ -1,0 +1,96 @@
+//! The jobs of a fault run, and the check of what became of them.
+
+use mostpoints::{Options, Problem, Shape};
+
+use super::Watched;
+use super::fleet::Fleet;
+use crate::support::client::{finished, iteration, started};
+use crate::support::proto::upload_part::Part;
+use crate::support::proto::{PointBatch, Solution};
+use crate::support::uploads::{Upload, scatter};
+
+const RADIUS: f64 = 10.0;
+const DISKS: u32 = 20;
+
+/// Enough work that a job outlives the first write of its events, however the solver was built.
+const POINTS: usize = if cfg!(debug_assertions) { 2000 } else { 20_000 };
+
+fn points(number: u64) -> PointBatch {
+    scatter(POINTS, 6.0 * (POINTS as f64).sqrt(), number)
+}
+
+pub fn upload(number: u64) -> Upload {
+    Upload::plane(RADIUS, DISKS).with(Part::Points(points(number)))
+}
+
+/// Counts of jobs, each of which must be 0.
+#[derive(Debug, Default, PartialEq)]
+pub struct Faults {
+    lost: usize,
+    accepted_twice: usize,
+    finished_twice: usize,
+    events_missing_or_repeated: usize,
+    started_over: usize,
+    wrong_answer: usize,
+}
+
+/// How much the strikes got in the way.
+#[derive(Debug, Default)]
+pub struct Interrupted {
+    pub rescued: usize,
+    resumed_from_an_iteration: usize,
+    workers_fenced_out: usize,
+    watches_resumed: u64,
+    events: usize,
+}
+
+pub async fn audit(fleet: &Fleet, watched: &[Watched]) -> (Faults, Interrupted) {
+    let client = fleet.replicas().any();
+    let (listed, endings) = (client.all_jobs().await, fleet.lines("job finished"));
+    let mut faults = Faults::default();
+    let mut interrupted = Interrupted {
+        workers_fenced_out: fleet.lines("job removed or taken over").len(),
+        ..Interrupted::default()
+    };
+    for Watched { number, id, events, reconnects } in watched {
+        let request_id = number.to_string();
+        let copies =
+            listed.iter().filter(|job| job.spec.as_ref().unwrap().request_id == request_id);
+        let copies = copies.count();
+        faults.lost += usize::from(copies == 0);
+        faults.accepted_twice += usize::from(copies > 1);
+
+        let stored = client.events(id).await;
+        let job = client.get(id).await.unwrap();
+        let logged = endings.iter().filter(|line| line["span"]["job"] == *id).count();
+        faults.finished_twice +=
+            usize::from(logged > 1 || events.last().and_then(finished) != Some(&job));
+        let is_numbered = events.iter().map(|event| event.sequence).eq(1..=events.len() as u64);
+        faults.events_missing_or_repeated += usize::from(!is_numbered || stored != *events);
+        let proofs = events.iter().filter_map(iteration).filter(|i| i.disks == 1 && i.optimal);
+        faults.started_over += usize::from(proofs.count() != 1);
+        let is_right = job.solution.is_some_and(|solution| is_undisturbed(*number, &solution));
+        faults.wrong_answer += usize::from(!is_right);
+
+        let mut after_an_iteration = events.iter().skip_while(|event| iteration(event).is_none());
+        interrupted.resumed_from_an_iteration +=
+            usize::from(after_an_iteration.any(|event| started(event).is_some()));
+        interrupted.rescued += usize::from(job.attempts > 1);
+        interrupted.watches_resumed += reconnects;
+        interrupted.events += events.len();
+    }
+    (faults, interrupted)
+}
+
+/// Whether an answer has the disks, weights and bounds that the library finds with no daemon.
+fn is_undisturbed(number: u64, answer: &Solution) -> bool {
+    let (points, mut problem) = (points(number), Problem::plane(Shape::disk(RADIUS)).unwrap());
+    problem.add_points(&points.x, &points.y, &[]).unwrap();
+    let expected = mostpoints::solve(&problem, &Options::disks(DISKS)).unwrap();
+    let centres = answer.disks.iter().map(|disk| disk.centre.unwrap()).map(|at| (at.x, at.y));
+    let curve = answer.iterations.iter().map(|i| (i.covered_weight, i.upper_bound));
+    answer.optimal
+        && answer.covered_weight == expected.covered_weight
+        && curve.eq(expected.iterations.iter().map(|i| (i.covered_weight, i.upper_bound)))
+        && centres.eq(expected.disks.iter().map(|disk| (disk.centre.x, disk.centre.y)))
+}

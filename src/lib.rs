@@ -21,6 +21,7 @@
 //! With `default-features = false` the crate is this solver alone, without the daemon, the
 //! command line and the file readers.
 
+mod geometry;
 mod model;
 mod solver;
 

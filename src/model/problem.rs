@@ -188,6 +188,12 @@ impl Problem {
         across.check(fields[1], y, first_index)
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        let places = self.points.len() + self.sites.len() + self.existing.len();
+        let sets: usize = self.sets.iter().map(|set| 48 + 4 * set.points.len()).sum();
+        16 * places + 8 * self.weights.len() + sets
+    }
+
     /// The checks that need the whole input.
     pub(crate) fn check_complete(&self) -> Result<(), InputError> {
         if self.point_count == 0 {

@@ -1,6 +1,9 @@
 //! Which disk covers a point.
 
-use crate::model::problem::Space;
+use crate::geometry::centres::Centres;
+use crate::geometry::frame::Frame;
+use crate::geometry::grid::Grid;
+use crate::model::problem::Columns;
 use crate::{Centre, Problem};
 
 /// The disk that covers a point.
@@ -18,8 +21,9 @@ pub struct Assignment {
 /// Tells which disk of an answer covers a point, exactly as the answer's recount did.
 #[derive(Debug)]
 pub struct Assigner {
-    space: Space,
-    centres: Vec<(bool, usize, f64, f64)>,
+    /// A problem of sets has no geometry.
+    disks: Option<(Frame, Grid, Centres)>,
+    existing: usize,
     widening: f64,
 }
 
@@ -27,33 +31,35 @@ impl Assigner {
     /// Takes the shape and the existing disks from `problem`, which need hold no points, and
     /// `widening` from the [`Solution`](crate::Solution). In a problem of sets it finds nothing.
     pub fn new(problem: &Problem, centres: &[Centre], widening: f64) -> Self {
-        let old = problem.existing.x.iter().zip(&problem.existing.y).enumerate();
-        let old = old.map(|(k, (&x, &y))| (true, k, x, y));
-        let new = centres.iter().enumerate().map(|(k, c)| (false, k, c.x, c.y));
-        Self { space: problem.space, centres: old.chain(new).collect(), widening }
+        let mut all: Columns = problem.existing.clone();
+        all.x.extend(centres.iter().map(|centre| centre.x));
+        all.y.extend(centres.iter().map(|centre| centre.y));
+        let disks = Frame::of(problem.space).map(|frame| {
+            let grid = Grid::over(&frame, &all, frame.widened(widening));
+            let centres = Centres::file(&frame, &grid, &all);
+            (frame, grid, centres)
+        });
+        Self { disks, existing: problem.existing.len(), widening }
     }
 
     /// The nearest existing disk that covers the point, or else the nearest new one.
     pub fn assign(&self, x: f64, y: f64) -> Option<Assignment> {
-        let hits = self.centres.iter().filter_map(|&(existing, disk, cx, cy)| {
-            let (distance, radius) = match self.space {
-                Space::Plane(shape) => ((x - cx).hypot(y - cy), shape.half_width),
-                Space::Earth { radius } => {
-                    let half = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-                    let across = y.to_radians().cos() * cy.to_radians().cos();
-                    (
-                        2.0 * 6_371_008.8 * (half(y - cy) + across * half(x - cx)).sqrt().asin(),
-                        radius,
-                    )
+        let (frame, grid, centres) = self.disks.as_ref()?;
+        let flat = Some(frame.flatten(x, y)).filter(|&flat| grid.holds(flat))?;
+        let (point, radius) = (frame.raise(flat), frame.widened(self.widening));
+        let near = centres.directory.around(grid, flat).into_iter().flatten();
+        near.filter(|&k| frame.metric.squared(centres.at[k] - point) <= radius * radius)
+            .map(|k| {
+                let id = centres.ids[k] as usize;
+                Assignment {
+                    existing: id < self.existing,
+                    disk: id.checked_sub(self.existing).unwrap_or(id),
+                    distance: frame.user_distance(centres.at[k], point),
                 }
-                Space::Sets => return None,
-            };
-            (distance <= radius * (1.0 + self.widening)).then_some(Assignment {
-                existing,
-                disk,
-                distance,
             })
-        });
-        hits.min_by(|a, b| b.existing.cmp(&a.existing).then(a.distance.total_cmp(&b.distance)))
+            .min_by(|a, b| {
+                let nearer = a.distance.total_cmp(&b.distance).then(a.disk.cmp(&b.disk));
+                b.existing.cmp(&a.existing).then(nearer)
+            })
     }
 }

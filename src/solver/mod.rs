@@ -1,12 +1,48 @@
-//! Greedy placement on the points themselves, bounded by the total weight.
+//! The search. It does no I/O, and knows shapes only through the candidates of `one_disk`.
+//!
+//! Start reading at `m_loop`. `docs/algorithm.md` explains why each bound is true.
 
 pub mod assign;
+mod candidate;
+mod control;
+mod cover;
+mod goal;
+mod instance;
+mod knapsack;
+mod ledger;
+mod lp;
+mod m_loop;
+mod neighbourhood;
+mod one_disk;
+mod part;
+mod pricing;
+mod search;
+mod solution;
+mod spans;
+#[cfg(test)]
+mod tests;
+mod union_find;
+mod weights;
 
-use std::time::Instant;
+use std::sync::Mutex;
 
-use crate::*;
+use control::Control;
+use goal::Goal;
+use instance::Instance;
+use ledger::Ledger;
+use m_loop::MLoop;
+use one_disk::forest::Forest;
 
-/// Solves a problem.
+use crate::{Cancel, Event, InputError, Options, Problem, Progress, Solution, StopReason};
+
+/// What the index and the cover take for each point.
+const BYTES_PER_POINT: usize = 44;
+
+/// The search of a pool recurses once for each branch.
+const STACK_BYTES: usize = 32 << 20;
+
+/// Solves a problem. It fails only if the input is at fault: a limit on time or memory gives the
+/// best answer so far, with a true bound.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, InputError> {
     solve_with(problem, options, &Cancel::new(), |_| {})
 }
@@ -18,68 +54,50 @@ pub fn solve_with(
     problem: &Problem,
     options: &Options,
     cancel: &Cancel,
-    mut report: impl FnMut(Event) + Send,
+    report: impl FnMut(Event) + Send,
 ) -> Result<Solution, InputError> {
+    let report = Mutex::new(report);
+    let report = |event| control::lock(&report)(event);
+    run(problem, options, &mut Control::new(options, cancel, &report))
+}
+
+fn run(problem: &Problem, options: &Options, control: &mut Control) -> Result<Solution, InputError> {
     options.check()?;
     problem.check_complete()?;
-    let began = Instant::now();
-    let (x, y) = (&problem.points.x, &problem.points.y);
-    let mut left = problem.weights.clone();
-    left.resize(problem.point_count, 1.0);
-    let total: f64 = left.iter().sum();
-    let (mut disks, mut iterations, mut weight) = (Vec::<Disk>::new(), Vec::new(), 0.0);
-    let mut stop_reason = StopReason::Greedy;
-    for i in 1..=options.disks.unwrap_or(u32::MAX) {
-        let mut best = (0.0, 0, Vec::new());
-        for c in 0..x.len() {
-            if cancel.is_cancelled() {
-                stop_reason = StopReason::Cancelled;
-                break;
-            }
-            let disk = Assigner::new(problem, &[Centre::new(x[c], y[c], None)], 1e-9);
-            let held: Vec<_> =
-                (0..x.len()).filter(|&p| disk.assign(x[p], y[p]).is_some()).collect();
-            let gain: f64 = held.iter().map(|&p| left[p]).sum();
-            if gain > best.0 {
-                best = (gain, c, held);
-            }
-        }
-        let (gain, c, held) = best;
-        if held.is_empty() {
-            break;
-        }
-        held.iter().for_each(|&p| left[p] = 0.0);
-        weight += gain;
-        let centre = Centre::new(x[c], y[c], None);
-        disks.push(Disk { centre, covered_weight: gain, added_weight: gain, margin: Some(0.0) });
-        let iteration = Iteration {
-            disks: i,
-            covered_weight: weight,
-            upper_bound: total,
-            optimal: weight == total,
-            greedy_gain: gain,
-            elapsed: began.elapsed(),
-            ..Iteration::default()
-        };
-        if !options.resume.iter().any(|old| old.disks == i) {
-            let centres = disks.iter().map(|disk| disk.centre).collect();
-            report(Event::Iteration(Iteration { centres, ..iteration.clone() }));
-        }
-        iterations.push(iteration);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    // More threads than this could only slow a solve down.
+    let threads = if options.threads == 0 { cores } else { options.threads.min(4 * cores) };
+    match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
+        Ok(pool) => pool.install(|| run_on_pool(problem, options, control)),
+        Err(_) => run_on_pool(problem, options, control),
     }
-    Ok(Solution {
-        points: problem.point_count as u64,
-        total_weight: total,
-        covered_weight: weight,
-        existing_weight: 0.0,
-        upper_bound: total,
-        optimal: weight == total,
-        disks,
-        iterations,
-        stop_reason,
-        target: None,
-        warnings: Vec::new(),
-        widening: 1e-9,
-        elapsed: began.elapsed(),
-    })
+}
+
+fn run_on_pool(problem: &Problem, options: &Options, control: &mut Control) -> Result<Solution, InputError> {
+    let mut instance = Instance::unprepared(problem);
+    let (covered_weight, upper_bound) = (0.0, instance.scale.to_user(instance.total));
+    control.set_progress(Progress { covered_weight, upper_bound, ..Progress::default() });
+    control.memory.reserve(problem.bytes());
+    let prepared = if control.memory.limit() < BYTES_PER_POINT * problem.point_count {
+        control.stop(StopReason::MemoryLimit);
+        None
+    } else {
+        instance.prepare(options, control)
+    };
+    control.memory.reserve(instance.bytes() + 8 * instance.points.len());
+    let (goal, control) = (Goal::new(&instance, options)?, &*control);
+    let Some(forest) = prepared.and_then(|()| Forest::new(&instance, options.gap / 4.0, control)) else {
+        return Ok(solution::assemble(&instance, &goal, &Ledger::new(&instance, control), control));
+    };
+    if knob("TRACE", 0.0) > 0.0 { eprintln!("{:?} surveyed", control.elapsed()); }
+    let mut m_loop = MLoop::new(forest, goal, control);
+    m_loop.run(&options.resume);
+    Ok(solution::assemble(&instance, &goal, &m_loop.ledger, control))
+}
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    ALL.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
 }

@@ -1,0 +1,67 @@
+//! A fixed list of centres, filed so that those near a point are quick to find.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::frame::Frame;
+use super::grid::{Cell, Grid};
+use super::index::{Directory, Point};
+use super::vector::{Metric, Vector};
+use crate::model::problem::Columns;
+
+#[derive(Debug)]
+pub struct Centres {
+    /// In grid order.
+    pub at: Vec<Vector>,
+    /// The place of each in the user's list.
+    pub ids: Vec<u32>,
+    pub directory: Directory,
+}
+
+impl Centres {
+    /// Leaves out those off the grid, which reach no point on it.
+    pub fn file(frame: &Frame, grid: &Grid, list: &Columns) -> Self {
+        let flat = |id: u32| frame.flatten(list.x[id as usize], list.y[id as usize]);
+        let on_grid = (0..list.len() as u32).filter(|&id| grid.holds(flat(id)));
+        let mut keys: Vec<(u64, u32)> = on_grid.map(|id| (grid.key(flat(id)), id)).collect();
+        keys.sort_unstable();
+        let cells = keys.chunk_by(|a, b| Cell::of_key(a.0) == Cell::of_key(b.0));
+        Self {
+            directory: Directory::new(cells.map(|cell| (Cell::of_key(cell[0].0), cell.len() as u32))),
+            at: keys.iter().map(|&(_, id)| frame.raise(flat(id))).collect(),
+            ids: keys.into_iter().map(|(_, id)| id).collect(),
+        }
+    }
+
+    /// For each point, whether a centre is within `radius` of it. Gives up when `stop` says so.
+    pub fn reach(
+        &self,
+        grid: &Grid,
+        (points, directory): (&[Point], &Directory),
+        (metric, radius): (Metric, f64),
+        stop: impl Fn() -> bool + Sync,
+    ) -> Option<Vec<bool>> {
+        let in_row = |row: u32| {
+            let (near, cells) = (self.directory.near(grid, row), directory.row(row)?);
+            let mut reached = Vec::new();
+            // The centre that reached the last point most likely reaches the next.
+            let mut last: Option<Vector> = None;
+            for &column in cells.columns {
+                let ranges: Vec<Range<usize>> = near.items(column).collect();
+                for point in &points[cells.items(column, column)] {
+                    let covers = |centre: &Vector| metric.squared(*centre - point.at) <= radius * radius;
+                    let others = || ranges.iter().flat_map(|r| &self.at[r.clone()]).copied().find(covers);
+                    last = last.filter(covers).or_else(others);
+                    reached.push(last.is_some());
+                    if reached.len() % 4096 == 1 && stop() {
+                        return None;
+                    }
+                }
+            }
+            Some(reached)
+        };
+        let rows: Vec<u32> = directory.rows().collect();
+        Some(rows.into_par_iter().map(in_row).collect::<Option<Vec<_>>>()?.concat())
+    }
+}

@@ -1,0 +1,262 @@
+//! Cuts the plane or the sphere into cells about one radius wide.
+//!
+//! On the sphere the rows are bands of latitude, each cut into as many cells as keeps them near
+//! square. The grid only says where to look: no distance is ever measured in it.
+
+use std::f64::consts::{FRAC_PI_2, PI, SQRT_2, TAU};
+use std::ops::RangeInclusive;
+use std::sync::LazyLock;
+
+use super::frame::Frame;
+use super::vector::Vector;
+use crate::model::problem::Columns;
+
+const AXIS_BITS: u32 = 26;
+const CURVE_BITS: u32 = 12;
+const CURVE_SIDE: usize = 1 << (CURVE_BITS / 2);
+
+/// Cells grow beyond a radius where the points would otherwise span more than this many.
+const MOST_CELLS: f64 = (1 << (AXIS_BITS - 1)) as f64;
+
+/// Cells on the sphere stay this small, in radians, so that a flat chart fits each.
+const LARGEST_BAND: f64 = 0.25;
+
+/// Covers the rounding of a point's place in the grid.
+const SAFETY: f64 = 1.0 + 1e-6;
+
+/// The order of a Hilbert curve through a cell. Points sorted by it fall into few runs per disk.
+static CURVE: LazyLock<Vec<u16>> = LazyLock::new(|| {
+    let rank = |place: usize| {
+        let (mut x, mut y, mut rank) = (place % CURVE_SIDE, place / CURVE_SIDE, 0);
+        for half in (0..CURVE_BITS / 2).rev().map(|bit| 1 << bit) {
+            let (right, up) = (x >= half, y >= half);
+            rank += half * half * ((3 * usize::from(right)) ^ usize::from(up));
+            (x, y) = (x % half, y % half);
+            if !up {
+                (x, y) = if right { (half - 1 - y, half - 1 - x) } else { (y, x) };
+            }
+        }
+        rank as u16
+    };
+    (0..CURVE_SIDE * CURVE_SIDE).map(rank).collect()
+});
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Cell {
+    pub row: u32,
+    pub column: u32,
+}
+
+impl Cell {
+    pub fn of_key(key: u64) -> Self {
+        let cell = key >> CURVE_BITS;
+        Self { row: (cell >> AXIS_BITS) as u32, column: (cell % (1 << AXIS_BITS)) as u32 }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Grid {
+    earth: bool,
+    corner: [f64; 2],
+    side: f64,
+    /// How far a disk reaches: a length in the plane, an angle on the sphere.
+    reach: f64,
+    pub rows: u32,
+    columns: u32,
+}
+
+/// What a row of cells needs to find the cells of another row within reach.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub row: u32,
+    columns: u32,
+    wraps: bool,
+    /// Cells of the other row for each cell of this one.
+    ratio: f64,
+    /// The reach, in cells of the other row.
+    spread: f64,
+}
+
+impl Link {
+    /// At most two ranges, in order, since a row on the sphere wraps round.
+    #[inline]
+    pub fn columns_near(self, column: u32) -> impl Iterator<Item = RangeInclusive<u32>> {
+        let count = i64::from(self.columns);
+        // Adding `count` first makes the cast round down.
+        let place = |at: f64| (at + count as f64) as i64 - count;
+        let low = place(f64::from(column) * self.ratio - self.spread);
+        let high = place(f64::from(column + 1) * self.ratio + self.spread);
+        let ranges = if !self.wraps || (low >= 0 && high < count) {
+            [(low.max(0), high.min(count - 1)), (1, 0)]
+        } else if high - low + 1 >= count {
+            [(0, count - 1), (1, 0)]
+        } else {
+            [(0, high.rem_euclid(count)), (low.rem_euclid(count), count - 1)]
+        };
+        ranges.into_iter().filter(|(low, high)| low <= high).map(|(a, b)| a as u32..=b as u32)
+    }
+}
+
+/// A square of flat coordinates that covers one cell. No distance grows on the way from the chart
+/// to the surface, so a square's corner bounds how far its centres are from its middle.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Chart {
+    pub origin: Vector,
+    pub east: Vector,
+    pub north: Vector,
+    pub half_side: f64,
+    pub curved: bool,
+}
+
+impl Chart {
+    /// The place at these chart coordinates, as an offset from the origin.
+    #[inline(always)]
+    pub fn offset(&self, u: f64, v: f64) -> Vector {
+        if !self.curved {
+            return Vector::new(u, v, 0.0);
+        }
+        let shrink = 1.0 / (1.0 + u * u + v * v).sqrt();
+        (self.east * u + self.north * v) * shrink + self.origin * (shrink - 1.0)
+    }
+
+    /// The unit normal of the surface at an offset from the origin.
+    #[inline(always)]
+    pub fn up(&self, offset: Vector) -> Vector {
+        if self.curved { self.origin + offset } else { Vector::new(0.0, 0.0, 1.0) }
+    }
+
+    /// Whether the points all lie beyond one side of the square. The middle of the smallest disk
+    /// round any of them is then outside it too.
+    pub fn is_beside(&self, points: impl Iterator<Item = Vector>) -> bool {
+        let mut sides = 0b1111;
+        for point in points {
+            let offset = point - self.origin;
+            let height = if self.curved { point.dot(self.origin) } else { 1.0 };
+            let (u, v) = (offset.dot(self.east), offset.dot(self.north));
+            let edge = self.half_side * height;
+            let beyond = [u > edge, -u > edge, v > edge, -v > edge];
+            sides &= beyond.iter().fold(0, |bits, &side| bits << 1 | u8::from(side));
+            if sides == 0 {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+impl Grid {
+    fn plane(low: [f64; 2], high: [f64; 2], radius: f64) -> Self {
+        let extent = (high[0] - low[0]).max(high[1] - low[1]);
+        let largest = low.iter().chain(&high).fold(0.0, |most: f64, value| most.max(value.abs()));
+        // The last term keeps cells a million times wider than the rounding of their corners.
+        let side = (radius * SAFETY * SAFETY).max(extent / MOST_CELLS).max(largest * 1e-9);
+        let count = |axis: usize| ((high[axis] - low[axis]) / side) as u32 + 4;
+        let corner = low.map(|value| value - 1.5 * side);
+        Self { earth: false, corner, side, reach: radius, rows: count(1), columns: count(0) }
+    }
+
+    fn earth(chord: f64) -> Self {
+        let reach = 2.0 * (chord / 2.0).min(1.0).asin();
+        let rows = (PI / (reach * SAFETY * SAFETY).clamp(TAU / MOST_CELLS, LARGEST_BAND)) as u32;
+        let side = PI / f64::from(rows);
+        Self { earth: true, corner: [-PI, -FRAC_PI_2], side, reach, rows, columns: 0 }
+    }
+
+    /// A grid for these places. In the plane it spans only them, and a cell more on each side.
+    pub fn over(frame: &Frame, places: &Columns, radius: f64) -> Self {
+        if frame.is_earth() {
+            return Self::earth(radius);
+        }
+        let nothing = || ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
+        let join = |a: ([f64; 2], [f64; 2]), b: ([f64; 2], [f64; 2])| {
+            ([a.0[0].min(b.0[0]), a.0[1].min(b.0[1])], [a.1[0].max(b.1[0]), a.1[1].max(b.1[1])])
+        };
+        let flat = places.x.iter().zip(&places.y).map(|(&x, &y)| frame.flatten(x, y));
+        let (low, high) = flat.map(|place| (place, place)).fold(nothing(), join);
+        if places.len() == 0 { Self::plane([0.0; 2], [0.0; 2], radius) } else { Self::plane(low, high, radius) }
+    }
+
+    pub fn side(&self) -> f64 {
+        self.side
+    }
+
+    pub fn holds(&self, [x, y]: [f64; 2]) -> bool {
+        let within = |at: f64, count: u32| (0.0..f64::from(count) * self.side).contains(&at);
+        self.earth || (within(x - self.corner[0], self.columns) && within(y - self.corner[1], self.rows))
+    }
+
+    /// The least and the greatest distance of a band from the equator.
+    fn latitudes(&self, row: u32) -> (f64, f64) {
+        let middle = (self.corner[1] + (f64::from(row) + 0.5) * self.side).abs();
+        ((middle - self.side / 2.0).max(0.0), middle + self.side / 2.0)
+    }
+
+    #[inline]
+    fn columns_in(&self, row: u32) -> u32 {
+        if self.earth { (TAU * self.latitudes(row).0.cos() / self.side) as u32 + 1 } else { self.columns }
+    }
+
+    #[inline]
+    pub fn row_of(&self, y: f64) -> u32 {
+        (((y - self.corner[1]) / self.side) as u32).min(self.rows - 1)
+    }
+
+    /// Sorts by row, then by column, then along a curve through the cell.
+    #[inline]
+    pub fn key(&self, [x, y]: [f64; 2]) -> u64 {
+        let row = self.row_of(y);
+        let columns = self.columns_in(row);
+        let width = if self.earth { TAU / f64::from(columns) } else { self.side };
+        let (across, up) = ((x - self.corner[0]) / width, (y - self.corner[1]) / self.side);
+        let column = (across as u32).min(columns - 1);
+        let step = |within: f64| ((within * CURVE_SIDE as f64) as usize).min(CURVE_SIDE - 1);
+        let place = step(up - f64::from(row)) * CURVE_SIDE + step(across - f64::from(column));
+        (u64::from(row) << AXIS_BITS | u64::from(column)) << CURVE_BITS | u64::from(CURVE[place])
+    }
+
+    /// The rows that a disk centred in this row can reach, in order.
+    pub fn rows_near(&self, row: u32) -> RangeInclusive<u32> {
+        let rows = (self.reach * SAFETY / self.side).ceil() as u32;
+        row.saturating_sub(rows)..=(row + rows).min(self.rows - 1)
+    }
+
+    pub fn link(&self, from: u32, to: u32) -> Link {
+        let columns = self.columns_in(to);
+        if !self.earth {
+            return Link { row: to, columns, wraps: false, ratio: 1.0, spread: 0.5 };
+        }
+        let sine = self.reach.min(FRAC_PI_2).sin() * SAFETY / self.latitudes(from).1.cos();
+        let longitude = if (0.0..1.0).contains(&sine) { sine.asin() } else { PI };
+        let ratio = f64::from(columns) / f64::from(self.columns_in(from));
+        let spread = longitude / TAU * f64::from(columns) + 1e-6;
+        Link { row: to, columns, wraps: true, ratio, spread }
+    }
+
+    pub fn chart(&self, cell: Cell) -> Chart {
+        let y = self.corner[1] + (f64::from(cell.row) + 0.5) * self.side;
+        if !self.earth {
+            let x = self.corner[0] + (f64::from(cell.column) + 0.5) * self.side;
+            return Chart {
+                origin: Vector::new(x, y, 0.0),
+                east: Vector::new(1.0, 0.0, 0.0),
+                north: Vector::new(0.0, 1.0, 0.0),
+                half_side: self.side / 2.0 * SAFETY,
+                curved: false,
+            };
+        }
+        let half_width = PI / f64::from(self.columns_in(cell.row));
+        let x = self.corner[0] + (2.0 * f64::from(cell.column) + 1.0) * half_width;
+        let ((sin_x, cos_x), (sin_y, cos_y)) = (x.sin_cos(), y.sin_cos());
+        // A cell is at most `side` wide along any parallel, and its parallels bend poleward.
+        let half = self.side / 2.0;
+        let bend = half * half_width / 2.0 * sin_y.abs();
+        let farthest = SQRT_2 * (half + bend);
+        Chart {
+            origin: Vector::new(cos_y * cos_x, cos_y * sin_x, sin_y),
+            east: Vector::new(-sin_x, cos_x, 0.0),
+            north: Vector::new(-sin_y * cos_x, -sin_y * sin_x, cos_y),
+            half_side: (half + bend) * SAFETY / (1.0 - farthest * farthest).sqrt(),
+            curved: true,
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The hot loops of the one-disk search. Each works on one point against several boxes at once,
+//! and is compiled for several instruction sets, of which the best is chosen at run time. None
+//! reorders a sum of floats, so all give the same bits.
+
+use multiversion::multiversion;
+
+use super::grid::Chart;
+use super::index::Point;
+use super::vector::{Ball, Metric, Vector};
+
+/// The most boxes or candidates that one list of points tells apart.
+pub const LANES: usize = 8;
+
+/// A cell's survey cuts it this many times each way.
+const CUTS: usize = 4;
+
+/// Defines `$name`, which picks the instruction set, and `$plain`, the same code without a choice.
+macro_rules! vectorised {
+    ($(#[$doc:meta])* $name:ident, $plain:ident, ($($arg:ident: $type:ty),*) $(-> $out:ty)? $body:block) => {
+        #[inline(always)]
+        fn $plain($($arg: $type),*) $(-> $out)? $body
+
+        $(#[$doc])*
+        #[multiversion(targets(
+            "x86_64+avx512f+avx512vl+avx512dq+avx512bw+avx2+bmi2+popcnt",
+            "x86_64+avx2+bmi2+popcnt",
+        ))]
+        pub fn $name($($arg: $type),*) $(-> $out)? {
+            $plain($($arg),*)
+        }
+    };
+}
+pub(crate) use vectorised;
+
+vectorised! {
+    /// An upper bound on the weight of any disk centred in the chart's square.
+    survey, survey_plain, (chart: &Chart, metric: Metric, radius: f64, near: &[&[Point]]) -> i64 {
+        let half = chart.half_side / CUTS as f64;
+        // Single precision is enough for a bound: the limit is widened past its rounding.
+        let (scale, limit) = (1.0 / (radius + metric.to_corner(half)), 1.0001f32);
+        let mut middles = [[0f32; CUTS * CUTS]; 3];
+        for lane in 0..CUTS * CUTS {
+            let place = |step: usize| (2 * step + 1) as f64 * half - chart.half_side;
+            let at = chart.offset(place(lane % CUTS), place(lane / CUTS)) * scale;
+            [middles[0][lane], middles[1][lane], middles[2][lane]] =
+                [at.x as f32, at.y as f32, at.z as f32];
+        }
+        let mut sums = [0i64; CUTS * CUTS];
+        for points in near {
+            match metric {
+                Metric::Round => add_within(&mut sums, &middles, points, chart.origin, scale, |x, y, z| {
+                    x * x + y * y + z * z <= limit
+                }),
+                Metric::Square => add_within(&mut sums, &middles, points, chart.origin, scale, |x, y, _| {
+                    (x * x <= limit) & (y * y <= limit)
+                }),
+            }
+        }
+        sums.into_iter().max().unwrap_or(0)
+    }
+}
+
+#[inline(always)]
+fn add_within(
+    sums: &mut [i64; CUTS * CUTS],
+    middles: &[[f32; CUTS * CUTS]; 3],
+    points: &[Point],
+    origin: Vector,
+    scale: f64,
+    within: impl Fn(f32, f32, f32) -> bool,
+) {
+    for point in points {
+        let at = (point.at - origin) * scale;
+        let (x, y, z) = (at.x as f32, at.y as f32, at.z as f32);
+        for (lane, sum) in sums.iter_mut().enumerate() {
+            let inside = within(middles[0][lane] - x, middles[1][lane] - y, middles[2][lane] - z);
+            *sum += point.weight & -i64::from(inside);
+        }
+    }
+}
+
+vectorised! {
+    /// Sets bit `first_lane + k` of a point's mask if it is beyond `radius` of all of ball k.
+    mark_lost, mark_lost_plain,
+    (balls: &[Ball], first_lane: usize, metric: Metric, radius: f64, at: &[Vector], ids: &[u32], masks: &mut [u8]) {
+        let (mut centres, mut limits) = ([[0.0; 4]; 3], [f64::INFINITY; 4]);
+        for (lane, ball) in balls.iter().enumerate().take(4) {
+            [centres[0][lane], centres[1][lane], centres[2][lane]] =
+                [ball.centre.x, ball.centre.y, ball.centre.z];
+            limits[lane] = (radius + ball.radius) * (radius + ball.radius);
+        }
+        let mut mark = |metric: Metric| {
+            for (&id, mask) in ids.iter().zip(masks.iter_mut()) {
+                let (point, mut lost) = (at[id as usize], 0);
+                for lane in 0..4 {
+                    let centre = Vector::new(centres[0][lane], centres[1][lane], centres[2][lane]);
+                    lost |= u8::from(metric.squared(centre - point) > limits[lane]) << lane;
+                }
+                *mask |= lost << first_lane;
+            }
+        };
+        match metric {
+            Metric::Round => mark(Metric::Round),
+            Metric::Square => mark(Metric::Square),
+        }
+    }
+}
+
+/// For each four bits, a lane of ones where the bit is set.
+static SPREAD: [[i64; 4]; 16] = {
+    let (mut table, mut entry) = ([[0; 4]; 16], 0);
+    while entry < 64 {
+        table[entry / 4][entry % 4] = -(((entry / 4) >> (entry % 4) & 1) as i64);
+        entry += 1;
+    }
+    table
+};
+
+vectorised! {
+    /// For each lane, the price of the points whose mask has its bit.
+    sum_lost, sum_lost_plain, (prices: &[i64], ids: &[u32], masks: &[u8], lanes: usize) -> [i64; LANES] {
+        let mut sums = [0; LANES];
+        for (half, sums) in sums.chunks_mut(4).enumerate().take(lanes.div_ceil(4)) {
+            let mut four = [0i64; 4];
+            for (&id, &mask) in ids.iter().zip(masks) {
+                let (price, spread) = (prices[id as usize], &SPREAD[usize::from(mask >> (4 * half)) & 15]);
+                four = std::array::from_fn(|lane| four[lane] + (price & spread[lane]));
+            }
+            sums.copy_from_slice(&four);
+        }
+        sums
+    }
+}

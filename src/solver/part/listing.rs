@@ -1,0 +1,165 @@
+//! The candidates that a part's prices do not rule out, written out for the search.
+//!
+//! A disk priced δ below the dearest lowers the bound by δ. So only those within the gap of the
+//! dearest can be in a better answer. Where even they are too many, the listing keeps the dearest,
+//! and its search can lower the bound only as far as the first one left out. A wider one follows.
+
+use std::sync::Arc;
+
+use super::Curves;
+use super::relaxation::Relaxation;
+use crate::StopReason;
+use crate::solver::candidate::{Candidate, Selection};
+use crate::solver::control::{Lease, Meter, Rule};
+use crate::solver::one_disk::forest::{Admitted, Forest};
+use crate::solver::one_disk::tree::{Hit, Quest};
+use crate::solver::search::Search;
+use crate::solver::search::pool::{self, Label, Pool};
+use crate::solver::spans::Matrix;
+
+/// Each listing may be this many times larger than the one before.
+const GROWTH: usize = 6;
+
+/// Building and searching a pool holds about this many copies of its columns at once.
+const COPIES: usize = 8;
+
+pub struct Listing {
+    disks: usize,
+    candidates: Vec<Arc<Candidate>>,
+    /// No answer with a disk that is not listed weighs more.
+    outside: i64,
+    size: usize,
+    search: Search,
+    _lease: Lease,
+}
+
+/// Collects candidates above a floor, which it raises if they pass a limit.
+struct Collector {
+    floor: i64,
+    limit: usize,
+    hits: Vec<Hit>,
+}
+
+impl Quest for Collector {
+    fn threshold(&self) -> i64 {
+        self.floor
+    }
+
+    fn take(&mut self, hit: Hit) {
+        self.hits.push(hit);
+        if self.hits.len() > self.limit {
+            let kept = self.limit - self.limit / 4;
+            self.floor = self.hits.select_nth_unstable_by_key(kept, |hit| -hit.price).1.price;
+            self.hits.retain(|hit| hit.price > self.floor);
+        }
+    }
+
+    fn has_enough(&self) -> bool {
+        true
+    }
+}
+
+impl Listing {
+    pub const FIRST_SIZE: usize = if cfg!(test) { 24 } else { 20_000 };
+
+    /// Lists at most `size` candidates, for answers above `cutoff`. Gives up if told to stop.
+    pub fn new(relaxation: &Relaxation, cells: &[Admitted], (cutoff, size): (i64, usize), forest: &Forest, meter: &mut Meter) -> Option<Self> {
+        let (disks, (prices, line)) = (relaxation.disks, relaxation.best.as_ref()?);
+        let t0 = meter.control.elapsed();
+        let size = affordable(size, relaxation, forest, meter)?;
+        let heavy = |floor: i64| (0..cells.len()).filter(move |&cell| cells[cell].heaviest << prices.shift > floor);
+        let wanted = line.floor(disks, cutoff);
+        let mut count = Collector { floor: wanted, limit: size, hits: Vec::new() };
+        for cell in heavy(wanted) {
+            let prices = relaxation.prices_in(cell, prices);
+            forest.with_tree(cells[cell].root, meter, |tree, meter| tree.search(&prices, &mut count, meter));
+        }
+        let floor = count.floor;
+        if floor > wanted {
+            meter.control.note(Rule::NarrowListing);
+        }
+        let ticks = 1000 * count.hits.len() / cells.len();
+        let by_cell = meter.each(heavy(floor).collect(), (u64::MAX, ticks), |cell, meter| {
+            let (prices, root) = (relaxation.prices_in(cell, prices), cells[cell].root);
+            forest.with_tree(root, meter, |tree, meter| {
+                let mut found = Collector { floor, limit: usize::MAX, hits: Vec::new() };
+                tree.search(&prices, &mut found, meter);
+                meter.spend(3 * prices.len() * found.hits.len());
+                found.hits.sort_by_cached_key(|hit| tree.order_of(*hit));
+                let hits = found.hits.into_iter().take_while(|_| !meter.control.should_stop());
+                hits.map(|hit| tree.candidate(hit, root)).collect::<Vec<_>>()
+            })
+        });
+        let mut matrix = Matrix::default();
+        by_cell.iter().flatten().for_each(|candidate| matrix.push(relaxation.numbering.of(&candidate.points)));
+        if meter.control.should_stop() {
+            return None;
+        }
+        let kept = pool::undominated(&matrix, relaxation.rows.len(), meter);
+        if meter.control.should_stop() {
+            return None;
+        }
+        let listed = (0..).zip(by_cell.into_iter().flatten());
+        let candidates: Vec<_> = listed.filter(|(at, _)| kept.binary_search(at).is_ok()).map(|(_, candidate)| Arc::new(candidate)).collect();
+        let labels = (0..).zip(&candidates).map(|(id, candidate)| Label { id, at: candidate.at }).collect();
+        let pool = Pool::new(&relaxation.rows, &matrix, &kept, labels, meter);
+        if crate::solver::knob("TRACE", 0.0) > 0.0 { eprintln!("{:?} listing k={disks} raw {} kept {} rows {} spans/col {} took {:?} bound {} outside {} cutoff {cutoff}", meter.control.elapsed(), matrix.len(), kept.len(), pool.rows.len(), pool.columns.span_count() / kept.len().max(1), meter.control.elapsed() - t0, line.bound(disks), line.bound_with(disks, floor)); }
+        let start = starting_shares(relaxation, &candidates);
+        let bytes = candidates.iter().map(|candidate| 160 + 8 * candidate.points.capacity()).sum();
+        Some(Self {
+            disks,
+            candidates,
+            outside: line.bound_with(disks, floor),
+            size: if floor > wanted { size } else { size / GROWTH },
+            search: Search::new(Arc::new(pool), disks, line.bound(disks), start, meter),
+            _lease: meter.control.memory.lease(bytes),
+        })
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.search.is_closed()
+    }
+
+    pub fn next_size(&self) -> usize {
+        self.size * GROWTH
+    }
+
+    pub fn step(&mut self, cutoff: i64, curves: &mut Curves, meter: &mut Meter) {
+        self.search.step(cutoff.max(self.outside), meter);
+        curves.bound_at(self.disks, self.search.bound());
+        let best = self.search.best();
+        if best.weight > curves.lower_at(self.disks) {
+            let disks = best.ids.iter().map(|&id| Arc::clone(&self.candidates[id as usize])).collect();
+            curves.offer(Selection { weight: best.weight, disks });
+        }
+        meter.control.should_stop_for_memory();
+    }
+}
+
+/// As many candidates as memory allows. If that is no more than last time, the solve stops.
+fn affordable(size: usize, relaxation: &Relaxation, forest: &Forest, meter: &Meter) -> Option<usize> {
+    let spans = relaxation.support().map(|(candidate, _)| candidate.points.len()).max().unwrap_or(0);
+    let fits = || meter.control.memory.available() / (400 + 8 * COPIES * spans);
+    if fits() < size {
+        forest.clear();
+    }
+    if fits() < size / 3 {
+        meter.control.stop(StopReason::MemoryLimit);
+        return None;
+    }
+    Some(size.min(fits()))
+}
+
+/// The LP's shares, each moved to a listed candidate that holds all of its points.
+fn starting_shares(relaxation: &Relaxation, candidates: &[Arc<Candidate>]) -> Vec<(u32, f64)> {
+    use crate::solver::spans::SpanSet;
+    let mut shares = std::collections::BTreeMap::new();
+    for (column, share) in relaxation.support() {
+        let first = column.points.first().map_or(0, |span| span.start);
+        let holds = |listed: &Arc<Candidate>| listed.points.holds(first) && column.points.first_outside(&listed.points).is_none();
+        if let Some(at) = candidates.iter().position(holds) {
+            *shares.entry(at as u32).or_insert(0.0) += share;
+        }
+    }
+    shares.into_iter().collect()
+}

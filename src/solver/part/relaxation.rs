@@ -1,0 +1,238 @@
+//! The LP of a part for one count of disks, by column generation.
+//!
+//! The LP sees a few hundred candidates. Its prices go to the trees, which return the dearest disk
+//! of each cell. That gives new columns, and a true bound at every round. The prices asked are a
+//! blend of the LP's and the best so far, since the LP's own swing from one extreme to the other.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::{Curves, Part, WarmStart};
+use crate::solver::candidate::{Candidate, Selection};
+use crate::solver::control::{Lease, Meter, Rule};
+use crate::solver::instance::Instance;
+use crate::solver::knob;
+use crate::solver::lp::Lp;
+use crate::solver::one_disk::forest::{Admitted, Forest};
+use crate::solver::one_disk::tree::Best;
+use crate::solver::pricing::{Line, Prices, Row};
+use crate::solver::search::swaps::Swaps;
+use crate::solver::spans::{Matrix, Numbering, Span, SpanSet};
+
+/// The prices of a cell's points when it was last searched, and the bound that came of it.
+#[derive(Default)]
+struct Searched {
+    prices: Vec<i64>,
+    bound: i64,
+}
+
+pub struct Relaxation {
+    pub disks: usize,
+    pub rows: Vec<Row>,
+    pub numbering: Numbering,
+    /// The rows that each cell can reach.
+    reach: Matrix,
+    searched: Vec<Searched>,
+    columns: Vec<Arc<Candidate>>,
+    matrix: Matrix,
+    known: FxHashSet<Vec<Span>>,
+    lp: Lp,
+    /// The prices with the lowest bound so far.
+    pub best: Option<(Prices, Line)>,
+    /// How much of them goes into the blend.
+    steadiness: f64,
+    finished: bool,
+    rounds: usize,
+    ticks_per_search: usize,
+    lease: Lease,
+}
+
+impl Relaxation {
+    pub fn new(part: &Part, disks: usize, instance: &Instance, meter: &mut Meter) -> Self {
+        let rows: Vec<Row> = part.points.indices().map(|point| Row::point(instance.points[point].weight)).collect();
+        let numbering = Numbering::new(part.points.clone());
+        let (mut reach, mut matrix) = (Matrix::default(), Matrix::default());
+        part.cells.iter().for_each(|cell| reach.push(numbering.of(&cell.points)));
+        part.warm.columns.iter().for_each(|column| matrix.push(numbering.of(&column.points)));
+        meter.spend(2000 + 30 * rows.len() + 10 * (reach.span_count() + matrix.span_count()));
+        let lp = Lp::new((&rows, part.points.indices()), &matrix, disks, &part.warm.shares);
+        let mut relaxation = Self {
+            disks,
+            rows,
+            numbering,
+            searched: part.cells.iter().map(|_| Searched::default()).collect(),
+            reach,
+            columns: part.warm.columns.clone(),
+            matrix,
+            known: part.warm.columns.iter().map(|column| column.points.clone()).collect(),
+            lp,
+            best: None,
+            steadiness: knob("ALPHA", 0.5),
+            finished: false,
+            rounds: 0,
+            ticks_per_search: 0,
+            lease: meter.control.memory.lease(0),
+        };
+        part.curves.answer(disks).disks.iter().for_each(|disk| drop(relaxation.add(Arc::clone(disk))));
+        relaxation
+    }
+
+    pub fn warm_start(&self) -> WarmStart {
+        WarmStart { columns: self.columns.clone(), shares: self.lp.shares() }
+    }
+
+    /// The columns in use, and their shares.
+    pub fn support(&self) -> impl Iterator<Item = (&Arc<Candidate>, f64)> {
+        self.lp.shares().into_iter().map(|(column, share)| (&self.columns[column as usize], share))
+    }
+
+    /// The prices of the points that a cell can reach.
+    pub fn prices_in(&self, cell: usize, prices: &Prices) -> Vec<i64> {
+        let mut gathered = Vec::with_capacity(self.reach.get(cell).size());
+        self.reach.get(cell).iter().for_each(|span| gathered.extend_from_slice(&prices.of_rows[span.range()]));
+        gathered
+    }
+
+    /// Lowers the bound to `cutoff` if it can. False if it ran out of effort first.
+    pub fn run(&mut self, cells: &[Admitted], curves: &mut Curves, cutoff: i64, forest: &Forest, meter: &mut Meter) -> bool {
+        let disks = self.disks;
+        let (t0, s0, r0) = (meter.control.elapsed(), meter.spent, self.rounds);
+        let mut lp_ticks = 0;
+        while !self.finished && curves.upper_at(disks) > cutoff.max(curves.lower_at(disks)) {
+            let before = meter.spent;
+            let solved = self.lp.solve_primal(&self.matrix, meter);
+            lp_ticks += meter.spent - before;
+            if !solved {
+                return false;
+            }
+            let value = self.lp.covered(&self.rows);
+            if value > curves.lower_at(disks) as f64 + 0.5 && (self.rounds % 4 == 0 || self.is_whole()) {
+                self.round(curves, meter);
+            }
+            let found = self.price(cells, curves, value, forest, meter);
+            self.rounds += 1;
+            // The search of the pool solves the LP exactly, so it need only be near enough to list.
+            let bound = self.best.as_ref().map_or(f64::INFINITY, |(_, line)| line.estimate(disks));
+            let near = bound - value < knob("NEAR", 0.1) * (value - (cutoff.max(curves.lower_at(disks)) + 1) as f64);
+            if near || !found {
+                self.round(curves, meter);
+                self.finished = !found || bound - value < knob("NEAR", 0.1) * (value - (cutoff.max(curves.lower_at(disks)) + 1) as f64);
+            }
+            self.prune(meter);
+        }
+        if knob("TRACE", 0.0) > 0.0 { eprintln!("{:?} relax k={disks} cells {} rows {} cols {} kernel {} rounds {} took {:?} ticks {}us (lp {}us) lower {} lp {:.2} upper {} cutoff {cutoff}", meter.control.elapsed(), cells.len(), self.rows.len(), self.columns.len(), self.lp.shares().len(), self.rounds - r0, meter.control.elapsed() - t0, (meter.spent - s0) / 1000, lp_ticks / 1000, curves.lower_at(disks), self.lp.covered(&self.rows), curves.upper_at(disks)); }
+        true
+    }
+
+    fn is_whole(&self) -> bool {
+        self.lp.shares().iter().all(|(_, share)| (share - share.round()).abs() < 0.01)
+    }
+
+    fn add(&mut self, column: Arc<Candidate>) -> bool {
+        let new = self.known.insert(column.points.clone());
+        if new {
+            self.matrix.push(self.numbering.of(&column.points));
+            self.columns.push(column);
+        }
+        new
+    }
+
+    fn round(&self, curves: &mut Curves, meter: &mut Meter) {
+        let mut swaps = Swaps::new(&self.rows, &self.matrix);
+        swaps.round(&self.lp.shares(), self.disks, meter);
+        if (swaps.weight as f64) < self.lp.covered(&self.rows) - 0.5 {
+            swaps.polish(&(0..self.columns.len() as u32).collect::<Vec<_>>(), self.disks, meter);
+        }
+        let disks = swaps.chosen.iter().map(|&column| Arc::clone(&self.columns[column as usize])).collect();
+        curves.offer(Selection { weight: swaps.weight, disks });
+    }
+
+    /// One round of pricing. False once the LP's own prices find no new column.
+    fn price(&mut self, cells: &[Admitted], curves: &mut Curves, value: f64, forest: &Forest, meter: &mut Meter) -> bool {
+        let (steadiness, own) = (self.steadiness, self.lp.prices().iter().copied());
+        let prices = match &self.best {
+            Some((best, _)) => {
+                let unit = steadiness / (1u64 << best.shift) as f64;
+                let blend = own.zip(&best.of_rows).map(|(own, &best)| (1.0 - steadiness) * own + unit * best as f64);
+                Prices::round(&self.rows, blend)
+            }
+            None => Prices::round(&self.rows, own),
+        };
+        let blended = self.best.is_some() && steadiness > 0.0;
+        let floor = prices.of_columns(&self.matrix).into_iter().max().unwrap_or(0);
+        // While the gap is wide, a column that is nearly the dearest does as well, and costs less.
+        let gap = (curves.upper_at(self.disks) + 1) as f64 - value;
+        let slack = (knob("SLACK", 0.1) * gap / self.disks as f64 * (1u64 << prices.shift) as f64) as i64;
+        let (highest, found) = self.search(cells, &prices, (floor, slack.max(0)), forest, meter);
+        let line = prices.line(&self.rows, 0..self.rows.len(), highest);
+        meter.spend(12 * self.rows.len() + self.matrix.span_count());
+        curves.bound_by(&line);
+        if knob("TRACE", 0.0) > 3.0 { eprintln!("    round {} lp {value:.2} bound {:.2} found {} kernel {} ticks {}", self.rounds, line.estimate(self.disks), found.len(), self.lp.shares().len(), meter.spent / 1000); }
+        if self.best.as_ref().is_none_or(|(_, best)| line.estimate(self.disks) < best.estimate(self.disks)) {
+            self.best = Some((prices, line));
+        }
+        let first_new = self.columns.len();
+        found.into_iter().for_each(|column| drop(self.add(Arc::new(column))));
+        let gains = (first_new..self.columns.len()).any(|column| self.lp.would_take(self.matrix.get(column)));
+        self.steadiness = if gains { knob("ALPHA", 0.5) } else if steadiness > 0.3 { steadiness / 2.0 } else { 0.0 };
+        gains || blended || meter.control.should_stop()
+    }
+
+    /// The highest price of any disk, and the dearest disk above the floor in each cell.
+    fn search(&mut self, cells: &[Admitted], prices: &Prices, (floor, slack): (i64, i64), forest: &Forest, meter: &mut Meter) -> (i64, Vec<Candidate>) {
+        let mut searched = std::mem::take(&mut self.searched);
+        let mut work: Vec<_> = searched.iter_mut().enumerate().collect();
+        work.retain(|&(cell, _)| cells[cell].heaviest << prices.shift > floor);
+        if work.len() < cells.len() {
+            meter.control.note(Rule::Floor);
+        }
+        let (before, count) = (meter.spent, work.len().max(1));
+        let results = meter.each(work, (u64::MAX, self.ticks_per_search), |(cell, last), meter| {
+            let prices = self.prices_in(cell, prices);
+            meter.spend(50 + prices.len());
+            // No disk has gained more than all the rises since the last search.
+            let rise: i64 = prices.iter().zip(&last.prices).map(|(new, old)| (new - old).max(0)).sum();
+            if !last.prices.is_empty() && last.bound + rise <= floor {
+                return (floor, None);
+            }
+            let root = cells[cell].root;
+            forest.with_tree(root, meter, |tree, meter| {
+                let mut quest = Best::above(floor, slack);
+                let bound = tree.search(&prices, &mut quest, meter);
+                meter.spend(if quest.hit.is_some() { 4 * prices.len() } else { 0 });
+                *last = Searched { prices, bound };
+                (bound, quest.hit.map(|hit| tree.candidate(hit, root)))
+            })
+        });
+        self.ticks_per_search = (meter.spent - before) as usize / count;
+        self.searched = searched;
+        let highest = results.iter().fold(floor, |highest, (bound, _)| highest.max(*bound));
+        (highest, results.into_iter().filter_map(|(_, column)| column).collect())
+    }
+
+    /// Drops the cheapest columns once there are many more than the LP uses.
+    fn prune(&mut self, meter: &mut Meter) {
+        let shares = self.lp.shares();
+        let kept = knob("KEEP", 100.0) as usize + 4 * shares.len() + self.searched.len();
+        if let Some((prices, _)) = self.best.as_ref().filter(|_| self.columns.len() > 2 * kept) {
+            let mut worth = prices.of_columns(&self.matrix);
+            shares.iter().for_each(|&(column, _)| worth[column as usize] = i64::MAX);
+            let mut order: Vec<usize> = (0..self.columns.len()).collect();
+            order.sort_by_key(|&column| std::cmp::Reverse(worth[column]));
+            order.truncate(kept);
+            order.sort_unstable();
+            self.lp.renumber(|old| order.partition_point(|&column| column < old as usize) as u32);
+            let columns = std::mem::take(&mut self.columns);
+            (self.matrix, self.known) = Default::default();
+            for column in order {
+                self.known.insert(columns[column].points.clone());
+                self.matrix.push(self.numbering.of(&columns[column].points));
+                self.columns.push(Arc::clone(&columns[column]));
+            }
+            meter.spend(20 * self.matrix.span_count());
+        }
+        let searched: usize = self.searched.iter().map(|cell| 8 * cell.prices.len()).sum();
+        self.lease.resize(3 * self.matrix.bytes() + self.lp.bytes() + 48 * self.rows.len() + searched);
+    }
+}

@@ -1,0 +1,60 @@
+//! Weights as integers, so that no bound rests on the rounding of a float.
+
+/// Integers are exact as floats up to here.
+const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+
+/// Totals up to here survive the trip through a decimal fraction and back.
+const EXACT_DECIMALS: f64 = 1e15;
+
+/// One unit is `step` in the last decimal place that any weight uses.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    decimals: i32,
+    power: f64,
+    /// The weights' greatest common divisor. Bounds round down to whole units, so large units help.
+    step: i64,
+}
+
+impl Scale {
+    pub fn fitting(weights: &[f64]) -> Self {
+        let total: f64 = weights.iter().sum();
+        let mut finest = (EXACT_DECIMALS / total).log10().floor().min(300.0) as i32;
+        if total < EXACT_INTEGERS {
+            finest = finest.max(0);
+        }
+        let mut scale = Self::with(finest.min(0));
+        for &weight in weights {
+            while scale.decimals < finest && scale.to_user(scale.to_units(weight)) != weight {
+                scale = Self::with(scale.decimals + 1);
+            }
+        }
+        let mut step = 0;
+        for mut units in weights.iter().map(|&weight| scale.to_units(weight)) {
+            while units != 0 {
+                (step, units) = (units, step % units);
+            }
+            if step == 1 {
+                break;
+            }
+        }
+        Self { step: step.max(1), ..scale }
+    }
+
+    fn with(decimals: i32) -> Self {
+        Self { decimals, power: 10f64.powi(decimals.abs()), step: 1 }
+    }
+
+    /// A weight above 0 stays above 0, so that covering everything includes it.
+    #[inline]
+    pub fn to_units(self, weight: f64) -> i64 {
+        let scaled = if self.decimals < 0 { weight / self.power } else { weight * self.power };
+        let whole = scaled as i64;
+        let units = (whole + i64::from(scaled - whole as f64 >= 0.5)).max(i64::from(weight > 0.0));
+        if self.step == 1 { units } else { units / self.step }
+    }
+
+    pub fn to_user(self, units: i64) -> f64 {
+        let scaled = (units * self.step) as f64;
+        if self.decimals < 0 { scaled * self.power } else { scaled / self.power }
+    }
+}

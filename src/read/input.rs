@@ -147,3 +147,17 @@ impl<R: Read> Read for Unpacked<R> {
         Ok(read)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stream_that_unpacks_without_end_is_stopped_at_the_limit() {
+        let packed = Arc::new(AtomicU64::new(1000));
+        let mut stream = Unpacked { inner: io::repeat(0), size: 0, packed };
+        let mut buffer = vec![0; 100_000];
+        let chunks = std::iter::from_fn(|| stream.read(&mut buffer).ok()).take(10_000).count();
+        assert_eq!(chunks as u64, (UNPACK_ALLOWANCE + 1000 * UNPACK_RATIO) / 100_000);
+    }
+}

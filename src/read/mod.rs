@@ -21,8 +21,8 @@ mod text;
 mod values;
 
 pub use args::{Centres, ReadArgs};
-pub use crs::{Crs, Frame, Space};
+pub use crs::{Crs, Space};
 pub use distances::{DistanceTable, SiteSet, read_distances};
 pub use error::ReadError;
 pub use origins::Origins;
-pub use reader::{Batch, Reader, Summary};
+pub use reader::{Batch, Reader};

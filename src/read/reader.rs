@@ -34,10 +34,7 @@ pub struct Summary {
     pub description: String,
     /// What was skipped or assumed.
     pub warnings: Vec<String>,
-    /// How many points there were.
-    pub count: u64,
-    /// The column that the weights came from.
-    pub weight_column: Option<String>,
+
     /// Where each point stands in the file.
     pub origins: Origins,
 }

@@ -2,6 +2,7 @@
 
 use super::axes::{self, AxisName, Pair};
 use super::position::split_pair;
+use crate::read::crs::Crs;
 use crate::read::error::{Result, quote, refuse};
 use crate::read::names;
 use crate::read::request::Request;
@@ -32,7 +33,8 @@ pub fn fits(request: &Request, columns: &[String]) -> bool {
         || columns.iter().any(|name| names::words(name).len() <= 3 && axes::holds_both(name))
 }
 
-pub fn choose(layout: &Layout, request: &Request) -> Result<Source> {
+/// `grid` is the system that plain x and y would be taken to be in.
+pub fn choose(layout: &Layout, grid: Option<&Crs>, request: &Request) -> Result<Source> {
     let flag = request.flag("coordinates");
     if let Some(asked) = &request.flags.coordinates {
         return asked_for(asked, layout, &flag);
@@ -44,7 +46,7 @@ pub fn choose(layout: &Layout, request: &Request) -> Result<Source> {
     let Some(&first) = candidates.first() else {
         return unnamed(layout, request);
     };
-    if candidates.iter().skip(1).all(|&other| agree(layout, first, other)) {
+    if candidates.iter().skip(1).all(|&other| agree(layout, first, other, grid)) {
         return Ok(first);
     }
     let choices: Vec<_> = candidates.iter().take(8).map(|&one| argument(layout, one)).collect();
@@ -160,17 +162,21 @@ fn counts_rows(layout: &Layout, column: usize) -> bool {
         && values.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
 }
 
-fn agree(layout: &Layout, one: Source, other: Source) -> bool {
+fn agree(layout: &Layout, one: Source, other: Source, grid: Option<&Crs>) -> bool {
     let point = |source, row: &Row| match source {
         Source::Pair(Pair { x, y, .. }) => Some([as_number(row.cell(x))?, as_number(row.cell(y))?]),
         Source::Shapes(column) => as_shape(row.cell(column))?.points.first().copied(),
         Source::Joined(_) => None,
     };
     let is_close = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]) <= SAME_WITHIN;
+    let converted = |[x, y]: [f64; 2]| grid?.to_lon_lat(x, y).ok().map(Into::into);
     let mut both = (layout.sample.iter())
         .filter_map(|row| Some((point(one, row), point(other, row)?)))
         .peekable();
-    both.peek().is_some() && both.all(|(a, b)| a.is_some_and(|a| is_close(a, b)))
+    both.peek().is_some()
+        && both.all(|(a, b)| {
+            a.is_some_and(|a| is_close(a, b) || converted(b).is_some_and(|b| is_close(a, b)))
+        })
 }
 
 /// The value of `--coordinates` that makes this choice.

@@ -36,7 +36,11 @@ pub type Send<'a> = dyn Fn(Message) -> Result<()> + 'a;
 /// Sends the file's frame, its batches and its summary.
 pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<()> {
     formats::read(path, request, &mut |Table { layout, rest }| {
-        let source = choice::choose(&layout, request)?;
+        let grid = match role {
+            Role::Centres(_, points) if request.flags.crs.is_none() => points.crs.as_ref(),
+            _ => None,
+        };
+        let source = choice::choose(&layout, grid, request)?;
         let system = system::settle(&source, &layout, request, role)?;
         let position = Position::new(source, &system, &layout, request);
         let used = position.columns();
@@ -187,8 +191,7 @@ impl Pass<'_> {
         Ok(Summary {
             description,
             warnings: request.take_warnings(),
-            count,
-            weight_column: self.weights.map(|weights| layout.columns[weights.column].clone()),
+
             origins: self.sink.into_origins(),
         })
     }

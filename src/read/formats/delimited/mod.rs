@@ -68,10 +68,12 @@ fn detect(head: &[u8], request: &Request) -> u8 {
         let table: Vec<_> = rows.iter().skip(start.row()).take(TRIAL_ROWS).collect();
         let width = grid::usual(table.iter().map(|row| row.cells.len()));
         let has_values = table.iter().any(|row| row.cells.iter().any(grid::is_value));
-        let is_split = width > 1 && (has_values || table.len() == 1 || !request.goal.numeric);
+        let fits = matches!(start, Start::FittingHeader(_));
+        let is_split =
+            width > 1 && (fits || has_values || table.len() == 1 || !request.goal.numeric);
         let is_clean = |row: &&&Row| row.filled().all(|cell| is_clean_value(cell));
         (
-            is_split && matches!(start, Start::FittingHeader(_)),
+            is_split && fits,
             is_split,
             table.iter().filter(|row| row.cells.len() == width).count(),
             matches!(start, Start::Data(_)) && table.iter().filter(is_clean).count() == table.len(),

@@ -1,0 +1,18 @@
+//! Every kind of input file, made here and read by the real binary.
+
+mod archives;
+mod centres;
+mod columns;
+mod delimited;
+mod distances;
+mod encodings;
+mod geopackage;
+mod json;
+mod numbers;
+mod parquet;
+mod shapefile;
+mod support;
+mod systems;
+mod tsplib;
+mod workbooks;
+mod xml;

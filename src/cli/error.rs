@@ -16,6 +16,11 @@ use crate::read::ReadError;
 #[error("{0}")]
 struct BadInput(String);
 
+/// A call that got no answer from the daemon.
+#[derive(Debug, thiserror::Error)]
+#[error("the connection to the server failed: {0}")]
+struct Unanswered(String);
+
 pub fn bad_input(message: impl Into<String>) -> anyhow::Error {
     BadInput(message.into()).into()
 }
@@ -26,6 +31,10 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
         return ExitCode::SUCCESS;
     }
     terminal::error(&format!("{error:#}"));
+    if error.is::<Unanswered>() {
+        // A server refuses a handshake by hanging up, so the cause cannot be told from here.
+        terminal::note("A server with TLS needs https://, and with mutual TLS --client-cert too.");
+    }
     let input_at_fault =
         error.is::<BadInput>() || error.is::<ReadError>() || error.is::<SettingsError>();
     ExitCode::from(if input_at_fault { 2 } else { 1 })
@@ -41,7 +50,7 @@ pub fn from_status(status: Status) -> anyhow::Error {
             anyhow!("{message} (a token comes from MOSTPOINTS_TOKEN or --token-file)")
         }
         _ => match status.source() {
-            Some(cause) => anyhow!("the connection to the server failed: {}", root_cause(cause)),
+            Some(cause) => Unanswered(root_cause(cause)).into(),
             None if message.is_empty() => anyhow!("{}", status.code()),
             None => anyhow!("{message}"),
         },

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Context;
+use anyhow::bail;
 use tonic::{Status, Streaming};
 
 use super::args::FollowArgs;
@@ -60,9 +60,7 @@ pub async fn follow(
         let lasted = began.elapsed();
         if lasted >= args.reconnect_for {
             let (id, time) = (&job.id, text::duration(lasted));
-            return Err(error).context(format!(
-                "gave up after {time} without the server; `mostpoints result {id}` asks again"
-            ));
+            bail!("gave up after {time}: {error}\nTo ask again: mostpoints result {id}");
         }
         // The pause doubles, and is uneven so that a restart's clients do not return together.
         let pause = lasted.clamp(FIRST_PAUSE, LONGEST_PAUSE).mul_f64(0.5 + fastrand::f64());

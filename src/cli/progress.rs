@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::text::{count, number, percent, printable};
+use super::text::{count, gap, number, printable};
 use crate::proto::{self, Phase, event::Kind};
 
 const TICK: Duration = Duration::from_millis(200);
@@ -83,9 +83,4 @@ impl SearchBar {
 /// A job's m; 0 for a target without a cap.
 pub fn most_disks(job: &proto::Job) -> u32 {
     job.spec.as_ref().and_then(|spec| spec.problem.as_ref()).map_or(0, |problem| problem.disks)
-}
-
-/// How far a weight is below its bound, as a percentage of the bound.
-pub fn gap(weight: f64, bound: f64) -> String {
-    if weight >= bound { "0%".into() } else { percent(bound - weight, bound) }
 }

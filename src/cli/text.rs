@@ -67,6 +67,11 @@ pub fn percent(part: f64, whole: f64) -> String {
     }
 }
 
+/// How far a weight is below its bound, as a percentage of the bound.
+pub fn gap(weight: f64, bound: f64) -> String {
+    if weight >= bound { "0%".into() } else { percent(bound - weight, bound) }
+}
+
 /// A share that the user typed, as they typed it.
 pub fn exact_percent(share: f64) -> String {
     format!("{}%", number(significant(share * 100.0, 12)))

@@ -1,5 +1,6 @@
 //! The commands and their flags.
 
+mod help;
 mod problem;
 mod units;
 
@@ -12,109 +13,46 @@ pub use problem::{ProblemArgs, label_map};
 
 use crate::daemon::ServeArgs;
 
-const EXAMPLES: &str = "\
-Examples:
-  mostpoints solve towns.csv --weight population --radius 15km --disks 10
-  mostpoints serve --database sqlite://jobs.db
-  mostpoints result $(mostpoints submit towns.csv --radius 15km --disks 10)
-
-Exit code: 0 with an answer, proven or not; 2 for bad input; 1 for anything else.";
-
-const SOLVE_EXAMPLES: &str = "\
-Examples:
-  The best 10 disks, with a map:
-    mostpoints solve towns.csv --weight population --radius 15km --disks 10 --report map.html
-  The fewest disks that cover 95%:
-    mostpoints solve towns.csv --radius 25km --target 95%
-  Three more depots, chosen from a list, and whom each serves:
-    mostpoints solve towns.csv -r 20km -m 3 --existing depots.csv --sites plots.csv \\
-      --assignments served.csv
-  By travel time:
-    mostpoints solve --distances minutes.csv --radius 12 --disks 2
-
-Ctrl-C stops the search and prints the best answer so far.";
-
-const SERVE_EXAMPLES: &str = "\
-Examples:
-  mostpoints serve --database sqlite://jobs.db
-  MOSTPOINTS_DATABASE=postgres://localhost/mostpoints mostpoints serve --role worker";
-
-const SUBMIT_EXAMPLES: &str = "\
-Example:
-  id=$(mostpoints submit towns.csv --radius 15km --disks 10 --label study=clinics)
-  mostpoints watch $id";
-
-const WATCH_EXAMPLES: &str = "\
-Example:
-  mostpoints watch $id --format json | jq 'select(.event == \"iteration\").covered_weight'
-
-Ctrl-C stops watching. The job goes on.";
-
-const JOBS_EXAMPLES: &str = "\
-Examples:
-  mostpoints jobs --state failed --label study=clinics
-  mostpoints jobs --watch";
-
-const RESULT_EXAMPLES: &str = "\
-Examples:
-  mostpoints result $id --format geojson > disks.geojson
-  mostpoints result $id --report map.html --assignments served.csv";
-
-const COMPLETIONS_EXAMPLES: &str = "\
-Examples:
-  source <(mostpoints completions bash)
-  mostpoints completions fish > ~/.config/fish/completions/mostpoints.fish";
-
 /// Places disks so that they cover the most weighted points, and proves the answer best
 #[derive(Parser)]
-#[command(name = "mostpoints", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "mostpoints", version, after_help = help::MAIN, max_term_width = 100)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
 }
 
 #[derive(Subcommand)]
-#[expect(clippy::large_enum_variant, reason = "a process has one")]
 pub enum Command {
     /// Solve a problem and print the answer
-    #[command(after_help = SOLVE_EXAMPLES, override_usage = usage("solve"))]
+    #[command(after_help = help::SOLVE, override_usage = help::usage("solve"))]
     Solve(SolveArgs),
     /// Run the daemon: a gRPC server with a durable queue of jobs
-    #[command(after_help = SERVE_EXAMPLES)]
+    #[command(after_help = help::SERVE)]
     Serve(ServeArgs),
     /// Send a problem to a server and print the job's id
-    #[command(after_help = SUBMIT_EXAMPLES, override_usage = usage("submit"))]
+    #[command(after_help = help::SUBMIT, override_usage = help::usage("submit"))]
     Submit(SubmitArgs),
     /// Follow a job to its end, and print the best answer for each count of disks as it comes
-    #[command(after_help = WATCH_EXAMPLES)]
+    #[command(after_help = help::WATCH)]
     Watch(WatchArgs),
     /// List a server's jobs, newest first
-    #[command(after_help = JOBS_EXAMPLES)]
+    #[command(after_help = help::JOBS)]
     Jobs(JobsArgs),
     /// Print a job's answer as solve does, and wait for it if need be
-    #[command(after_help = RESULT_EXAMPLES)]
+    #[command(after_help = help::RESULT)]
     Result(ResultArgs),
     /// Stop jobs. Each keeps its best answer so far
-    #[command(after_help = "Example:\n  mostpoints cancel $id && mostpoints result $id")]
+    #[command(after_help = help::CANCEL)]
     Cancel(JobIdsArgs),
     /// Remove jobs, with their points and answers
-    #[command(after_help = "Example:\n  mostpoints delete $id")]
+    #[command(after_help = help::DELETE)]
     Delete(JobIdsArgs),
     /// Print a script that lets a shell complete these commands and flags
-    #[command(after_help = COMPLETIONS_EXAMPLES)]
+    #[command(after_help = help::COMPLETIONS)]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-fn usage(command: &str) -> String {
-    let forms = [
-        "FILE --radius R --disks M",
-        "FILE --radius R --target SHARE",
-        "--distances FILE --radius R --disks M",
-    ];
-    forms.map(|form| format!("mostpoints {command} {form} [OPTIONS]")).join("\n       ")
 }
 
 #[derive(Args, Debug)]

@@ -9,10 +9,10 @@ use tonic::Status;
 use crate::cli::args::{JobsArgs, ListFormat, State, label_map};
 use crate::cli::connect::Client;
 use crate::cli::error::{from_status, is_transient};
-use crate::cli::output::{Align, Grid, job_state, json};
-use crate::cli::progress::{gap, most_disks};
+use crate::cli::output::{Align, Grid, job_json, job_state};
+use crate::cli::progress::most_disks;
 use crate::cli::terminal;
-use crate::cli::text::{duration, number};
+use crate::cli::text::{duration, gap, number};
 use crate::proto::{self, JobState, ListJobsRequest, ListJobsResponse};
 
 const REFRESH: Duration = Duration::from_secs(1);
@@ -35,7 +35,7 @@ pub async fn jobs(args: JobsArgs) -> anyhow::Result<()> {
     let ListJobsResponse { jobs, next_page_token } =
         list(&mut client, request).await.map_err(from_status)?;
     if args.format == ListFormat::Json {
-        let jobs: Vec<_> = jobs.iter().map(json::job).collect();
+        let jobs: Vec<_> = jobs.iter().map(job_json::job).collect();
         let token = Some(next_page_token).filter(|token| !token.is_empty());
         return terminal::print_line(&format!(
             "{:#}",

@@ -1,5 +1,6 @@
 //! What each command does.
 
+mod ctrl_c;
 mod jobs;
 mod manage;
 mod solve;

@@ -1,8 +1,7 @@
 //! `solve`, and its two halves: `submit` and `result`.
 
-use tokio_util::sync::CancellationToken;
-
-use super::{cancel_job, get_job, is_finished};
+use super::ctrl_c::CtrlC;
+use super::{get_job, is_finished};
 use crate::cli::answer::Answer;
 use crate::cli::args::{FollowArgs, OutputArgs, ResultArgs, SolveArgs, SubmitArgs};
 use crate::cli::connect::{self, Client};
@@ -31,16 +30,14 @@ pub async fn solve(args: SolveArgs) -> anyhow::Result<()> {
     };
     let sent = upload.send(&client).await?;
     // Until here Ctrl-C ends the process, and the broken upload leaves nothing.
-    let interrupts = listen_for_ctrl_c()?;
+    let ctrl_c = CtrlC::catch()?;
     let (job, sources) = sent.commit().await?;
     if on_server {
         terminal::note(&format!("Job {}", job.id));
     }
-    let finished = CancellationToken::new();
-    tokio::spawn(cancel_on_ctrl_c(interrupts, client.clone(), job.id.clone(), finished.clone()));
-
+    let searching = ctrl_c.cancels(&client, &job.id);
     let (job, history) = wait(&client, job, &args.output, &args.follow).await?;
-    finished.cancel();
+    drop(searching);
     output::deliver(&client, &Answer::of(job, &sources)?, history, &sources, &args.output).await
 }
 
@@ -85,35 +82,4 @@ async fn wait(
     })
     .await?;
     Ok((job, history))
-}
-
-#[cfg(unix)]
-use tokio::signal::unix::Signal as Interrupts;
-#[cfg(windows)]
-use tokio::signal::windows::{CtrlC as Interrupts, ctrl_c as listen_for_ctrl_c};
-
-#[cfg(unix)]
-fn listen_for_ctrl_c() -> std::io::Result<Interrupts> {
-    tokio::signal::unix::signal(tokio::signal::unix::SignalKind::interrupt())
-}
-
-/// The first Ctrl-C asks the job for its best answer. A second, or one that comes once the job
-/// has `finished`, ends the process.
-async fn cancel_on_ctrl_c(
-    mut interrupts: Interrupts,
-    client: Client,
-    job_id: String,
-    finished: CancellationToken,
-) {
-    interrupts.recv().await;
-    if !finished.is_cancelled() {
-        terminal::note("\nStopping with the best answer so far. Ctrl-C again quits without it.");
-        tokio::select! {
-            Err(error) = cancel_job(&client, &job_id) => {
-                terminal::error(&format!("cannot cancel job {job_id}: {error}"));
-            }
-            _ = interrupts.recv() => {}
-        }
-    }
-    std::process::exit(1);
 }

@@ -4,11 +4,10 @@ use super::get_job;
 use crate::cli::answer::Answer;
 use crate::cli::args::{ListFormat, WatchArgs};
 use crate::cli::follow::follow;
-use crate::cli::output::{json, summary};
-use crate::cli::progress::gap;
+use crate::cli::output::{job_json, summary};
 use crate::cli::sources::Sources;
 use crate::cli::terminal;
-use crate::cli::text::{count, duration, elapsed, number};
+use crate::cli::text::{count, duration, elapsed, gap, number};
 use crate::proto::{self, Branch, event::Kind};
 
 pub async fn watch(args: WatchArgs) -> anyhow::Result<()> {
@@ -18,7 +17,7 @@ pub async fn watch(args: WatchArgs) -> anyhow::Result<()> {
     let job = follow(&client, &job, &args.follow, with_centres, |event, bar| {
         let line = match args.format {
             ListFormat::Table => describe(event),
-            ListFormat::Json => Some(json::event(event, &job).to_string()),
+            ListFormat::Json => Some(job_json::event(event, &job).to_string()),
         };
         line.map_or(Ok(()), |line| bar.suspend(|| terminal::print_line(&line)))
     })

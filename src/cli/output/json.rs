@@ -1,11 +1,9 @@
-//! Answers, jobs and events as JSON.
+//! An answer as JSON. The other formats for programs take their keys from here.
 
 use serde_json::{Map, Value, json};
 
-use super::job_state;
 use crate::cli::answer::{Answer, enum_word, site_name};
-use crate::cli::text::elapsed;
-use crate::proto::{self, Space, event::Kind, problem::Shape};
+use crate::proto::{self, problem::Shape};
 
 /// Every whole number up to here is exactly a double.
 const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
@@ -20,7 +18,7 @@ pub fn number(value: f64) -> Value {
 }
 
 /// The same object without its null fields.
-fn compact(mut object: Value) -> Value {
+pub fn compact(mut object: Value) -> Value {
     if let Some(fields) = object.as_object_mut() {
         fields.retain(|_, value| !value.is_null());
     }
@@ -67,7 +65,7 @@ pub fn answer(answer: &Answer) -> Value {
 }
 
 /// The shape as asked for.
-pub fn shape(answer: &Answer) -> Value {
+fn shape(answer: &Answer) -> Value {
     let mut shape = match answer.problem.shape {
         None => json!({}),
         Some(Shape::Radius(radius)) => json!({"kind": "disk", "radius": number(radius)}),
@@ -85,7 +83,7 @@ pub fn shape(answer: &Answer) -> Value {
 }
 
 /// A disk as one flat record. Every disk of an answer has the same keys.
-pub fn disk_fields(answer: &Answer, index: u64, disk: &proto::Disk) -> Value {
+fn disk_fields(answer: &Answer, index: u64, disk: &proto::Disk) -> Value {
     let centre = disk.centre.unwrap_or_default();
     let mut fields = json!({"disk": index});
     if let Some(site) = site_name(&disk.site_id, &centre) {
@@ -116,80 +114,6 @@ pub fn disk_record(answer: &Answer, index: u64, disk: &proto::Disk) -> Map<Strin
         .collect()
 }
 
-pub fn job(job: &proto::Job) -> Value {
-    let spec = job.spec.clone().unwrap_or_default();
-    let problem = spec.problem.unwrap_or_default();
-    let time = |time: Option<prost_types::Timestamp>| time.map(|time| time.to_string());
-    let solution = job.solution.as_ref();
-    compact(json!({
-        "id": job.id,
-        "state": job_state(job),
-        "points": job.points,
-        "disks": Some(problem.disks).filter(|&disks| disks > 0),
-        "target_share": problem.target_share.map(number),
-        "labels": spec.labels,
-        "priority": spec.priority,
-        "request_id": Some(spec.request_id).filter(|id| !id.is_empty()),
-        "attempts": job.attempts,
-        "create_time": time(job.create_time),
-        "start_time": time(job.start_time),
-        "finish_time": time(job.finish_time),
-        "progress": job.progress.as_ref().filter(|_| job.finish_time.is_none()).map(progress),
-        "covered_weight": solution.map(|solution| number(solution.covered_weight)),
-        "upper_bound": solution.map(|solution| number(solution.upper_bound)),
-        "optimal": solution.map(|solution| solution.optimal),
-        "stop_reason": solution.map(stop_reason),
-        "failure": job.failure.as_ref().map(|failure| &failure.message),
-    }))
-}
-
-/// One event of `of_job`, flat.
-pub fn event(event: &proto::Event, of_job: &proto::Job) -> Value {
-    let problem = of_job.spec.as_ref().and_then(|spec| spec.problem.as_ref());
-    let space = problem.map_or(Space::Unspecified, proto::Problem::space);
-    let (kind, details) = match &event.kind {
-        Some(Kind::Started(started)) => ("started", json!({"attempt": started.attempt})),
-        Some(Kind::Progress(now)) => ("progress", progress(now)),
-        Some(Kind::Iteration(step)) => ("iteration", iteration(step, space)),
-        Some(Kind::Finished(finished)) => ("finished", job(finished)),
-        None => ("unknown", Value::Null),
-    };
-    let mut line = json!({"sequence": event.sequence, "event": kind});
-    for (key, value) in details.as_object().into_iter().flatten() {
-        line[key] = value.clone();
-    }
-    line
-}
-
-fn iteration(step: &proto::Iteration, space: Space) -> Value {
-    let centres = step.centres.iter().map(|centre| match space {
-        Space::Earth => json!({"lon": number(centre.x), "lat": number(centre.y)}),
-        Space::Plane => json!({"x": number(centre.x), "y": number(centre.y)}),
-        Space::Sets | Space::Unspecified => json!({"site_index": centre.site_index}),
-    });
-    json!({
-        "disks": step.disks,
-        "covered_weight": number(step.covered_weight),
-        "upper_bound": number(step.upper_bound),
-        "optimal": step.optimal,
-        "greedy_gain": number(step.greedy_gain),
-        "branch": enum_word(step.branch().as_str_name(), "BRANCH_"),
-        "neighbourhood_points": step.neighbourhood_points,
-        "seconds": number(elapsed(step.elapsed).as_secs_f64()),
-        "centres": centres.collect::<Value>(),
-    })
-}
-
-fn progress(now: &proto::Progress) -> Value {
-    json!({
-        "phase": enum_word(now.phase().as_str_name(), "PHASE_"),
-        "disks": now.disks,
-        "covered_weight": number(now.covered_weight),
-        "upper_bound": number(now.upper_bound),
-        "seconds": number(elapsed(now.elapsed).as_secs_f64()),
-    })
-}
-
-fn stop_reason(solution: &proto::Solution) -> String {
+pub fn stop_reason(solution: &proto::Solution) -> String {
     enum_word(solution.stop_reason().as_str_name(), "STOP_REASON_")
 }

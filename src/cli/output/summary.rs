@@ -1,8 +1,7 @@
 //! The answer in a planner's words: how much is covered, and what is proven.
 
 use crate::cli::answer::Answer;
-use crate::cli::progress::gap;
-use crate::cli::text::{count, difference, exact_percent, number, percent};
+use crate::cli::text::{count, difference, exact_percent, gap, number, percent};
 use crate::proto::{Space, StopReason, TargetOutcome, problem::Shape};
 
 /// A few sentences, the headline first.
@@ -78,10 +77,7 @@ fn size(answer: &Answer) -> String {
 fn proof(answer: &Answer) -> Vec<String> {
     let solution = &answer.solution;
     let (allowed, noun) = (u64::from(answer.problem.disks), answer.noun());
-    let rivals = match allowed {
-        1 => format!("single {noun} covers"),
-        _ => format!("{} cover", count(allowed, noun)),
-    };
+    let rivals = rivals(answer);
     if !solution.optimal {
         let (weight, bound) = (solution.covered_weight, solution.upper_bound);
         return vec![
@@ -98,6 +94,18 @@ fn proof(answer: &Answer) -> Vec<String> {
         lines.push(format!("A further {noun} would add nothing, so none is placed."));
     }
     lines
+}
+
+/// What the bound holds against, such as `3 new disks on the allowed sites cover`.
+fn rivals(answer: &Answer) -> String {
+    let new = if answer.solution.existing_weight > 0.0 { "new " } else { "" };
+    let noun = format!("{new}{}", answer.noun());
+    let on_sites = answer.disks().any(|(.., centre)| centre.site_index.is_some());
+    let place = if on_sites && answer.axes().is_some() { " on the allowed sites" } else { "" };
+    match answer.problem.disks {
+        1 => format!("single {noun}{place} covers"),
+        allowed => format!("{}{place} cover", count(allowed.into(), &noun)),
+    }
 }
 
 fn target(answer: &Answer, share: f64, outcome: TargetOutcome) -> Vec<String> {

@@ -21,7 +21,7 @@ pub struct History {
     /// One for each report, in the order that they came.
     pub changes: Vec<Change>,
     /// For each i, how many of the changes lead to its last report.
-    pub changes_until: BTreeMap<u32, usize>,
+    last_reports: BTreeMap<u32, usize>,
     indices: FxHashMap<(u64, u64, Option<u32>), usize>,
     latest: FxHashSet<usize>,
 }
@@ -33,8 +33,14 @@ impl History {
             added: now.difference(&self.latest).copied().collect(),
             removed: self.latest.difference(&now).copied().collect(),
         });
-        self.changes_until.insert(disks, self.changes.len());
+        self.last_reports.insert(disks, self.changes.len());
         self.latest = now;
+    }
+
+    /// How many changes lead to OPT_i. A count that a stopped search never reached has the
+    /// disks of the one before it.
+    pub fn changes_until(&self, disks: u32) -> usize {
+        self.last_reports.range(..=disks).next_back().map_or(0, |(_, &changes)| changes)
     }
 
     pub fn index_of(&mut self, centre: &Centre) -> usize {
@@ -58,7 +64,7 @@ mod tests {
         history.record(2, &[at(1.0), at(2.0)]);
         history.record(2, &[at(3.0), at(2.0)]);
         assert_eq!(history.centres.len(), 3);
-        assert_eq!(history.changes_until, BTreeMap::from([(1, 1), (2, 3)]));
+        assert_eq!([1, 2, 3].map(|disks| history.changes_until(disks)), [1, 3, 3]);
         assert_eq!(history.changes[2], Change { added: vec![2], removed: vec![0] });
     }
 }

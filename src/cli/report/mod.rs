@@ -102,7 +102,7 @@ fn data(
             "bound": step.upper_bound,
             "title": count(step.disks.into(), answer.noun()),
             "caption": format!("Covered: {} ({share}); {proof}.", number(step.covered_weight)),
-            "changes": history.changes_until.get(&step.disks).unwrap_or(&0),
+            "changes": history.changes_until(step.disks),
         })
     });
     let (extent, half) = (answer.extent(), (1.0 + solution.widening) / 2.0);

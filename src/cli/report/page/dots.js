@@ -117,8 +117,8 @@ class Dots {
    */
   drawLabels(context, view, taken) {
     if (!this.points.weights && this.marks.length > MOST_LABELS) return;
-    /** @type {Pair[]} */
-    const placed = [];
+    /** @type {Pair[][]} The points that have a label, and the labels. */
+    const [named, placed] = [[], []];
     /** @type {(others: Pair[], place: Pair, width: number) => boolean} */
     const crowds = (others, [left, top], width) =>
       others.some(([x, y]) => Math.abs(x - left) < width && Math.abs(y - top) < 16);
@@ -129,7 +129,9 @@ class Dots {
       /** @type {Pair[]} */
       const choices = [[left, top - 17], [left, top + 17]];
       const place = choices.find((place) => !crowds(placed, place, 90) && !crowds(taken, place, 45));
-      if (!place) continue;
+      // Of two close points, one named above and one below would seem to have changed places.
+      if (!place || crowds(named, [left, top], 60)) continue;
+      named.push([left, top]);
       placed.push(place);
       drawText(context, name, place, '12px');
     }

@@ -29,9 +29,8 @@ class CoverageMap {
     /** @type {Map<Centre, {rings: Pair[][], box: Box}>} */
     this.outlines = new Map();
 
-    const { left, right, bottom, top } = this.points.box;
-    this.whole = { left, right, bottom, top };
-    for (const index of answer.chosen) {
+    this.whole = { ...(this.space.edge ?? this.points.box) };
+    for (const index of this.space.edge ? [] : answer.chosen) {
       for (const place of this.outline(centres[index]).rings[0]) include(this.whole, ...place);
     }
     this.canvas = /** @type {HTMLCanvasElement} */ (element('map'));
@@ -122,12 +121,27 @@ class CoverageMap {
     context.drawImage(dots.canvas, left, top, dots.canvas.width * size, dots.canvas.height * size);
 
     const [fresh, givenUp] = [without(centres, before), without(before, centres)];
+    context.save();
+    if (this.space.edge) this.clipTo(context, this.space.edge);
     this.drawDisks(context, this.existing, { stroke: 'already', width: 1, dash: [5, 3], fill: true });
     this.drawDisks(context, centres, { stroke: 'covered', width: 1.5, dash: [], fill: true });
     this.drawDisks(context, givenUp, { stroke: 'ink', width: 1.5, dash: [2, 4] });
     this.drawDisks(context, fresh, { stroke: 'ink', width: 2.5, dash: [] });
+    context.restore();
     dots.drawLabels(context, view, numbered ? this.drawNumbers(context, centres) : []);
     this.drawScale();
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} context
+   * @param {Box} edge
+   */
+  clipTo(context, { left, right, bottom, top }) {
+    context.beginPath();
+    this.trace(context, [[left, bottom], [right, bottom], [right, top], [left, top]]);
+    [context.strokeStyle, context.lineWidth] = [colour('rule'), 1];
+    context.stroke();
+    context.clip();
   }
 
   /** @param {Centre} centre */

@@ -7,6 +7,7 @@
  * @property {(centre: Centre) => Pair[][]} outlines Flat rings; several where the map wraps.
  * @property {(centre: Centre) => (x: number, y: number) => boolean} coverTest
  * @property {(flat: Pair) => number} stretch The true length of one flat unit, eastwards.
+ * @property {Box} [edge] Where the map ends, if it does.
  * @property {(length: number) => string} lengthText
  */
 
@@ -43,7 +44,7 @@ function plane({ kind, halfWidth, halfHeight, angle }) {
       return isRectangle ? Math.abs(u) <= 1 && Math.abs(v) <= 1 : u * u + v * v <= 1;
     },
     stretch: () => 1,
-    lengthText: readable,
+    lengthText: (length) => `${readable(length)} ${length === 1 ? 'unit' : 'units'}`,
   };
 }
 
@@ -82,7 +83,7 @@ function rim(centre, reach) {
   });
 }
 
-/** @typedef {Pick<Space, 'flatten' | 'outlines' | 'stretch'>} Projection On the unit sphere. */
+/** @typedef {Pick<Space, 'flatten' | 'outlines' | 'stretch' | 'edge'>} Projection On the unit sphere. */
 
 /**
  * For a region. It keeps circles round, and poles and the antimeridian are ordinary places.
@@ -115,11 +116,12 @@ function stereographic(middle, reach) {
 function equirectangular(reach) {
   /** @type {Space['outlines']} */
   const outlines = (centre) => {
-    let ring = rim(centre, reach);
+    const ring = rim(centre, reach);
     if (Math.abs(centre.y) + reach / RADIANS > 90) {
-      const pole = 90 * Math.sign(centre.y);
+      for (const place of ring) place[0] = wrap(centre.x + place[0]);
       ring.sort((a, b) => a[0] - b[0]);
-      ring = [[-180, pole], [-180, ring[0][1]], ...ring, [180, ring[0][1]], [180, pole]];
+      const [pole, atEdge] = [90 * Math.sign(centre.y), ring[0][1]];
+      return [[[-180, pole], [-180, atEdge], ...ring, [180, atEdge], [180, pole]]];
     }
     /** @type {Pair[][]} */
     const copies = [0, -360, 360].map((by) => ring.map(([x, y]) => [wrap(centre.x) + by + x, y]));
@@ -128,6 +130,7 @@ function equirectangular(reach) {
   return {
     flatten: (lon, lat) => [wrap(lon), lat],
     outlines,
+    edge: { left: -180, right: 180, bottom: -90, top: 90 },
     stretch: ([, lat]) => RADIANS * Math.cos(Math.min(Math.abs(lat), 89) * RADIANS),
   };
 }

@@ -1,0 +1,75 @@
+//! A `SubmitJob` in flight, which only an explicit end submits.
+
+use tokio::sync::mpsc;
+use tokio::task::JoinHandle;
+use tonic::{Response, Status};
+
+use crate::cli::connect::Client;
+use crate::cli::sources;
+use crate::proto::{self, upload_part::Part};
+
+/// Batches that may wait to be sent.
+const QUEUED_PARTS: usize = 2;
+
+type Reply = Result<Response<proto::SubmitJobResponse>, Status>;
+
+fn joined(outcome: Result<Reply, tokio::task::JoinError>) -> Reply {
+    outcome.unwrap_or_else(|error| Err(Status::internal(error.to_string())))
+}
+
+pub struct Call {
+    /// `None` ends the upload.
+    parts: mpsc::Sender<Option<Part>>,
+    task: JoinHandle<Reply>,
+    /// A refusal, or the earlier job with the same request id.
+    early_reply: Option<Reply>,
+}
+
+impl Call {
+    pub fn start(mut client: Client) -> Self {
+        let (parts, mut queue) = mpsc::channel(QUEUED_PARTS);
+        let requests = async_stream::stream! {
+            loop {
+                match queue.recv().await {
+                    Some(None) => break,
+                    Some(part) => {
+                        yield proto::SubmitJobRequest { upload: Some(proto::UploadPart { part }) };
+                    }
+                    // A file was unreadable. To end the stream would submit a part of it.
+                    None => std::future::pending().await,
+                }
+            }
+        };
+        let task = tokio::spawn(async move { client.submit_job(requests).await });
+        Self { parts, task, early_reply: None }
+    }
+
+    /// Does nothing once the daemon has replied.
+    pub async fn send(&mut self, part: Part) {
+        if self.early_reply.is_none() {
+            tokio::select! {
+                biased;
+                outcome = &mut self.task => self.early_reply = Some(joined(outcome)),
+                Ok(()) = self.parts.send(Some(part)) => {}
+            }
+        }
+    }
+
+    /// Whether reading on serves a purpose. A refused point's row is known only at the file's end.
+    pub fn wants_more(&self) -> bool {
+        match &self.early_reply {
+            None => true,
+            Some(reply) => reply.as_ref().is_err_and(sources::names_an_item),
+        }
+    }
+
+    /// Ends the stream, which submits the job.
+    pub async fn finish(self) -> Reply {
+        if let Some(reply) = self.early_reply {
+            return reply;
+        }
+        // If the queue has closed, the reply tells why.
+        let _ = self.parts.send(None).await;
+        joined(self.task.await)
+    }
+}

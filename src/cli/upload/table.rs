@@ -1,0 +1,58 @@
+//! Cuts a table of distances into messages.
+
+use super::Call;
+use crate::cli::sources::{Places, Sources};
+use crate::proto::{self, upload_part::Part};
+use crate::read::{DistanceTable, SiteSet};
+
+/// What a message is filled to: well under gRPC's 4 MiB.
+const MESSAGE_BYTES: usize = 1 << 20;
+
+/// The most that a number with its index, or the framing of a string or a set, takes on the wire.
+const ITEM_BYTES: usize = 16;
+
+pub async fn send(table: DistanceTable, call: &mut Call, sources: &mut Sources) {
+    let points = table.point_ids.iter().cloned().zip(table.weights);
+    for points in messages(points, |(id, _)| id.len() + ITEM_BYTES) {
+        let (ids, weights) = points.into_iter().unzip();
+        call.send(Part::Points(proto::PointBatch { weights, ids, ..Default::default() })).await;
+    }
+    let bytes = |set: &proto::PointSet| set.id.len() + ITEM_BYTES * (set.points.len() + 1);
+    for sets in messages(table.sets.iter().flat_map(pieces), bytes) {
+        call.send(Part::Sets(proto::SetBatch { sets })).await;
+    }
+    sources.points = Places::Ids(table.point_ids);
+    sources.site_ids = table.sets.into_iter().map(|set| set.id).collect();
+}
+
+/// A set in pieces that each fit a message. An empty set is one piece.
+fn pieces(set: &SiteSet) -> impl Iterator<Item = proto::PointSet> {
+    let most = MESSAGE_BYTES / ITEM_BYTES;
+    (0..set.points.len().max(1)).step_by(most).map(move |first| {
+        let range = first..set.points.len().min(first + most);
+        proto::PointSet {
+            id: set.id.clone(),
+            points: set.points[range.clone()].to_vec(),
+            distances: set.distances[range].to_vec(),
+            existing: set.existing,
+            continues: first > 0,
+        }
+    })
+}
+
+/// Groups items until each group fills a message.
+fn messages<T>(
+    mut items: impl Iterator<Item = T>,
+    bytes: impl Fn(&T) -> usize,
+) -> impl Iterator<Item = Vec<T>> {
+    std::iter::from_fn(move || {
+        let (mut group, mut filled) = (Vec::new(), 0);
+        while filled < MESSAGE_BYTES
+            && let Some(item) = items.next()
+        {
+            filled += bytes(&item);
+            group.push(item);
+        }
+        (!group.is_empty()).then_some(group)
+    })
+}

@@ -1,0 +1,13 @@
+//! The command line, driven as a user would: the real binary, real files and real sockets.
+
+mod access;
+#[path = "../support/daemon.rs"]
+mod daemon;
+mod interrupts;
+mod known_answers;
+mod manual;
+mod outputs;
+mod refusals;
+mod sandbox;
+mod server;
+mod words;

@@ -131,3 +131,34 @@ vectorised! {
         sums
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_vector_and_the_scalar_paths_agree() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for round in 0..200 {
+            let (metric, count) = ([Metric::Round, Metric::Square][round % 2], rng.usize(..70));
+            // Quarters put many points exactly on a limit.
+            let mut place = || Vector::new(f64::from(rng.i8(-8..8)) / 4.0, rng.f64().round(), 0.0);
+            let balls: [Ball; 4] = std::array::from_fn(|_| Ball { centre: place(), radius: 0.25 });
+            let places: Vec<Vector> = (0..count).map(|_| place()).collect();
+            let prices: Vec<i64> = (0..count).map(|_| rng.i64(0..1 << 50)).collect();
+            let ids: Vec<u32> = (0..count as u32).rev().collect();
+
+            let (mut fast, mut plain) = (vec![0; count], vec![0; count]);
+            for first_lane in [0, 4] {
+                mark_lost(&balls, first_lane, metric, 1.0, &places, &ids, &mut fast);
+                mark_lost_plain(&balls, first_lane, metric, 1.0, &places, &ids, &mut plain);
+            }
+            assert_eq!(fast, plain);
+            assert_eq!(sum_lost(&prices, &ids, &fast, LANES), sum_lost_plain(&prices, &ids, &fast, LANES));
+
+            let points: Vec<Point> = places.iter().zip(&prices).map(|(&at, &weight)| Point { at, weight }).collect();
+            let chart = Chart { half_side: 0.5, ..Chart::default() };
+            assert_eq!(survey(&chart, metric, 1.0, &[&points]), survey_plain(&chart, metric, 1.0, &[&points]));
+        }
+    }
+}

@@ -21,6 +21,7 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub enum Rule {
     BoxBound,
     Floor,
+    FirstOrder,
     PriceBound,
     PriceFixing,
     Dominance,
@@ -30,6 +31,11 @@ pub enum Rule {
     BranchOnRegion,
     BranchOnPoint,
     BranchOnCandidate,
+}
+
+#[cfg(test)]
+impl Rule {
+    pub const ALL: [Self; 12] = [Self::BoxBound, Self::Floor, Self::FirstOrder, Self::PriceBound, Self::PriceFixing, Self::Dominance, Self::MergePoints, Self::NarrowListing, Self::Split, Self::BranchOnRegion, Self::BranchOnPoint, Self::BranchOnCandidate];
 }
 
 pub struct Control<'a> {
@@ -150,9 +156,9 @@ impl<'a> Meter<'a> {
         self.control.should_stop() || self.left() == 0
     }
 
-    /// Runs a task that must not be left half done, whatever it costs. It still heeds a stop.
-    pub fn unlimited<R>(&mut self, task: impl FnOnce(&mut Self) -> R) -> R {
-        let limit = std::mem::replace(&mut self.limit, u64::MAX);
+    /// Runs a task with a budget of its own, whatever is left of this one.
+    pub fn within<R>(&mut self, ticks: u64, task: impl FnOnce(&mut Self) -> R) -> R {
+        let limit = std::mem::replace(&mut self.limit, self.spent.saturating_add(ticks));
         let result = task(self);
         self.limit = limit;
         result

@@ -12,7 +12,8 @@ use super::candidate::Selection;
 use super::control::{Meter, Rule};
 use super::knapsack::{self, Share};
 use super::one_disk::forest::{Admitted, Forest};
-use super::part::{self, Part};
+use super::part::Part;
+use super::part::curves::Curves;
 use super::spans::SpanSet;
 use super::union_find::UnionFind;
 
@@ -66,7 +67,7 @@ impl Neighbourhood {
             let lowers: Vec<&[i64]> = self.parts.values().map(|part| part.curves.lower.as_slice()).collect();
             if let Some(share) = knapsack::best_share(&lowers, disks, weight) {
                 weight = share.weight;
-                finding.better = Some(part::join_answers(self.parts.values(), &share));
+                finding.better = Some(Curves::join_answers(self.parts.values().map(|part| &part.curves), &share));
             }
             let Some(share) = self.highest_bound(disks, weight, forest, meter) else {
                 finding.bound = weight;

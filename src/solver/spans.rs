@@ -163,6 +163,10 @@ impl Numbering {
         Self { members, before }
     }
 
+    pub fn members(&self) -> &[Span] {
+        &self.members
+    }
+
     /// A subset of the members, by their numbers.
     pub fn of(&self, subset: &[Span]) -> impl Iterator<Item = Span> {
         let first = subset.first().map_or(0, |span| span.start);

@@ -93,11 +93,8 @@ impl Lp {
             shares.push((-share, Fault::Share(slot)));
         }
         let mut steepest: Option<(f64, (Fault, f64, Vec<f64>))> = None;
-        for (mut faults, most) in [(rows, MEASURED / 2), (shares, 2 * MEASURED)] {
-            if faults.len() > most {
-                faults.select_nth_unstable_by(most, |a, b| b.0.total_cmp(&a.0));
-                faults.truncate(most);
-            }
+        for (mut faults, most) in [(rows, crate::solver::knob("DR", 3.0) as usize), (shares, crate::solver::knob("DS", 12.0) as usize)] {
+            super::keep_largest(&mut faults, most, |&(size, _)| size);
             for (size, fault) in faults {
                 let (over, own) = match fault {
                     Fault::Share(slot) => (self.kernel.sum_columns(&[slot]), 0.0),

@@ -162,3 +162,21 @@ impl Kernel {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_vector_and_the_scalar_paths_round_alike() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for length in 0..100 {
+            let [a, b] = [(); 2].map(|()| (0..length).map(|_| rng.f64() - 0.5).collect::<Vec<_>>());
+            assert_eq!(dot(&a, &b).to_bits(), dot_plain(&a, &b).to_bits());
+            let (mut fast, mut plain) = (a.clone(), a);
+            add_scaled(&mut fast, &b, 0.3);
+            add_scaled_plain(&mut plain, &b, 0.3);
+            assert_eq!(fast, plain);
+        }
+    }
+}

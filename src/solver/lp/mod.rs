@@ -8,6 +8,7 @@
 //! Nothing here is trusted: the result is only a suggestion of prices and of where to branch.
 
 mod dual;
+pub mod gradient;
 mod kernel;
 mod primal;
 
@@ -68,6 +69,14 @@ pub struct Basis {
 /// The same number from 0 to 1 for a row in every LP, so that one LP's shares start the next well.
 fn jitter(name: usize) -> f64 {
     (((name as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 11) as f64) / (1u64 << 53) as f64
+}
+
+/// Keeps, in no order, the items of greatest size. Sizes are above 0, so their bits sort.
+fn keep_largest<T>(items: &mut Vec<T>, count: usize, size: impl Fn(&T) -> f64) {
+    if items.len() > count {
+        items.select_nth_unstable_by_key(count, |item| std::cmp::Reverse(size(item).to_bits()));
+        items.truncate(count);
+    }
 }
 
 impl Lp {

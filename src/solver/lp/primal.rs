@@ -2,6 +2,7 @@
 
 use super::{Entering, Leaving, Lp, PIVOT_TOLERANCE, Side, kernel};
 use crate::solver::control::Meter;
+use crate::solver::knob;
 use crate::solver::spans::Matrix;
 
 /// How many of the most gainful columns are priced again before all are.
@@ -63,34 +64,32 @@ impl Lp {
         meter.spend(list.len() * (8 + matrix.span_count() / matrix.len().max(1)));
         list.retain_mut(|(gain, column)| {
             *gain = self.gain(matrix.get(*column as usize));
-            *gain > self.tolerance && !self.basic.contains(column)
+            *gain > self.tolerance
         });
-        let order = |a: &(f64, u32), b: &(f64, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-        if list.len() > SHORTLIST {
-            list.select_nth_unstable_by(SHORTLIST, order);
-            list.truncate(SHORTLIST);
-        }
-        list.sort_unstable_by(order);
+        super::keep_largest(list, SHORTLIST, |&(gain, _)| gain);
+        list.retain(|(_, column)| !self.basic.contains(column));
+        list.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     }
 
     /// The edge that gains most for its length. A row that it frees is put on its new side.
     fn steepest_edge(&mut self, shortlist: &[(f64, u32)], matrix: &Matrix) -> Option<(Entering, Vec<f64>)> {
         let (mut steepest, mut edge) = (0.0, None);
-        for &(gain, column) in shortlist.iter().take(MEASURED) {
+        for &(gain, column) in shortlist.iter().take(knob("MEAS", 4.0) as usize) {
             let direction = self.direction_of(matrix.get(column as usize));
             let slope = gain * gain / (1.0 + kernel::dot(&direction, &direction));
             if slope > steepest {
                 (steepest, edge) = (slope, Some((Entering::Column { column, share: 0.0 }, direction)));
             }
         }
+        let gain = |row: usize| (self.price[row] - self.below[row]).max(self.above[row] - self.price[row]);
+        let rows = self.tight.iter().enumerate().map(|(slot, &row)| (gain(row as usize), slot, row as usize));
+        let mut rows: Vec<_> = rows.filter(|&(gain, ..)| gain > self.tolerance).collect();
+        super::keep_largest(&mut rows, knob("ROWS", 16.0) as usize, |&(gain, ..)| gain);
         let mut freed = None;
-        for (slot, row) in self.tight.iter().map(|&row| row as usize).enumerate() {
-            let gain = (self.price[row] - self.below[row]).max(self.above[row] - self.price[row]);
-            if gain > self.tolerance {
-                let slope = gain * gain / kernel::dot(self.kernel.row(slot), self.kernel.row(slot));
-                if slope > steepest {
-                    (steepest, freed) = (slope, Some((slot, row)));
-                }
+        for (gain, slot, row) in rows {
+            let slope = gain * gain / kernel::dot(self.kernel.row(slot), self.kernel.row(slot));
+            if slope > steepest {
+                (steepest, freed) = (slope, Some((slot, row)));
             }
         }
         let Some((slot, row)) = freed else { return edge };

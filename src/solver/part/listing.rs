@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::Curves;
+use super::curves::Curves;
 use super::relaxation::Relaxation;
 use crate::StopReason;
 use crate::solver::candidate::{Candidate, Selection};

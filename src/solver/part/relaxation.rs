@@ -8,12 +8,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Curves, Part, WarmStart};
+use super::master::Master;
+use super::curves::Curves;
+use super::{Part, WarmStart};
 use crate::solver::candidate::{Candidate, Selection};
 use crate::solver::control::{Lease, Meter, Rule};
 use crate::solver::instance::Instance;
 use crate::solver::knob;
-use crate::solver::lp::Lp;
 use crate::solver::one_disk::forest::{Admitted, Forest};
 use crate::solver::one_disk::tree::Best;
 use crate::solver::pricing::{Line, Prices, Row};
@@ -37,7 +38,7 @@ pub struct Relaxation {
     columns: Vec<Arc<Candidate>>,
     matrix: Matrix,
     known: FxHashSet<Vec<Span>>,
-    lp: Lp,
+    lp: Master,
     /// The prices with the lowest bound so far.
     pub best: Option<(Prices, Line)>,
     /// How much of them goes into the blend.
@@ -56,7 +57,12 @@ impl Relaxation {
         part.cells.iter().for_each(|cell| reach.push(numbering.of(&cell.points)));
         part.warm.columns.iter().for_each(|column| matrix.push(numbering.of(&column.points)));
         meter.spend(2000 + 30 * rows.len() + 10 * (reach.span_count() + matrix.span_count()));
-        let lp = Lp::new((&rows, part.points.indices()), &matrix, disks, &part.warm.shares);
+        let prices = || {
+            let mut known = part.warm.prices.iter().peekable();
+            let mut price = |point| known.next_if(|known| known.0 as usize == point).map(|known| f64::from(known.1));
+            part.points.indices().zip(&rows).map(|(point, row)| price(point).unwrap_or(row.weight as f64)).collect()
+        };
+        let lp = Master::new((&rows, part.points.indices()), &matrix, disks, (&part.warm.shares, prices));
         let mut relaxation = Self {
             disks,
             rows,
@@ -79,7 +85,10 @@ impl Relaxation {
     }
 
     pub fn warm_start(&self) -> WarmStart {
-        WarmStart { columns: self.columns.clone(), shares: self.lp.shares() }
+        let points = self.numbering.members().indices().zip(&self.rows).zip(self.lp.prices());
+        let discounted = points.filter(|&((_, row), &price)| price < row.weight as f64);
+        let prices = discounted.map(|((point, _), &price)| (point as u32, price as f32)).collect();
+        WarmStart { columns: self.columns.clone(), shares: self.lp.shares(), prices }
     }
 
     /// The columns in use, and their shares.
@@ -101,13 +110,13 @@ impl Relaxation {
         let mut lp_ticks = 0;
         while !self.finished && curves.upper_at(disks) > cutoff.max(curves.lower_at(disks)) {
             let before = meter.spent;
-            let solved = self.lp.solve_primal(&self.matrix, meter);
+            let solved = self.lp.advance((&self.rows, &self.matrix), disks, meter);
             lp_ticks += meter.spent - before;
             if !solved {
                 return false;
             }
             let value = self.lp.covered(&self.rows);
-            if value > curves.lower_at(disks) as f64 + 0.5 && (self.rounds % 4 == 0 || self.is_whole()) {
+            if value > curves.lower_at(disks) as f64 + 0.5 && (self.rounds.is_power_of_two() || self.is_whole()) {
                 self.round(curves, meter);
             }
             let found = self.price(cells, curves, value, forest, meter);
@@ -150,7 +159,8 @@ impl Relaxation {
 
     /// One round of pricing. False once the LP's own prices find no new column.
     fn price(&mut self, cells: &[Admitted], curves: &mut Curves, value: f64, forest: &Forest, meter: &mut Meter) -> bool {
-        let (steadiness, own) = (self.steadiness, self.lp.prices().iter().copied());
+        let steadiness = if self.lp.is_exact() { self.steadiness } else { 0.0 };
+        let own = self.lp.prices().iter().copied();
         let prices = match &self.best {
             Some((best, _)) => {
                 let unit = steadiness / (1u64 << best.shift) as f64;
@@ -160,12 +170,16 @@ impl Relaxation {
             None => Prices::round(&self.rows, own),
         };
         let blended = self.best.is_some() && steadiness > 0.0;
-        let floor = prices.of_columns(&self.matrix).into_iter().max().unwrap_or(0);
+        let mut of_columns = prices.of_columns(&self.matrix);
+        let dearest = of_columns.iter().copied().max().unwrap_or(0);
+        // Inexact prices leave a few columns too dear, which must not hide the new ones.
+        let rank = if self.lp.is_exact() { 0 } else { self.lp.shares().len() / 4 };
+        let floor = *of_columns.select_nth_unstable_by_key(rank, |price| -price).1;
         // While the gap is wide, a column that is nearly the dearest does as well, and costs less.
         let gap = (curves.upper_at(self.disks) + 1) as f64 - value;
         let slack = (knob("SLACK", 0.1) * gap / self.disks as f64 * (1u64 << prices.shift) as f64) as i64;
         let (highest, found) = self.search(cells, &prices, (floor, slack.max(0)), forest, meter);
-        let line = prices.line(&self.rows, 0..self.rows.len(), highest);
+        let line = prices.line(&self.rows, 0..self.rows.len(), highest.max(dearest));
         meter.spend(12 * self.rows.len() + self.matrix.span_count());
         curves.bound_by(&line);
         if knob("TRACE", 0.0) > 3.0 { eprintln!("    round {} lp {value:.2} bound {:.2} found {} kernel {} ticks {}", self.rounds, line.estimate(self.disks), found.len(), self.lp.shares().len(), meter.spent / 1000); }
@@ -174,7 +188,7 @@ impl Relaxation {
         }
         let first_new = self.columns.len();
         found.into_iter().for_each(|column| drop(self.add(Arc::new(column))));
-        let gains = (first_new..self.columns.len()).any(|column| self.lp.would_take(self.matrix.get(column)));
+        let gains = self.lp.can_improve(self.matrix.iter().skip(first_new), line.estimate(self.disks));
         self.steadiness = if gains { knob("ALPHA", 0.5) } else if steadiness > 0.3 { steadiness / 2.0 } else { 0.0 };
         gains || blended || meter.control.should_stop()
     }
@@ -214,15 +228,15 @@ impl Relaxation {
     /// Drops the cheapest columns once there are many more than the LP uses.
     fn prune(&mut self, meter: &mut Meter) {
         let shares = self.lp.shares();
-        let kept = knob("KEEP", 100.0) as usize + 4 * shares.len() + self.searched.len();
-        if let Some((prices, _)) = self.best.as_ref().filter(|_| self.columns.len() > 2 * kept) {
+        let kept = if self.lp.is_exact() { knob("KEEP", 100.0) as usize + 4 * shares.len() } else { 3 * shares.len() / 2 } + self.searched.len();
+        if let Some((prices, _)) = self.best.as_ref().filter(|_| 2 * self.columns.len() > 3 * kept) {
             let mut worth = prices.of_columns(&self.matrix);
             shares.iter().for_each(|&(column, _)| worth[column as usize] = i64::MAX);
             let mut order: Vec<usize> = (0..self.columns.len()).collect();
             order.sort_by_key(|&column| std::cmp::Reverse(worth[column]));
             order.truncate(kept);
             order.sort_unstable();
-            self.lp.renumber(|old| order.partition_point(|&column| column < old as usize) as u32);
+            self.lp.keep(&order);
             let columns = std::mem::take(&mut self.columns);
             (self.matrix, self.known) = Default::default();
             for column in order {

@@ -20,8 +20,8 @@ use swaps::Swaps;
 
 use super::control::Meter;
 
-/// A search anneals first once it has spent this much, and again each time that has tripled.
-const FIRST_ANNEALING: u64 = 3_000_000;
+/// The shortest run of annealing that is worth its setting up, for each column of the pool.
+const LEAST_ANNEALING: u64 = 2_000;
 
 /// Annealing runs side by side in this many chains, on any number of threads.
 const CHAINS: u64 = 2;
@@ -48,7 +48,7 @@ pub struct Search {
     task: Task,
     root: Node,
     pub spent: u64,
-    next_annealing: u64,
+    annealed: u64,
 }
 
 impl Search {
@@ -56,7 +56,7 @@ impl Search {
     pub fn new(pool: Arc<Pool>, disks: usize, bound: i64, start: Vec<(u32, f64)>, meter: &Meter) -> Self {
         let root = Node::root(&pool, bound, start, meter);
         let task = Task { pool, disks, best: Picks::default(), cutoff: i64::MIN / 2 };
-        Self { task, root, spent: 0, next_annealing: FIRST_ANNEALING }
+        Self { task, root, spent: 0, annealed: 0 }
     }
 
     pub fn best(&self) -> &Picks {
@@ -77,10 +77,13 @@ impl Search {
     pub fn step(&mut self, cutoff: i64, meter: &mut Meter) {
         let before = meter.spent;
         self.task.cutoff = self.task.cutoff.max(cutoff);
-        if self.spent >= self.next_annealing {
-            let effort = (self.spent as f64 * crate::solver::knob("SA", 0.15)) as u64;
-            self.anneal(effort, meter);
-            self.next_annealing = 3 * self.spent;
+        // The wider the gap, counted in disks, the less likely a proof and the more a guess gains.
+        let gap = (self.root.bound - self.task.cutoff) as f64 * self.task.disks as f64 / self.root.bound.max(1) as f64;
+        let share = (crate::solver::knob("SA", 10.0) * gap).powi(2).clamp(crate::solver::knob("SAMIN", 0.2), 6.0);
+        let effort = (self.annealed / 2).max(LEAST_ANNEALING * self.task.pool.columns.len() as u64 + 1_000_000);
+        if (self.annealed + effort) as f64 <= share * (self.spent - self.annealed) as f64 {
+            self.anneal(effort / CHAINS, meter);
+            self.annealed += meter.spent - before;
         } else {
             self.root.step(&mut self.task, meter);
         }

@@ -16,6 +16,9 @@ use crate::solver::spans::{self, Matrix, Span, SpanSet};
 /// column's demands in one word, and the sum of their prices in 64 bits.
 const MOST_DEMANDS: usize = 96;
 
+/// An LP runs this long before the search may turn to something else.
+const LP_TURN: u64 = 20_000_000;
+
 pub struct Node {
     /// No answer here that is above the cutoff weighs more.
     pub bound: i64,
@@ -23,6 +26,8 @@ pub struct Node {
 }
 
 enum State {
+    /// Its first LP is under way.
+    Solving(Box<(Open, View, Lp)>),
     Open(Box<Open>),
     Branched(Box<[Node; 2]>),
     Split(Box<Split>),
@@ -132,21 +137,17 @@ impl Node {
     /// Expands the leaf below with the highest bound.
     pub fn step(&mut self, task: &mut Task, meter: &mut Meter) {
         if self.bound > task.cutoff {
-            let bound = match &mut self.state {
-                State::Open(open) => {
-                    let expanded = open.expand(self.bound, task, meter);
-                    self.state = expanded.state;
-                    expanded.bound
+            let next = match std::mem::replace(&mut self.state, State::Closed) {
+                State::Solving(solving) => solving.0.solve(self.bound, solving.1, solving.2, task, meter),
+                State::Open(open) => open.expand(self.bound, task, meter),
+                State::Branched(mut children) => {
+                    children[usize::from(children[1].bound > children[0].bound)].step(task, meter);
+                    Self::branched(*children)
                 }
-                State::Branched(children) => {
-                    let [first, second] = &mut **children;
-                    if first.bound >= second.bound { &mut *first } else { &mut *second }.step(task, meter);
-                    first.bound.max(second.bound)
-                }
-                State::Split(split) => split.step(task, meter),
-                State::Closed => self.bound,
+                State::Split(mut split) => Self { bound: split.step(task, meter), state: State::Split(split) },
+                State::Closed => return,
             };
-            self.bound = self.bound.min(bound);
+            *self = Self { bound: self.bound.min(next.bound), ..next };
         }
         if self.bound <= task.cutoff {
             self.state = State::Closed;
@@ -163,7 +164,17 @@ impl Node {
 }
 
 impl Open {
-    fn expand(&self, bound: i64, task: &mut Task, meter: &mut Meter) -> Node {
+    fn solve(self, bound: i64, view: View, mut lp: Lp, task: &mut Task, meter: &mut Meter) -> Node {
+        if !meter.within(LP_TURN, |meter| lp.solve_primal(&view.matrix, meter)) {
+            return Node { bound, state: State::Solving(Box::new((self, view, lp))) };
+        }
+        round(&view, &lp, true, task, meter);
+        let verdict = view.judge(&view.rows, lp.prices(), task, meter);
+        let start = (view.in_pool(lp.shares()), lp.save(view.rows.len(), None));
+        Node::open(bound.min(verdict.bound), spans::from_sorted(view.live(&verdict, &lp)), self.demands, start, meter)
+    }
+
+    fn expand(self, bound: i64, task: &mut Task, meter: &mut Meter) -> Node {
         let pool = Arc::clone(&task.pool);
         let view = View::new(&pool, self.live.indices().map(|column| column as u32).collect(), &self.demands, meter);
         if task.disks == 1 || view.columns.len() <= task.disks {
@@ -171,14 +182,7 @@ impl Open {
         }
         let shares: Vec<_> = self.shares.iter().map(|&(column, share)| (view.place_of(column), share)).collect();
         let mut lp = Lp::new((&view.rows, 0..), &view.matrix, task.disks, &shares);
-        let Some(basis) = &self.basis else {
-            let solved = meter.unlimited(|meter| lp.solve_primal(&view.matrix, meter));
-            round(&view, &lp, true, task, meter);
-            let verdict = view.judge(&view.rows, lp.prices(), task, meter);
-            let basis = lp.save(view.rows.len(), None).filter(|_| solved);
-            let live = spans::from_sorted(view.live(&verdict, &lp));
-            return Node::open(bound.min(verdict.bound), live, self.demands.clone(), (view.in_pool(lp.shares()), basis), meter);
-        };
+        let Some(basis) = &self.basis else { return self.solve(bound, view, lp, task, meter) };
         lp.restore(&view.matrix, &shares, basis, meter);
         round(&view, &lp, false, task, meter);
         let verdict = view.judge(&view.rows, lp.prices(), task, meter);

@@ -1,0 +1,110 @@
+//! The LP over a relaxation's columns, by whichever method suits its size.
+
+use crate::solver::control::{Meter, Rule};
+use crate::solver::knob;
+use crate::solver::lp::Lp;
+use crate::solver::lp::gradient::Gradient;
+use crate::solver::pricing::Row;
+use crate::solver::spans::{Matrix, Span};
+
+/// A pivot costs the square of the kernel. Past this size the first-order method is faster.
+fn largest_kernel() -> usize { if cfg!(test) { 12 } else { knob("KERNEL", 150.0) as usize } }
+
+/// The first-order method gets no closer than about this share of the weight in fair time.
+const ACCURACY: f64 = 2e-5;
+
+/// Nor does it go on for more steps than this.
+const MOST_STEPS: usize = 10_000;
+
+pub enum Master {
+    Simplex(Box<Lp>),
+    FirstOrder(Gradient),
+}
+
+impl Master {
+    /// `prices` gives the prices of an earlier LP, for the method that can use them.
+    pub fn new(
+        (rows, names): (&[Row], impl Iterator<Item = usize>),
+        matrix: &Matrix,
+        disks: usize,
+        (shares, prices): (&[(u32, f64)], impl FnOnce() -> Vec<f64>),
+    ) -> Self {
+        if shares.len().max(2 * disks) > largest_kernel() && is_crowded(rows, shares.len().max(2 * disks)) {
+            Self::FirstOrder(Gradient::new(rows, disks, shares, prices()))
+        } else {
+            Self::Simplex(Box::new(Lp::new((rows, names), matrix, disks, shares)))
+        }
+    }
+
+    /// Improves the solution enough for a round of pricing. False if the effort ran out first.
+    pub fn advance(&mut self, (rows, matrix): (&[Row], &Matrix), disks: usize, meter: &mut Meter) -> bool {
+        if let Self::Simplex(lp) = self && lp.shares().len() > largest_kernel() && is_crowded(rows, lp.shares().len()) {
+            *self = Self::FirstOrder(Gradient::new(rows, disks, &lp.shares(), lp.prices().to_vec()));
+        }
+        match self {
+            Self::Simplex(lp) => lp.solve_primal(matrix, meter),
+            Self::FirstOrder(_) if meter.is_spent() => false,
+            Self::FirstOrder(gradient) => {
+                meter.control.note(Rule::FirstOrder);
+                gradient.run(matrix, meter);
+                true
+            }
+        }
+    }
+
+    pub fn is_exact(&self) -> bool {
+        matches!(self, Self::Simplex(_))
+    }
+
+    /// Whether more rounds could help, given the columns that the last one found and its bound.
+    pub fn can_improve<'a>(&self, mut found: impl Iterator<Item = &'a [Span]>, bound: f64) -> bool {
+        match self {
+            Self::Simplex(lp) => found.any(|column| lp.would_take(column)),
+            Self::FirstOrder(gradient) => {
+                bound - gradient.covered() > ACCURACY * bound && gradient.steps() < MOST_STEPS
+            }
+        }
+    }
+
+    pub fn shares(&self) -> Vec<(u32, f64)> {
+        match self {
+            Self::Simplex(lp) => lp.shares(),
+            Self::FirstOrder(gradient) => gradient.shares(),
+        }
+    }
+
+    pub fn prices(&self) -> &[f64] {
+        match self {
+            Self::Simplex(lp) => lp.prices(),
+            Self::FirstOrder(gradient) => gradient.prices(),
+        }
+    }
+
+    /// The weight that the shares cover.
+    pub fn covered(&self, rows: &[Row]) -> f64 {
+        match self {
+            Self::Simplex(lp) => lp.covered(rows),
+            Self::FirstOrder(gradient) => gradient.covered(),
+        }
+    }
+
+    /// Keeps only these columns, which are in order and include all that have a share.
+    pub fn keep(&mut self, columns: &[usize]) {
+        match self {
+            Self::Simplex(lp) => lp.renumber(|old| columns.partition_point(|&kept| kept < old as usize) as u32),
+            Self::FirstOrder(gradient) => gradient.keep(columns),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Simplex(lp) => lp.bytes(),
+            Self::FirstOrder(gradient) => 80 * gradient.prices().len(),
+        }
+    }
+}
+
+/// Whether the kernel, and not the pass over the rows, is what a pivot costs.
+fn is_crowded(rows: &[Row], kernel: usize) -> bool {
+    kernel * kernel > knob("CROWD", 4.0) as usize * rows.len()
+}

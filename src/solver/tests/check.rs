@@ -1,0 +1,115 @@
+//! Runs a case, and holds all that the solver said against the brute force.
+
+use std::sync::Mutex;
+use std::time::Duration;
+
+use super::Probe;
+use super::cases::{Case, Kind};
+use crate::solver::control::{Control, lock};
+use crate::{Assigner, Cancel, Centre, Event, InputError, Iteration, Options, Solution};
+
+/// Points typed on the rim must count, and points clearly beyond it must not.
+pub const ON_THE_RIM: f64 = 2e-10;
+pub const BEYOND_THE_RIM: f64 = 3e-9;
+
+pub struct Run {
+    pub solution: Solution,
+    pub reports: Vec<Iteration>,
+    pub probe: Probe,
+}
+
+impl Case {
+    pub fn options(&self) -> Options {
+        // The limit only turns a search that would never end into a failure.
+        Options { threads: 1, time_limit: Duration::from_secs(120), ..Options::disks(self.disks) }
+    }
+
+    pub fn try_run(&self, options: &Options, stop_at: Option<u64>) -> Result<Run, InputError> {
+        let (reports, cancel) = (Mutex::new(Vec::new()), Cancel::new());
+        let report = |event| {
+            if let Event::Iteration(iteration) = event {
+                lock(&reports).push(iteration);
+            }
+        };
+        let mut control = Control::new(options, &cancel, &report);
+        control.probe.stop_at = stop_at;
+        let solution = crate::solver::run(&self.problem(), options, &mut control)?;
+        Ok(Run { solution, probe: control.probe, reports: reports.into_inner().unwrap() })
+    }
+
+    pub fn run(&self, options: &Options) -> Run {
+        self.try_run(options, None).unwrap()
+    }
+
+    fn held_by(&self, centre: &Centre, growth: f64) -> u128 {
+        match (self.kind, centre.site) {
+            (Kind::Sets, Some(set)) => self.held_by_set(set as usize),
+            (_, site) => {
+                assert_eq!(site.map(|site| self.sites[site as usize]), (!self.sites.is_empty()).then_some([centre.x, centre.y]));
+                self.held_from([centre.x, centre.y], growth)
+            }
+        }
+    }
+
+    /// Weights are kept to 15 digits of the total.
+    pub fn at_most(&self, a: f64, b: f64) -> bool {
+        a <= b + 1e-12 * self.weights.iter().sum::<f64>()
+    }
+
+    fn assert_covers(&self, centres: &[Centre], weight: f64, tolerance: f64) {
+        let recount = |growth| self.weigh(centres.iter().fold(self.held_already(growth), |set, centre| set | self.held_by(centre, growth)));
+        let (least, most) = (recount(ON_THE_RIM), recount(tolerance + BEYOND_THE_RIM));
+        assert!(self.at_most(least, weight) && self.at_most(weight, most), "claimed {weight}, recounted {least} to {most}");
+    }
+
+    /// Everything that must hold of any answer, however the solve ended.
+    pub fn assert_true(&self, run: &Run, options: &Options, optima: &[f64]) {
+        let Run { solution, reports, .. } = run;
+        for step in reports.iter().chain(&solution.iterations) {
+            let optimum = optima[step.disks as usize];
+            assert!(self.at_most(optimum, step.upper_bound), "{step:?} is below {optimum}");
+            assert!(step.covered_weight <= step.upper_bound);
+            assert_eq!(step.optimal, step.covered_weight == step.upper_bound);
+        }
+        let mut highest = options.resume.iter().map(|step| step.disks).max().unwrap_or(0);
+        for step in reports {
+            assert!(step.centres.len() <= step.disks as usize && step.disks <= highest + 1);
+            self.assert_covers(&step.centres, step.covered_weight, options.tolerance);
+            highest = highest.max(step.disks);
+        }
+        assert!(solution.iterations.iter().map(|step| step.disks).eq(1..=solution.iterations.len() as u32));
+        assert!(solution.iterations.is_sorted_by_key(|step| step.covered_weight));
+        if options.target_share.is_none() {
+            assert_eq!(solution.iterations.last().unwrap().covered_weight, solution.covered_weight);
+            assert!(self.at_most(optima[self.disks as usize], solution.upper_bound));
+            assert!(solution.optimal || solution.iterations.len() == self.weights.len().min(self.disks as usize));
+        }
+        assert_eq!(solution.optimal, solution.covered_weight == solution.upper_bound);
+        assert!(solution.disks.len() <= solution.iterations.len());
+        let centres: Vec<Centre> = solution.disks.iter().map(|disk| disk.centre).collect();
+        self.assert_covers(&centres, solution.covered_weight, options.tolerance);
+        let added: f64 = solution.disks.iter().map(|disk| disk.added_weight).sum();
+        self.assert_same(solution.existing_weight + added, solution.covered_weight);
+        assert!(solution.disks.iter().all(|disk| disk.added_weight > 0.0 && disk.added_weight <= disk.covered_weight));
+        if !self.points.is_empty() {
+            let assigner = Assigner::new(&self.problem(), &centres, solution.widening);
+            let assigned = self.points.iter().zip(&self.weights).filter(|([x, y], _)| assigner.assign(*x, *y).is_some());
+            self.assert_same(assigned.map(|(_, weight)| weight).sum(), solution.covered_weight);
+        }
+    }
+
+    #[track_caller]
+    pub fn assert_same(&self, a: f64, b: f64) {
+        assert!(self.at_most(a, b) && self.at_most(b, a), "{a} is not {b}");
+    }
+
+    /// Solves with the usual options, and demands a true proof for every count.
+    pub fn assert_solved(&self) -> Run {
+        let (options, optima) = (self.options(), self.optima(self.disks as usize, ON_THE_RIM));
+        let run = self.run(&options);
+        self.assert_true(&run, &options, &optima);
+        assert!(run.solution.iterations.iter().all(|step| step.optimal), "{:#?}", run.solution);
+        assert_eq!(run.solution.stop_reason, crate::StopReason::Proven);
+        run
+    }
+}

@@ -1,0 +1,91 @@
+//! A solve that ends early, for any reason, still tells the truth.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::check::ON_THE_RIM;
+use super::{cases, for_seeds};
+use crate::{Options, StopReason};
+
+#[test]
+fn a_solve_stopped_at_any_check_reports_a_true_bound() {
+    let mut unproven = 0;
+    for_seeds(25, |rng| {
+        let case = cases::any(rng);
+        let (options, optima) = (case.options(), case.optima(case.disks as usize, ON_THE_RIM));
+        let checks = case.run(&options).probe.checks.load(Relaxed);
+        // Every check of a short solve, and an even spread of a long one's.
+        for stop_at in (rng.u64(..=checks / 60)..checks).step_by(checks as usize / 60 + 1) {
+            let run = case.try_run(&options, Some(stop_at)).unwrap();
+            case.assert_true(&run, &options, &optima);
+            if !run.solution.optimal {
+                assert_eq!(run.solution.stop_reason, StopReason::Cancelled);
+                unproven += 1;
+            }
+        }
+    });
+    assert!(unproven > 100);
+}
+
+#[test]
+fn a_resumed_solve_reaches_the_optimum_and_repeats_no_report() {
+    for_seeds(60, |rng| {
+        let case = cases::any(rng);
+        let mut resume = case.run(&case.options()).reports;
+        resume.truncate(rng.usize(..=resume.len()));
+        let options = Options { resume, ..case.options() };
+        let run = case.run(&options);
+        case.assert_true(&run, &options, &case.optima(case.disks as usize, ON_THE_RIM));
+        assert!(run.solution.iterations.iter().all(|step| step.optimal));
+        let proven = |disks| options.resume.iter().any(|step| step.disks == disks && step.optimal);
+        assert!(!run.reports.iter().any(|step| proven(step.disks)));
+    });
+}
+
+#[test]
+fn a_gap_is_honoured_for_every_count() {
+    for_seeds(80, |rng| {
+        let case = cases::any(rng);
+        let options = Options { gap: [0.01, 0.1, 0.6][rng.usize(..3)], ..case.options() };
+        let run = case.run(&options);
+        case.assert_true(&run, &options, &case.optima(case.disks as usize, ON_THE_RIM));
+        assert!(run.solution.iterations.iter().all(|step| step.covered_weight >= (1.0 - options.gap) * step.upper_bound));
+    });
+}
+
+#[test]
+fn a_tolerance_covers_at_least_the_optimum_of_the_exact_size() {
+    for_seeds(100, |rng| {
+        let case = cases::any(rng);
+        let options = Options { tolerance: [1e-4, 0.05, 1.0][rng.usize(..3)], ..case.options() };
+        let run = case.run(&options);
+        case.assert_true(&run, &options, &case.optima(case.disks as usize, ON_THE_RIM));
+        assert!(run.solution.optimal);
+    });
+}
+
+#[test]
+fn greedy_takes_the_best_first_disk_and_is_within_its_guarantee() {
+    for_seeds(80, |rng| {
+        let case = cases::any(rng);
+        let (options, optima) = (Options { greedy: true, ..case.options() }, case.optima(case.disks as usize, ON_THE_RIM));
+        let run = case.run(&options);
+        case.assert_true(&run, &options, &optima);
+        assert!(run.solution.iterations[0].optimal);
+        assert!(run.solution.covered_weight >= (1.0 - (-1f64).exp()) * run.solution.upper_bound);
+        assert!(run.reports.windows(2).all(|pair| pair[1].centres.starts_with(&pair[0].centres)));
+    });
+}
+
+#[test]
+fn too_little_memory_ends_the_search_and_says_so() {
+    let mut stopped = 0;
+    for_seeds(40, |rng| {
+        let case = cases::crowded(rng);
+        let options = Options { memory_limit: 1 << rng.u8(8..20), ..case.options() };
+        let run = case.run(&options);
+        case.assert_true(&run, &options, &case.optima(case.disks as usize, ON_THE_RIM));
+        assert!([StopReason::Proven, StopReason::MemoryLimit].contains(&run.solution.stop_reason));
+        stopped += u32::from(!run.solution.optimal);
+    });
+    assert!(stopped > 0);
+}

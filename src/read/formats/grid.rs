@@ -54,14 +54,14 @@ pub fn find_start(rows: &[Row], request: &Request) -> Start {
 
     // Of several rows that fit, as a heading "Location" does above "Lat" and "Lon", the fullest.
     let mut best: Option<usize> = None;
-    for at in 0..rows.len() {
+    for (at, row) in rows.iter().enumerate() {
         if best.is_some() && is_data(at) {
             break;
         }
         let could_be_header =
             values(at) < fill(at) && (at == 0 || !is_data(at) || !is_data(at - 1));
         let is_better = best.is_none_or(|best| fill(at) >= fill(best) || is_wide(at));
-        if could_be_header && is_better && request.fits(&rows[at].texts()) {
+        if could_be_header && is_better && request.fits(&row.texts()) {
             best = Some(at).filter(|_| is_wide(at) || fill(at) > 1).or(best);
         }
     }

@@ -71,7 +71,7 @@ fn detect(head: &[u8], request: &Request) -> u8 {
         let fits = matches!(start, Start::FittingHeader(_));
         let is_split =
             width > 1 && (fits || has_values || table.len() == 1 || !request.goal.numeric);
-        let is_clean = |row: &&&Row| row.filled().all(|cell| is_clean_value(cell));
+        let is_clean = |row: &&&Row| row.filled().all(is_clean_value);
         (
             is_split && fits,
             is_split,

@@ -1,0 +1,130 @@
+"""Holds the product against the stronger yardstick on seeded random inputs.
+
+Each answer is recounted. For the last count of disks and one earlier, the yardstick may not cover
+more than the product's bound. An input on which anything disagrees is kept, and its seed repeats
+it: --seed N --count 1.
+"""
+
+import argparse
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+import expert
+import inputs
+import peer
+from inputs import ROOT, WORK, Floats
+from recount import EARTH_RADIUS, WrongAnswerError, check
+from runs import Product
+
+LAYOUTS = ("uniform", "clusters", "lattice", "lines", "twins")
+
+# Each is a longitude and a latitude: two ordinary places, the antimeridian and a pole.
+PLACES = [(8.0, 47.0), (-70.0, -33.0), (180.0, -17.0), (0.0, 90.0)]
+
+
+def scatter(random: np.random.Generator, layout: str, count: int) -> Floats:
+    """Points in units of the radius, with about 3 to 25 to a disk."""
+    side = np.sqrt(count * np.pi / random.uniform(3, 25))
+    points = random.uniform(0, side, (count, 2))
+    if layout == "clusters":
+        return inputs.clusters(random, count, 4 * side, int(random.integers(5, 20)))
+    if layout == "lattice":
+        # These steps put many points exactly on a rim.
+        step = float(random.choice([0.2, 0.4, 0.5, 1.0]))
+        return np.round(points / step) * step
+    if layout == "lines":
+        points[::2, 0] = np.round(points[::2, 0] / 1.5) * 1.5
+        points[1::2, 1] = np.round(points[1::2, 1] / 1.5) * 1.5
+    if layout == "twins":
+        return points[random.integers(0, count // 2, count)]
+    return points
+
+
+def wrap(points: Floats, radius: float, place: tuple[float, float]) -> Floats:
+    """Lays the points on the sphere round a place."""
+    east, north = ((points - points.mean(axis=0)) * radius / EARTH_RADIUS).T
+    tilt = np.radians(place[1])
+    x, z = np.cos(tilt) - north * np.sin(tilt), np.sin(tilt) + north * np.cos(tilt)
+    lon = (np.degrees(np.arctan2(east, x)) + place[0] + 180) % 360 - 180
+    return np.column_stack([lon, np.degrees(np.arctan2(z, np.hypot(x, east)))])
+
+
+def make(random: np.random.Generator, path: Path) -> tuple[str, float]:
+    """Writes an input, and returns what it is and its radius."""
+    layout, count = str(random.choice(LAYOUTS)), int(random.integers(100, 800))
+    points, radius, header = scatter(random, layout, count), 10.0, "x,y"
+    if random.random() < 0.4:
+        radius, header = float(random.choice([500, 20_000, 300_000])), "lon,lat"
+        points = wrap(points, radius, PLACES[random.integers(len(PLACES))])
+    else:
+        points = points * radius + random.choice([0, 5000])
+    if heaviest := int(random.choice([0, 0, 5, 100_000])):
+        header += ",weight"
+        weights = np.ceil(heaviest * random.random(count) ** 3)
+        points = np.column_stack([points, weights])
+    inputs.write(path, header, points)
+    return f"{count} {layout} {header}", radius
+
+
+def compare(seed: int, product: Product) -> tuple[str, str]:
+    """The verdict on one input, and its details."""
+    random = np.random.default_rng(seed)
+    path = WORK / "crosscheck" / f"{seed}.csv"
+    what, radius = make(random, path)
+    disks = int(random.integers(2, 9))
+    what = f"{what}, --radius {radius:g} --disks {disks}"
+    arguments = [str(path), "--radius", str(radius), "--disks", str(disks)]
+    try:
+        answer = product.run_once([*arguments, "--time-limit", str(product.time_limit)]).answer
+        check(path, radius, disks, answer)
+    except (WrongAnswerError, RuntimeError) as error:
+        return "wrong", f"{what}: {error}"
+
+    verdict, steps = "both proven", answer["iterations"]
+    instance = peer.Instance(str(path), radius)
+    for count in (int(random.integers(1, disks)), disks):
+        ours = steps[min(count, len(steps)) - 1]
+        weight, bound = expert.solve(instance, count, time.perf_counter() + product.time_limit)
+        details = f"{what}: for {count} disks {ours}, but the yardstick has {weight}..{bound}"
+        if weight > ours["upper_bound"]:
+            return "wrong", details
+        if bound < ours["covered_weight"]:
+            return "above the yardstick's bound", details
+        if not ours["optimal"]:
+            return "not proven", details
+        if weight < bound:
+            verdict = "proven by the product alone"
+    path.unlink()
+    return verdict, what
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benches/run crosscheck", description=__doc__)
+    add = parser.add_argument
+    add("--count", type=int, default=300, help="how many inputs (default: 300)")
+    add("--seed", type=int, default=0, help="that of the first input; the others count on")
+    add("--time-limit", type=float, default=20, help="seconds for each run (default: 20)")
+    add("--budget", type=float, default=1800, help="seconds after which no new input starts")
+    add("--binary", type=Path, default=ROOT / "target" / "release" / "mostpoints")
+    args = parser.parse_args()
+
+    (WORK / "crosscheck").mkdir(parents=True, exist_ok=True)
+    product = Product(args.binary.resolve(), args.time_limit)
+    deadline = time.monotonic() + args.budget
+    verdicts: Counter[str] = Counter()
+    for seed in range(args.seed, args.seed + args.count):
+        verdict, details = compare(seed, product)
+        verdicts[verdict] += 1
+        print(f"seed {seed}: {verdict}: {details}", flush=True)
+        if time.monotonic() > deadline:
+            break
+    print(f"{verdicts.total()} inputs:", ", ".join(f"{n} {name}" for name, n in verdicts.items()))
+    sys.exit(verdicts["wrong"] + verdicts["above the yardstick's bound"] > 0)
+
+
+if __name__ == "__main__":
+    main()

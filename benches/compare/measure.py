@@ -1,0 +1,75 @@
+"""Measures the product, and writes a Markdown file for each section to target/bench.
+
+Every answer is recounted, and a wrong one ends the run. The product's seconds are for its whole
+process, proving every count of disks except on the dense and hard cases; runs under 2 s are the
+best of three. The yardsticks solve only the last count, and their seconds leave out Python's
+start and numba's compilation.
+"""
+
+import argparse
+import os
+import platform
+import sys
+import time
+from pathlib import Path
+
+from inputs import ROOT, WORK
+from recount import WrongAnswerError
+from runs import Product
+from sections import SECTIONS, Bench
+
+
+def machine() -> str:
+    about = Path("/proc/cpuinfo")
+    lines = about.read_text().splitlines() if about.exists() else []
+    names = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    return f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores"
+
+
+def write_section(name: str, bench: Bench, budget: float) -> None:
+    title, section = SECTIONS[name]
+    deadline = time.monotonic() + budget
+    with (WORK / f"{name}.md").open("w", encoding="utf-8") as file:
+
+        def emit(line: str) -> None:
+            print(line, flush=True)
+            print(line, file=file, flush=True)
+
+        emit(f"## {title}\n\n{machine()}; time limit {bench.product.time_limit:g} s.\n")
+        for line in section(bench):
+            emit(line)
+            if time.monotonic() > deadline:
+                emit(f"\nStopped here: the section's {budget:g} s were used up.")
+                break
+        emit("")
+
+
+def main() -> None:
+    listed = "\n".join(f"  {name:16}{title}" for name, (title, _) in SECTIONS.items())
+    parser = argparse.ArgumentParser(
+        prog="benches/run",
+        description=__doc__,
+        epilog=f"sections:\n{listed}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("sections", nargs="*", metavar="SECTION", help="default: all")
+    add("--only", default="", metavar="TEXT", help="only the cases whose name holds this")
+    add("--time-limit", type=float, default=60, help="seconds for each run (default: 60)")
+    add("--budget", type=float, default=900, help="seconds after which a section starts no new row")
+    add("--binary", type=Path, default=ROOT / "target" / "release" / "mostpoints")
+    args = parser.parse_args()
+    if unknown := set(args.sections) - set(SECTIONS):
+        parser.error(f"there is no section {', '.join(sorted(unknown))}")
+
+    WORK.mkdir(parents=True, exist_ok=True)
+    bench = Bench(Product(args.binary.resolve(), args.time_limit), args.only)
+    try:
+        for name in args.sections or SECTIONS:
+            write_section(name, bench, args.budget)
+    except WrongAnswerError as error:
+        sys.exit(f"wrong answer: {error}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,153 @@
+"""Runs and times the product, the yardsticks and the Rust baselines."""
+
+import contextlib
+import json
+import resource
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from inputs import ROOT, Case, locate
+from recount import Answer, WrongAnswerError, check
+
+GNU_TIME = Path("/usr/bin/time")
+YARDSTICKS = {"highs": "peer.py", "expert": "expert.py"}
+YARDSTICK_MEMORY = 16 << 30
+
+# Runs shorter than this are repeated, and the best counts.
+SHORT_SECONDS = 2.0
+REPEATS = 3
+
+# What a process gets beyond its time limit, to start, read and end.
+GRACE_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Run:
+    answer: Answer
+    seconds: float
+    """For the whole process."""
+    mebibytes: float | None
+
+    @property
+    def gap(self) -> float:
+        weight, bound = self.answer["covered_weight"], self.answer["upper_bound"]
+        return float(max(0, bound - weight) / bound)
+
+
+@dataclass(frozen=True)
+class Product:
+    binary: Path
+    time_limit: float
+
+    def solve(self, case: Case, *flags: str, tolerance: float = 0) -> Run:
+        """The fastest run, with its answer checked."""
+        command = [*case.arguments(), *flags, "--time-limit", str(self.time_limit)]
+        command += ["--tolerance", str(tolerance)] if tolerance else []
+        runs = [self.run_once(command)]
+        while len(runs) < REPEATS and runs[0].seconds < SHORT_SECONDS:
+            runs.append(self.run_once(command))
+        best = min(runs, key=lambda run: run.seconds)
+        check(locate(case.points), case.radius, case.disks, best.answer, tolerance)
+        return best
+
+    def run_once(self, arguments: list[str]) -> Run:
+        # A child's own count of peak memory would start from that of this large process.
+        with tempfile.NamedTemporaryFile("r") as peak:
+            has_meter = sys.platform == "linux" and GNU_TIME.exists()
+            meter = [str(GNU_TIME), "-f", "%M", "-o", peak.name] if has_meter else []
+            began = time.perf_counter()
+            printed = output([*meter, str(self.binary), "solve", *arguments, "--format", "json"])
+            seconds = time.perf_counter() - began
+            return Run(json.loads(printed), seconds, int(peak.read()) / 1024 if meter else None)
+
+    @contextlib.contextmanager
+    def server(self) -> Iterator[str]:
+        """The URL of a daemon on loopback, with an empty store."""
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        with tempfile.TemporaryDirectory() as folder:
+            command = [str(self.binary), "serve", "--listen", f"127.0.0.1:{port}"]
+            command += ["--database", f"sqlite://{folder}/jobs.db"]
+            with subprocess.Popen(command, stderr=subprocess.DEVNULL) as daemon:
+                try:
+                    wait_for_port(port)
+                    yield f"http://127.0.0.1:{port}"
+                finally:
+                    daemon.terminate()
+
+    def first_answer(self, case: Case, url: str) -> tuple[float, Answer]:
+        """The seconds from the upload's end to the first report of m disks, and that report."""
+
+        def command(name: str, *arguments: str) -> list[str]:
+            return [str(self.binary), name, *arguments, "--server", url]
+
+        limit = ["--time-limit", str(self.time_limit)]
+        job = output(command("submit", *case.arguments(), *limit)).strip()
+        began = time.perf_counter()
+        watch = command("watch", job, "--format", "json")
+        with subprocess.Popen(watch, stdout=subprocess.PIPE, text=True) as watcher:
+            for event in map(json.loads, watcher.stdout or []):
+                is_full = event["event"] == "iteration" and event["disks"] == case.disks
+                if is_full or event["event"] == "finished":
+                    seconds = time.perf_counter() - began
+                    output(command("cancel", job))
+                    watcher.communicate()
+                    return seconds, event
+        raise RuntimeError(f"{case}: the watch ended before the job")
+
+
+def output(command: list[str]) -> str:
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=False)
+    if done.returncode != 0:
+        raise RuntimeError(f"{' '.join(command)} ended with {done.returncode}: {done.stderr}")
+    return done.stdout
+
+
+def wait_for_port(port: int) -> None:
+    deadline = time.monotonic() + GRACE_SECONDS
+    while time.monotonic() < deadline:
+        with contextlib.suppress(ConnectionError), socket.create_connection(("127.0.0.1", port)):
+            return
+        time.sleep(0.02)
+    raise RuntimeError("the daemon did not start")
+
+
+def race(yardstick: str, case: Case, ours: Answer, time_limit: float) -> float | None:
+    """The yardstick's seconds to a proof, if it has one within its time and memory."""
+
+    def limit_memory() -> None:
+        resource.setrlimit(resource.RLIMIT_AS, (YARDSTICK_MEMORY, YARDSTICK_MEMORY))
+
+    script = Path(__file__).with_name(YARDSTICKS[yardstick])
+    try:
+        done = subprocess.run(
+            [sys.executable, str(script), *case.arguments(), "--time-limit", str(time_limit)],
+            capture_output=True,
+            text=True,
+            timeout=time_limit + GRACE_SECONDS,
+            preexec_fn=limit_memory if sys.platform == "linux" else None,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        return None
+    if done.returncode != 0:
+        if "Memory" in done.stderr or "alloc" in done.stderr:
+            return None
+        raise RuntimeError(f"the yardstick {yardstick} broke on {case}: {done.stderr}")
+    theirs = json.loads(done.stdout)
+    if theirs["covered_weight"] > ours["upper_bound"]:
+        raise WrongAnswerError(f"{case}: {yardstick} covers {theirs['covered_weight']}")
+    # A proof of less than our disks were recounted to cover is no proof.
+    is_proof = theirs["optimal"] and theirs["covered_weight"] >= ours["covered_weight"]
+    return float(theirs["seconds"]) if is_proof and theirs["seconds"] <= time_limit else None
+
+
+def baseline(name: str, *arguments: str) -> str:
+    """What one of the Rust benchmarks prints."""
+    return output(["cargo", "bench", "--quiet", "--bench", name, "--", *arguments])

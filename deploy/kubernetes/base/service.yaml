@@ -1,0 +1,9 @@
+apiVersion: v1
+kind: Service
+metadata:
+  name: mostpoints
+spec:
+  ports:
+    - name: grpc
+      port: 50051
+      targetPort: grpc

@@ -1,0 +1,20 @@
+# Lints all that is not Rust. The TypeScript client's types are checked by its build.
+
+examples/clients/typescript/node_modules/.bin/buf lint
+
+ruff check --config .ci/ruff.toml
+ruff format --config .ci/ruff.toml --diff
+# A folder at a time, since scripts import their neighbours by name.
+git ls-files '*.py' | xargs dirname | sort --unique | while read -r folder; do
+    MYPYPATH="$folder" mypy --config-file .ci/mypy.ini "$folder"/*.py
+done
+
+npm run --prefix tests/report lint
+
+git ls-files '*.sh' | xargs shellcheck --shell=bash .ci/run benches/run
+
+# A lock file that names a mirror would tie every user to it.
+if git grep '"resolved":' -- '*package-lock.json' ||
+    grep '^source = ' Cargo.lock | grep --invert-match 'rust-lang/crates.io-index'; then
+    exit 1
+fi

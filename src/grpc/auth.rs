@@ -99,8 +99,16 @@ impl Access {
     }
 }
 
+/// A digest of the names in a certificate, so that a renewed one is the same owner. It is stored
+/// with each job, and so must never be worked out differently.
 fn certificate_owner(encoded: &CertificateDer<'_>) -> Option<String> {
-    let digest = Sha256::digest(encoded);
+    let certificate = webpki::EndEntityCert::try_from(encoded).ok()?;
+    let mut names = certificate.subject().to_vec();
+    for name in certificate.valid_dns_names().chain(certificate.valid_uri_names()) {
+        names.push(0);
+        names.extend_from_slice(name.as_bytes());
+    }
+    let digest = Sha256::digest(if names.is_empty() { encoded.as_ref() } else { &names });
     // No owner of a token has a space in its name.
     Some(format!("certificate {}", URL_SAFE_NO_PAD.encode(&digest[..18])))
 }

@@ -34,7 +34,7 @@ pub struct Limits {
 impl Limits {
     /// The bytes that a job may hold, if its input takes `input_bytes` of them.
     pub(super) fn memory_for(&self, input_bytes: u64) -> u64 {
-        self.memory.unwrap_or((2 << 30).max(4 * input_bytes))
+        self.memory.unwrap_or((2 << 30).max(6 * input_bytes))
     }
 
     /// Refuses an input that leaves the solver no room even to index it.

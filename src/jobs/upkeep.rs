@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::time::sleep;
 
-use super::store::POLL_INTERVAL;
+use super::store::{LeaseTime, POLL_INTERVAL};
 use super::{Jobs, StoreError};
 
 const CLEARING_INTERVAL: Duration = Duration::from_secs(1);
@@ -22,19 +22,19 @@ impl Upkeep {
         tokio::join!(self.rescue(jobs), self.clear_out(jobs), jobs.store.relay_signals());
     }
 
+    /// A stall of the database or of this process keeps live workers from renewing too. So each
+    /// round rescues only what had run out before the last pause, in which they had their chance.
     async fn rescue(self, jobs: &Jobs) {
+        let mut lapsed_by = LeaseTime::default();
         loop {
-            match jobs.store.rescue().await {
-                Ok(rescued) => {
-                    for job in rescued {
-                        jobs.metrics.rescued.inc();
-                        tracing::warn!(job, "job rescued from a lost worker");
-                    }
-                    sleep(POLL_INTERVAL.min(self.lease / 4)).await;
+            match rescue_once(jobs, lapsed_by).await {
+                Ok(now) => {
+                    lapsed_by = now;
+                    sleep(POLL_INTERVAL.min(self.lease / 2)).await;
                 }
                 Err(error) => {
                     tracing::warn!(%error, "cannot look for lost jobs");
-                    // Nobody could renew a lease during the outage. Let live workers do so first.
+                    // After an outage they need longer, to connect again.
                     while jobs.store.ping().await.is_err() {
                         sleep(POLL_INTERVAL).await;
                     }
@@ -60,4 +60,13 @@ impl Upkeep {
         }
         jobs.store.purge().await
     }
+}
+
+/// Returns the time at which it ended.
+async fn rescue_once(jobs: &Jobs, lapsed_by: LeaseTime) -> Result<LeaseTime, StoreError> {
+    for job in jobs.store.rescue(lapsed_by).await? {
+        jobs.metrics.rescued.inc();
+        tracing::warn!(job, "job rescued from a lost worker");
+    }
+    jobs.store.clock().await
 }

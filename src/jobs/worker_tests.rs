@@ -117,9 +117,7 @@ async fn jobs_that_have_lost_two_workers_run_one_at_a_time() {
         for _ in &suspects {
             jobs.store.claim(Duration::ZERO, u32::MAX).await.unwrap().unwrap();
         }
-        while jobs.store.backlog().await.unwrap().running > 0 {
-            jobs.store.rescue().await.unwrap();
-        }
+        jobs.store.rescue(jobs.store.clock().await.unwrap()).await.unwrap();
     }
     let newcomer = submit(&jobs, 1).await;
     start(&jobs, 3, WAITING_SOLVER);

@@ -53,7 +53,7 @@ const GROUPS: [(&str, &[Key]); 4] = [
         key("allow_unauthenticated", SWITCH, "false", "Listen beyond loopback with neither"),
     ]),
     ("Limits", &[
-        key("memory_limit", "SIZE", "auto", "Memory for one job; auto is 2GiB or 4 times its input"),
+        key("memory_limit", "SIZE", "auto", "Memory for one job; auto is 2GiB or 6 times its input"),
         key("max_time_limit", "TIME", "1d", "The longest time limit that a job may ask for"),
         key("max_points", "N", "100000000", "Points in one job"),
         key("max_sites", "N", "10000000", "Sites, sets and existing disks in one job"),

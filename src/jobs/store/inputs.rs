@@ -50,6 +50,7 @@ impl Transaction<'_> {
             held.lock().entry(job_id.to_owned()).or_default().extend(chunks);
             return Ok(());
         }
+        self.check_room().await?;
         for InputChunk { ordinal, lane, chunk } in chunks {
             let insert = sql("INSERT INTO input_chunks VALUES ($1, $2, $3, $4)");
             let insert = insert.bind(job_id).bind(ordinal).bind(lane as i64);

@@ -33,6 +33,10 @@ impl Lease {
     }
 }
 
+/// A reading of the database's clock. By the default, only leases that were ended have run out.
+#[derive(Clone, Copy, Default)]
+pub struct LeaseTime(i64);
+
 /// A job as a worker takes it.
 #[derive(Debug)]
 pub struct Claim {
@@ -95,15 +99,21 @@ impl Store {
         tx.commit(&[Signal::Queued]).await
     }
 
-    /// Returns the jobs whose leases have run out to the queue, and gives their ids.
-    pub async fn rescue(&self) -> Result<Vec<String>> {
-        let Dialect { now, skip_locked, .. } = self.dialect;
+    /// The time by the clock that leases go by.
+    pub async fn clock(&self) -> Result<LeaseTime> {
+        let rows = self.read(sql(format!("SELECT {}", self.dialect.now))).await?;
+        Ok(LeaseTime(rows[0].try_get(0)?))
+    }
+
+    /// Returns the jobs whose leases ran out by a time to the queue, and gives their ids.
+    pub async fn rescue(&self, LeaseTime(lapsed_by): LeaseTime) -> Result<Vec<String>> {
         let mut tx = self.begin().await?;
         let requeue = sql(format!(
             "UPDATE jobs SET state = {QUEUED} WHERE id IN (SELECT id FROM jobs \
-             WHERE state = {RUNNING} AND lease_end < {now} {skip_locked}) RETURNING id"
+             WHERE state = {RUNNING} AND lease_end <= $1 {}) RETURNING id",
+            self.dialect.skip_locked
         ));
-        let rows = tx.run(requeue).await?;
+        let rows = tx.run(requeue.bind(lapsed_by)).await?;
         tx.commit(if rows.is_empty() { &[] } else { &[Signal::Queued] }).await?;
         rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
     }

@@ -26,7 +26,7 @@ use sqlx::{Any, AnyPool, AssertSqlSafe};
 pub use catalog::{Cursor, Filter};
 pub use error::StoreError;
 pub use inputs::{InputChunk, Lane};
-pub use leases::{Claim, Lease};
+pub use leases::{Claim, Lease, LeaseTime};
 pub use location::Location;
 pub use records::{Chunk, StoredEvent, now};
 pub use signals::POLL_INTERVAL;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use sqlx::any::AnyPoolOptions;
-use sqlx::{AnyConnection, AnyPool, Connection, Executor};
+use sqlx::{AnyConnection, Connection, Executor};
 use tokio::time::Instant;
 
 use super::signals::Signals;
@@ -41,6 +41,7 @@ impl Store {
             }
             Location::Sqlite(path) => {
                 let url = file.insert(SqliteFile::open(path)?).url();
+                try_alone(url, SQLITE_PRAGMAS).await?;
                 let pool = |size| {
                     sqlite_pool(size)
                         .after_connect(|connection, _| {
@@ -51,7 +52,8 @@ impl Store {
                 (Dialect::sqlite(), pool(1)?, pool(connections - 1)?)
             }
             Location::Postgres(url) => {
-                let pool = postgres_pool(url.as_str(), connections).await?;
+                try_alone(url.as_str(), "SELECT 1").await?;
+                let pool = postgres_pool(connections).connect_lazy(url.as_str())?;
                 (Dialect::postgres(lease), pool.clone(), pool)
             }
         };
@@ -109,10 +111,8 @@ fn sqlite_pool(size: u32) -> AnyPoolOptions {
         .max_lifetime(None)
 }
 
-async fn postgres_pool(url: &str, size: u32) -> Result<AnyPool> {
-    // A pool reports only that it timed out, while a lone connection tells why.
-    in_time(AnyConnection::connect(url)).await?.close().await?;
-    let pool = AnyPoolOptions::new()
+fn postgres_pool(size: u32) -> AnyPoolOptions {
+    AnyPoolOptions::new()
         .max_connections(size)
         .acquire_timeout(PATIENCE)
         .test_before_acquire(false)
@@ -124,6 +124,12 @@ async fn postgres_pool(url: &str, size: u32) -> Result<AnyPool> {
                 }
                 Ok(true)
             })
-        });
-    Ok(pool.connect_lazy(url)?)
+        })
+}
+
+/// A pool that cannot connect reports only that it timed out, while a lone connection tells why.
+async fn try_alone(url: &str, statement: &'static str) -> Result<()> {
+    let mut connection = in_time(AnyConnection::connect(url)).await?;
+    in_time(connection.execute(statement)).await?;
+    in_time(connection.close()).await
 }

@@ -5,7 +5,12 @@ use std::path::Path;
 
 use url::Url;
 
-use super::{Result, StoreError};
+use super::records::count;
+use super::{Result, StoreError, Transaction, sql};
+
+/// Uploads stop this far short of a full disk. On a disk with no room at all, SQLite could neither
+/// finish the jobs that it has nor delete anything.
+const RESERVE_BYTES: u64 = 32 << 20;
 
 /// A store's file, marked as in use for as long as this lives.
 pub struct SqliteFile {
@@ -43,4 +48,34 @@ impl SqliteFile {
     pub fn was_unused(&self) -> bool {
         self.was_unused
     }
+}
+
+impl Transaction<'_> {
+    /// Refuses more input if an SQLite store's disk is down to its reserve.
+    pub(super) async fn check_room(&mut self) -> Result<()> {
+        let disk = self.store.file.as_ref().and_then(|file| free_and_total_bytes(&file.marker));
+        let Some((free, total)) = disk else { return Ok(()) };
+        let reserve = RESERVE_BYTES.min(total / 4);
+        if free >= reserve {
+            return Ok(());
+        }
+        let reusable = sql("SELECT freelist_count * page_size AS bytes \
+                            FROM pragma_freelist_count, pragma_page_size");
+        if free + count(&self.run(reusable).await?[0], "bytes")? >= reserve {
+            return Ok(());
+        }
+        let left = bytesize::ByteSize(free);
+        Err(StoreError::Full(format!("the last {left} are kept for the jobs that it has")))
+    }
+}
+
+#[cfg(unix)]
+fn free_and_total_bytes(file: &File) -> Option<(u64, u64)> {
+    let disk = rustix::fs::fstatvfs(file).ok()?;
+    Some((disk.f_bavail.saturating_mul(disk.f_frsize), disk.f_blocks.saturating_mul(disk.f_frsize)))
+}
+
+#[cfg(not(unix))]
+fn free_and_total_bytes(_: &File) -> Option<(u64, u64)> {
+    None
 }

@@ -33,11 +33,9 @@ async fn replicas_that_race_never_claim_the_same_job(location: &Location) {
     assert_eq!(claimed, ids);
 }
 
-/// Claims a job under a lease that has run out already.
+/// Claims a job under a lease that runs out at once.
 async fn claim_lapsed(store: &Store) -> Claim {
-    let claim = claim(store).await;
-    store.end_all_leases().await.unwrap();
-    claim
+    store.claim(Duration::ZERO, u32::MAX).await.unwrap().unwrap()
 }
 
 async fn a_lease_that_is_renewed_is_not_rescued(location: &Location) {
@@ -45,7 +43,7 @@ async fn a_lease_that_is_renewed_is_not_rescued(location: &Location) {
     submit(&store, "a").await;
     let lease = claim_lapsed(&store).await.lease;
     assert_eq!(store.renew(&lease, HOUR).await, Ok(false));
-    assert_eq!(store.rescue().await, Ok(vec![]));
+    assert_eq!(rescue(&store).await, [""; 0]);
 }
 
 async fn a_worker_that_has_lost_its_job_can_change_nothing(location: &Location) {
@@ -53,7 +51,7 @@ async fn a_worker_that_has_lost_its_job_can_change_nothing(location: &Location) 
     submit(&store, "a").await;
     let old = claim_lapsed(&store).await;
     store.append(&old.lease, &[step(1)], None).await.unwrap();
-    assert_eq!(store.rescue().await.unwrap(), ["a"]);
+    assert_eq!(rescue(&store).await, ["a"]);
     assert_eq!(store.append(&old.lease, &[step(2)], None).await, Err(StoreError::LeaseLost));
 
     assert!(store.claim(HOUR, 1).await.unwrap().is_none());

@@ -58,6 +58,10 @@ async fn claim(store: &Store) -> Claim {
     store.claim(HOUR, u32::MAX).await.unwrap().unwrap()
 }
 
+async fn rescue(store: &Store) -> Vec<String> {
+    store.rescue(store.clock().await.unwrap()).await.unwrap()
+}
+
 fn numbered(sequence: u64, kind: event::Kind) -> StoredEvent {
     let mut stored = StoredEvent::new(kind);
     stored.event.sequence = sequence;

@@ -34,5 +34,5 @@ async fn a_second_replica_leaves_the_leases_of_the_first_alone(location: &Locati
     let first = open(location).await;
     submit(&first, "a").await;
     claim(&first).await;
-    assert_eq!(open(location).await.rescue().await, Ok(vec![]));
+    assert_eq!(rescue(&open(location).await).await, [""; 0]);
 }

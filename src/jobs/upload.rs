@@ -1,17 +1,20 @@
 //! Takes an upload, part by part, into the store.
 //!
-//! At most a chunk of it is in memory. A small upload lands with its job in one transaction.
+//! At most two chunks of it are in memory: one is written while the next is read.
+//! A small upload lands with its job in one transaction.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use futures_util::future::OptionFuture;
 use futures_util::{Stream, StreamExt};
+use tokio::task::JoinHandle;
 use uuid::Uuid;
 
 use super::question::Question;
 use super::store::{Chunk, InputChunk, Lane, NewJob, Refusal};
 use super::tally::Tally;
-use super::{JobError, Jobs, Result};
+use super::{JobError, Jobs, Result, StoreError};
 use crate::proto::upload_part::Part;
 use crate::proto::{Job, JobSpec, UploadPart};
 
@@ -85,6 +88,7 @@ struct Upload<'a> {
     unwritten_bytes: usize,
     next_ordinal: i64,
     last_staged: Option<Instant>,
+    staging: Option<JoinHandle<std::result::Result<(), StoreError>>>,
 }
 
 impl<'a> Upload<'a> {
@@ -97,6 +101,7 @@ impl<'a> Upload<'a> {
             unwritten_bytes: 0,
             next_ordinal: 0,
             last_staged: None,
+            staging: None,
         }
     }
 
@@ -110,14 +115,26 @@ impl<'a> Upload<'a> {
         let idle = self.jobs.limits.upload_idle;
         let is_slow = self.last_staged.is_some_and(|time| time.elapsed() > idle);
         if self.unwritten_bytes >= CHUNK_BYTES || is_slow {
+            self.await_staging().await?;
             let is_first = self.last_staged.replace(Instant::now()).is_none();
             let (chunks, keep) = (self.take_chunks(), 2 * idle + Duration::from_secs(60));
-            self.jobs.store.stage(&self.job_id, is_first, chunks, keep).await?;
+            let (jobs, job_id) = (self.jobs.clone(), self.job_id.clone());
+            let stage = async move { jobs.store.stage(&job_id, is_first, chunks, keep).await };
+            self.staging = Some(tokio::spawn(stage));
         }
         Ok(())
     }
 
+    async fn await_staging(&mut self) -> Result<()> {
+        // It is taken only once it has ended, so that a drop in the meantime still finds it.
+        let Some(staging) = &mut self.staging else { return Ok(()) };
+        let staged = staging.await;
+        self.staging = None;
+        Ok(staged.map_err(|error| StoreError::Broken(error.to_string()))??)
+    }
+
     async fn finish(mut self, owner: &str, spec: &JobSpec, points: u64) -> Result<Job> {
+        self.await_staging().await?;
         let (chunks, staged) = (self.take_chunks(), self.last_staged.is_some());
         let new = NewJob { id: &self.job_id, owner, spec, points, staged, chunks };
         match self.jobs.store.submit(new, self.jobs.limits.queued_jobs).await? {
@@ -151,8 +168,12 @@ impl Drop for Upload<'_> {
             && let Ok(runtime) = tokio::runtime::Handle::try_current()
         {
             let (jobs, job_id) = (self.jobs.clone(), std::mem::take(&mut self.job_id));
-            // If this fails, the upload's time runs out instead.
-            runtime.spawn(async move { jobs.store.abandon(&job_id).await });
+            let staging = OptionFuture::from(self.staging.take());
+            runtime.spawn(async move {
+                staging.await;
+                // If this fails, the upload's time runs out instead.
+                jobs.store.abandon(&job_id).await
+            });
         }
     }
 }

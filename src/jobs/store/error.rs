@@ -18,6 +18,10 @@ pub enum StoreError {
 }
 
 impl StoreError {
+    pub(super) fn upload_given_up() -> Self {
+        Self::Unavailable("it gave up on the upload; send it again".into())
+    }
+
     /// Whether the same call may succeed later.
     pub fn is_transient(&self) -> bool {
         matches!(self, Self::Unavailable(_) | Self::Full(_))

@@ -9,16 +9,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
 
-use super::records::{EventBatch, decode};
-use super::{POLL_INTERVAL, Result, Store, StoredEvent, sql};
-
-const BATCHES_PER_READ: usize = 8;
+use super::backend::{BATCHES_PER_READ, Batch, last};
+use super::{POLL_INTERVAL, Result, Store};
 
 /// How many of the newest batches a feed keeps for followers that are a little behind.
 const BATCHES_KEPT: usize = 2 * BATCHES_PER_READ;
-
-/// Events that were written together, in order.
-pub type Batch = Arc<[StoredEvent]>;
 
 /// The feeds of the jobs that somebody in this process follows.
 #[derive(Default)]
@@ -152,28 +147,10 @@ impl Tail {
     }
 }
 
-fn last(batch: &Batch) -> u64 {
-    batch.last().map_or(0, |stored| stored.event.sequence)
-}
-
 impl Store {
     /// Follows a job's events after the sequence number `seen`.
     pub fn follow<'a>(&'a self, job_id: &'a str, seen: u64) -> Follower<'a> {
         let feed = self.signals.feeds.open(job_id);
         Follower { store: self, job_id, written: feed.written.subscribe(), feed, seen }
-    }
-
-    /// The next few batches that hold events after the sequence number `seen`.
-    pub async fn events(&self, job_id: &str, seen: u64) -> Result<Vec<Batch>> {
-        let query = sql(format!(
-            "SELECT body FROM event_batches WHERE job_id = $1 AND last_sequence > $2 \
-             ORDER BY last_sequence LIMIT {BATCHES_PER_READ}"
-        ));
-        let rows = self.read(query.bind(job_id).bind(seen as i64)).await?;
-        rows.iter().map(|row| Ok(decode::<EventBatch>(row, "body")?.events.into())).collect()
-    }
-
-    async fn exists(&self, job_id: &str) -> Result<bool> {
-        Ok(!self.read(sql("SELECT 1 FROM jobs WHERE id = $1").bind(job_id)).await?.is_empty())
     }
 }

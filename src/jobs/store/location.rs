@@ -10,7 +10,7 @@ use url::Url;
 /// A parsed database URL. It displays without its password.
 #[derive(Clone)]
 pub enum Location {
-    /// SQLite in this process's memory.
+    /// This process's memory.
     Memory,
     /// An SQLite file.
     Sqlite(PathBuf),

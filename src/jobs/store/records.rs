@@ -1,16 +1,13 @@
 //! The stored format. Blobs are protobuf messages made of the API's own, which are frozen, so
 //! every later release can read them. A tag here is never changed or used again.
 
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use prost::Message;
 use prost_types::Timestamp;
-use sqlx::Row;
-use sqlx::any::AnyRow;
 
-use super::Result;
 use crate::proto::upload_part::Part;
-use crate::proto::{Event, Failure, Job, JobSpec, Progress, Solution, UploadPart, event};
+use crate::proto::{Event, Failure, Job, JobState, Progress, Solution, UploadPart, event};
 
 /// Consecutive parts of an upload: `input_chunks.body`.
 #[derive(Clone, PartialEq, Message)]
@@ -41,6 +38,14 @@ impl StoredEvent {
     pub fn new(kind: event::Kind) -> Self {
         let event = Event { sequence: 0, time: Some(now()), kind: Some(kind) };
         Self { event, dropped: Vec::new() }
+    }
+
+    /// The last event of a job that is cancelled before it has begun.
+    pub(super) fn cancelled(job: Job, sequence: u64) -> Self {
+        let job = Job { state: JobState::Cancelled.into(), finish_time: Some(now()), ..job };
+        let mut last = Self::new(event::Kind::Finished(job));
+        last.event.sequence = sequence;
+        last
     }
 
     /// The job in its final state, if this is the last event.
@@ -82,36 +87,6 @@ impl Summary {
     }
 }
 
-/// The columns that [`job_from`] reads.
-pub(super) const JOB_COLUMNS: &str =
-    "id, state, points, attempts, create_time, start_time, finish_time, spec, summary";
-
-pub(super) fn job_from(row: &AnyRow) -> Result<Job> {
-    let time = |column| row.try_get::<Option<i64>, _>(column).map(|time| time.map(timestamp));
-    let summary = Summary::decode(row.try_get::<Option<&[u8]>, _>("summary")?.unwrap_or_default())?;
-    Ok(Job {
-        id: row.try_get("id")?,
-        state: row.try_get::<i64, _>("state")? as i32,
-        spec: Some(decode::<JobSpec>(row, "spec")?),
-        points: count(row, "points")?,
-        attempts: count(row, "attempts")? as u32,
-        create_time: time("create_time")?,
-        start_time: time("start_time")?,
-        finish_time: time("finish_time")?,
-        progress: summary.progress,
-        solution: summary.solution,
-        failure: summary.failure,
-    })
-}
-
-pub(super) fn decode<M: Message + Default>(row: &AnyRow, column: &str) -> Result<M> {
-    Ok(M::decode(row.try_get::<&[u8], _>(column)?)?)
-}
-
-pub(super) fn count(row: &AnyRow, column: &str) -> Result<u64> {
-    Ok(row.try_get::<i64, _>(column)? as u64)
-}
-
 /// The time, to the microsecond that the store keeps.
 pub fn now() -> Timestamp {
     timestamp(micros(SystemTime::now().into()))
@@ -121,7 +96,12 @@ pub(super) fn micros(time: Timestamp) -> i64 {
     time.seconds * 1_000_000 + i64::from(time.nanos / 1000)
 }
 
-fn timestamp(micros: i64) -> Timestamp {
+/// How long ago a stored time was.
+pub(super) fn age(time: i64) -> Duration {
+    Duration::from_micros((micros(now()) - time).max(0) as u64)
+}
+
+pub(super) fn timestamp(micros: i64) -> Timestamp {
     let nanos = micros.rem_euclid(1_000_000) as i32 * 1000;
     Timestamp { seconds: micros.div_euclid(1_000_000), nanos }
 }

@@ -3,7 +3,7 @@ use futures_util::future::join_all;
 use super::*;
 use crate::proto::{Disk, Progress, Solution};
 
-on_every_database!(
+on_every_store!(
     a_job_comes_back_whole_but_only_to_its_owner,
     racing_submits_keep_to_request_ids_and_to_the_queue_limit,
     a_list_filters_and_goes_on_from_a_removed_job,
@@ -32,7 +32,7 @@ async fn a_job_comes_back_whole_but_only_to_its_owner(location: &Location) {
 }
 
 async fn racing_submits_keep_to_request_ids_and_to_the_queue_limit(location: &Location) {
-    let replicas = [open(location).await, open(location).await];
+    let replicas = open_twice(location).await;
     let race = async |ids: [&str; 4], request_id: &str| {
         let spec = JobSpec { request_id: request_id.into(), ..JobSpec::default() };
         let submits =
@@ -91,13 +91,13 @@ async fn a_cancel_ends_a_waiting_job_and_marks_one_that_has_begun(location: &Loc
 
 async fn only_finished_jobs_expire(location: &Location) {
     let store = open(location).await;
-    let labels = [("k".to_owned(), "v".to_owned())].into();
-    submit_spec(&store, "finished", JobSpec { labels, ..JobSpec::default() }).await;
+    submit(&store, "finished").await;
     submit(&store, "waiting").await;
     store.cancel(OWNER, "finished").await.unwrap();
     assert_eq!(store.expire(HOUR).await, Ok(0));
     assert_eq!(store.expire(Duration::ZERO).await, Ok(1));
-    for (table, left) in [("jobs", 1), ("labels", 0), ("event_batches", 0), ("loose_inputs", 1)] {
-        assert_eq!(rows(&store, table).await, left, "{table}");
-    }
+    assert_eq!(
+        (store.exists("finished").await, store.exists("waiting").await),
+        (Ok(false), Ok(true))
+    );
 }

@@ -5,16 +5,10 @@ use futures_util::TryStreamExt;
 use super::*;
 use crate::proto::UploadPart;
 
-on_every_database!(
+on_every_store!(
     an_input_is_read_in_order_and_goes_with_its_job,
     an_upload_that_was_given_up_cannot_become_a_job,
 );
-
-#[tokio::test]
-async fn a_store_in_memory_holds_inputs_as_the_databases_do() {
-    an_input_is_read_in_order_and_goes_with_its_job(&Location::Memory).await;
-    an_upload_that_was_given_up_cannot_become_a_job(&Location::Memory).await;
-}
 
 /// Chunks that are told apart by their number of parts. Every fifth is of sites.
 fn chunks(ordinals: Range<usize>) -> Vec<InputChunk> {
@@ -46,7 +40,7 @@ async fn an_input_is_read_in_order_and_goes_with_its_job(location: &Location) {
 
     store.delete(OWNER, "a").await.unwrap();
     store.purge().await.unwrap();
-    assert_eq!((read(&store, None).await.len(), rows(&store, "loose_inputs").await), (0, 0));
+    assert_eq!(read(&store, None).await, [0; 0]);
 }
 
 async fn an_upload_that_was_given_up_cannot_become_a_job(location: &Location) {
@@ -56,5 +50,5 @@ async fn an_upload_that_was_given_up_cannot_become_a_job(location: &Location) {
     assert!(store.stage("a", false, chunks(2..3), HOUR).await.is_err());
     store.purge().await.unwrap();
     assert!(store.submit(NewJob { staged: true, ..new_job("a", &spec) }, 1).await.is_err());
-    assert_eq!((read(&store, None).await.len(), rows(&store, "jobs").await), (0, 0));
+    assert_eq!((read(&store, None).await.len(), store.exists("a").await), (0, Ok(false)));
 }

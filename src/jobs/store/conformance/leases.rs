@@ -2,7 +2,7 @@ use futures_util::future::join_all;
 
 use super::*;
 
-on_every_database!(
+on_every_store!(
     jobs_are_claimed_by_priority_and_then_by_arrival,
     replicas_that_race_never_claim_the_same_job,
     a_lease_that_is_renewed_is_not_rescued,
@@ -24,10 +24,10 @@ async fn jobs_are_claimed_by_priority_and_then_by_arrival(location: &Location) {
 }
 
 async fn replicas_that_race_never_claim_the_same_job(location: &Location) {
-    let replicas = [open(location).await, open(location).await];
+    let replicas = open_twice(location).await;
     let ids: Vec<_> = (10..50).map(|number| number.to_string()).collect();
     join_all(ids.iter().map(|id| submit(&replicas[0], id))).await;
-    let claims = join_all(replicas.iter().cycle().take(ids.len()).map(claim)).await;
+    let claims = join_all(replicas.iter().cycle().take(ids.len()).map(|at| claim(at))).await;
     let mut claimed: Vec<_> = claims.into_iter().map(|claim| claim.job.id).collect();
     claimed.sort();
     assert_eq!(claimed, ids);
@@ -92,7 +92,7 @@ async fn a_hand_back_uses_up_no_attempt(location: &Location) {
 
 async fn a_follower_gets_each_event_once_from_another_replica(location: &Location) {
     // Nothing relays signals here, so the followers have to poll.
-    let (writer, reader) = (open(location).await, open(location).await);
+    let [writer, reader] = open_twice(location).await;
     submit(&writer, "a").await;
     let lease = claim(&writer).await.lease;
     let write = async {

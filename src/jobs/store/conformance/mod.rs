@@ -1,4 +1,4 @@
-//! One suite that every database must pass.
+//! One suite that every store must pass.
 
 mod catalog;
 mod inputs;
@@ -10,12 +10,26 @@ mod schema;
 use std::time::Duration;
 
 use super::*;
-use crate::proto::{Job, JobSpec, Started, event};
+use crate::proto::{Job, JobSpec, JobState, Started, event};
 
 const OWNER: &str = "ann";
 const HOUR: Duration = Duration::from_secs(3600);
 
-/// Makes a test for each database out of each function, which gets a new, empty one.
+/// Makes a test for each kind of store out of each function, which gets a new, empty one.
+macro_rules! on_every_store {
+    ($($case:ident),* $(,)?) => {
+        mod memory {
+            $(#[tokio::test]
+            async fn $case() {
+                super::$case(&crate::jobs::Location::Memory).await;
+            })*
+        }
+        on_every_database!($($case),*);
+    };
+}
+use on_every_store;
+
+/// The same for the stores that replicas can share.
 macro_rules! on_every_database {
     ($($case:ident),* $(,)?) => {
         mod sqlite {
@@ -82,6 +96,24 @@ async fn sequences(store: &Store, id: &str) -> Vec<u64> {
     batches.iter().flat_map(|batch| batch.iter()).map(|stored| stored.event.sequence).collect()
 }
 
-async fn rows(store: &Store, table: &str) -> usize {
-    store.read(sql(format!("SELECT 1 FROM {table}"))).await.unwrap().len()
+/// Opens a store twice, as two replicas would. One in memory can only be shared.
+async fn open_twice(location: &Location) -> [Arc<Store>; 2] {
+    let first = Arc::new(open(location).await);
+    match location {
+        Location::Memory => [first.clone(), first],
+        _ => [first, Arc::new(open(location).await)],
+    }
+}
+
+/// Runs a statement behind the store's back, and counts the rows that it returns.
+async fn rows(location: &Location, statement: &'static str) -> usize {
+    use sqlx::Connection;
+    let url = match location {
+        Location::Postgres(url) => url.to_string(),
+        other => other.to_string(),
+    };
+    let mut connection = sqlx::AnyConnection::connect(&url).await.unwrap();
+    let rows = sqlx::query(statement).fetch_all(&mut connection).await.unwrap();
+    connection.close().await.unwrap();
+    rows.len()
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use url::Url;
 
-use super::records::count;
+use super::rows::count;
 use super::{Result, StoreError, Transaction, sql};
 
 /// Uploads stop this far short of a full disk. On a disk with no room at all, SQLite could neither

@@ -1,27 +1,17 @@
-//! Hands jobs to workers, and keeps out a worker that has lost its job.
-//!
-//! Each claim raises the job's fence. A write names the fence that it was given and lands only if
-//! that is still the job's, checked in the transaction that makes the write. So the lease's time
-//! decides when a job is rescued, but never whether a write is safe.
+//! Claims, renewals and fenced writes. The fence is checked by the statement that updates the job's
+//! row, in the transaction that makes the write.
 
 use std::time::Duration;
 
+use async_trait::async_trait;
 use prost::Message;
 use sqlx::Row;
 
-use super::records::{EventBatch, JOB_COLUMNS, Summary, count, job_from, micros, now};
-use super::{
-    Dialect, QUEUED, Query, RUNNING, Result, Signal, Store, StoreError, StoredEvent, Transaction,
-    sql,
-};
-use crate::proto::{Job, Progress};
-
-/// The right to write to a job.
-#[derive(Clone, Debug)]
-pub struct Lease {
-    pub job_id: String,
-    pub(super) fence: i64,
-}
+use super::rows::{JOB_COLUMNS, count, job_from};
+use super::{Dialect, QUEUED, Query, RUNNING, Result, Signal, Sql, StoreError, Transaction, sql};
+use crate::jobs::store::backend::{Claim, Lease, LeaseTime, Leases};
+use crate::jobs::store::records::{EventBatch, StoredEvent, Summary, micros, now};
+use crate::proto::Progress;
 
 impl Lease {
     /// An update of the job's row that matches only under this lease, which takes `$1` and `$2`.
@@ -33,22 +23,9 @@ impl Lease {
     }
 }
 
-/// A reading of the database's clock. By the default, only leases that were ended have run out.
-#[derive(Clone, Copy, Default)]
-pub struct LeaseTime(i64);
-
-/// A job as a worker takes it.
-#[derive(Debug)]
-pub struct Claim {
-    pub lease: Lease,
-    pub job: Job,
-    pub last_sequence: u64,
-    pub cancel_requested: bool,
-}
-
-impl Store {
-    /// Takes the next job in turn among those that have used fewer than `attempts_below` attempts.
-    pub async fn claim(&self, term: Duration, attempts_below: u32) -> Result<Option<Claim>> {
+#[async_trait]
+impl Leases for Sql {
+    async fn claim(&self, term: Duration, attempts_below: u32) -> Result<Option<Claim>> {
         let Dialect { now: database_now, skip_locked, .. } = self.dialect;
         let take = sql(format!(
             "UPDATE jobs SET state = {RUNNING}, fence = fence + 1, attempts = attempts + 1, \
@@ -69,18 +46,14 @@ impl Store {
         }))
     }
 
-    /// Extends a lease, and returns whether the job has been cancelled.
-    pub async fn renew(&self, lease: &Lease, term: Duration) -> Result<bool> {
+    async fn renew(&self, lease: &Lease, term: Duration) -> Result<bool> {
         let extend = format!("lease_end = {} + $3", self.dialect.now);
         let renew = lease.update(&extend, "RETURNING cancel_requested");
         let rows = self.write(renew.bind(term.as_micros() as i64)).await?;
         Ok(count(rows.first().ok_or(StoreError::LeaseLost)?, "cancel_requested")? != 0)
     }
 
-    /// Appends events that are numbered on from the job's last. A `Finished` event ends the job.
-    ///
-    /// The same call again changes nothing, so it can be repeated when a commit's fate is unknown.
-    pub async fn append(
+    async fn append(
         &self,
         lease: &Lease,
         events: &[StoredEvent],
@@ -91,22 +64,19 @@ impl Store {
         tx.commit(&[Signal::Events(&lease.job_id)]).await
     }
 
-    /// Returns an unfinished job to the queue, and gives it back its attempt.
-    pub async fn hand_back(&self, lease: &Lease) -> Result<()> {
+    async fn hand_back(&self, lease: &Lease) -> Result<()> {
         let mut tx = self.begin().await?;
         let requeue = format!("state = {QUEUED}, attempts = attempts - 1");
         tx.run(lease.update(&requeue, "AND finish_time IS NULL")).await?;
         tx.commit(&[Signal::Queued]).await
     }
 
-    /// The time by the clock that leases go by.
-    pub async fn clock(&self) -> Result<LeaseTime> {
+    async fn clock(&self) -> Result<LeaseTime> {
         let rows = self.read(sql(format!("SELECT {}", self.dialect.now))).await?;
         Ok(LeaseTime(rows[0].try_get(0)?))
     }
 
-    /// Returns the jobs whose leases ran out by a time to the queue, and gives their ids.
-    pub async fn rescue(&self, LeaseTime(lapsed_by): LeaseTime) -> Result<Vec<String>> {
+    async fn rescue(&self, LeaseTime(lapsed_by): LeaseTime) -> Result<Vec<String>> {
         let mut tx = self.begin().await?;
         let requeue = sql(format!(
             "UPDATE jobs SET state = {QUEUED} WHERE id IN (SELECT id FROM jobs \
@@ -116,12 +86,6 @@ impl Store {
         let rows = tx.run(requeue.bind(lapsed_by)).await?;
         tx.commit(if rows.is_empty() { &[] } else { &[Signal::Queued] }).await?;
         rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
-    }
-
-    /// Ends every lease and every upload, when it is known that their daemon has died.
-    pub(super) async fn end_all_leases(&self) -> Result<()> {
-        self.write(sql(format!("UPDATE jobs SET lease_end = 0 WHERE state = {RUNNING}"))).await?;
-        self.write(sql("UPDATE loose_inputs SET keep_until = 0")).await.map(drop)
     }
 }
 

@@ -1,55 +1,24 @@
-//! Finds, lists, cancels and removes jobs. To an owner, another's job does not exist.
+//! Finds, lists, cancels and removes jobs.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
+use async_trait::async_trait;
 use prost::Message;
 use sqlx::Row;
 
-use super::records::{EventBatch, JOB_COLUMNS, count, job_from, micros, now};
-use super::{Lease, QUEUED, RUNNING, Result, Signal, Store, StoredEvent, Transaction, sql};
+use super::rows::{JOB_COLUMNS, count, decode, job_from};
+use super::{QUEUED, RUNNING, Result, Signal, Sql, Transaction, sql};
+use crate::jobs::store::backend::{
+    BATCHES_PER_READ, Backlog, Batch, Catalog, Extent, Filter, Lease,
+};
+use crate::jobs::store::records::{EventBatch, StoredEvent, age, micros, now};
 use crate::proto::{Job, JobState, event};
 
 const EXPIRED_PER_TRANSACTION: usize = 100;
 
-/// Which jobs to list. Empty parts allow any.
-#[derive(Default)]
-pub struct Filter {
-    pub states: Vec<JobState>,
-    pub labels: BTreeMap<String, String>,
-    /// Only jobs older than this one.
-    pub before: Option<Cursor>,
-}
-
-/// A job's place in a list, which stays good when the job is removed.
-pub struct Cursor {
-    pub create_time: i64,
-    pub id: String,
-}
-
-impl Cursor {
-    pub fn at(job: &Job) -> Self {
-        Self { create_time: job.create_time.map_or(0, micros), id: job.id.clone() }
-    }
-}
-
-/// How far a job's events go.
-pub struct Extent {
-    pub last_sequence: u64,
-    pub finished: bool,
-}
-
-/// The work in the whole store.
-#[derive(Debug, PartialEq)]
-pub struct Backlog {
-    pub queued: u64,
-    pub running: u64,
-    pub oldest_queued: Duration,
-}
-
-impl Store {
-    /// A job with its whole answer.
-    pub async fn job(&self, owner: &str, id: &str) -> Result<Option<Job>> {
+#[async_trait]
+impl Catalog for Sql {
+    async fn job(&self, owner: &str, id: &str) -> Result<Option<Job>> {
         let query = sql(format!(
             "SELECT {JOB_COLUMNS}, body FROM jobs LEFT JOIN event_batches AS batch \
              ON finish_time IS NOT NULL AND job_id = id AND batch.last_sequence = jobs.last_sequence \
@@ -64,7 +33,7 @@ impl Store {
         }
     }
 
-    pub async fn extent(&self, owner: &str, id: &str) -> Result<Option<Extent>> {
+    async fn extent(&self, owner: &str, id: &str) -> Result<Option<Extent>> {
         let query = sql("SELECT last_sequence, state FROM jobs WHERE id = $1 AND owner = $2");
         let rows = self.read(query.bind(id).bind(owner)).await?;
         let Some(row) = rows.first() else { return Ok(None) };
@@ -72,8 +41,7 @@ impl Store {
         Ok(Some(Extent { last_sequence: count(row, "last_sequence")?, finished }))
     }
 
-    /// The newest jobs that pass the filter, without their disks and iterations.
-    pub async fn list(&self, owner: &str, filter: &Filter, most: usize) -> Result<Vec<Job>> {
+    async fn list(&self, owner: &str, filter: &Filter, most: usize) -> Result<Vec<Job>> {
         let mut text = format!(
             "SELECT {JOB_COLUMNS} FROM jobs WHERE owner = $1 AND (create_time, id) < ($2, $3)"
         );
@@ -98,9 +66,7 @@ impl Store {
         self.read(query).await?.iter().map(job_from).collect()
     }
 
-    /// Cancels a job, and returns whether that ended it. One that has begun is only marked, and
-    /// put first in the queue, because it takes a worker to turn its iterations into an answer.
-    pub async fn cancel(&self, owner: &str, id: &str) -> Result<bool> {
+    async fn cancel(&self, owner: &str, id: &str) -> Result<bool> {
         let mut tx = self.begin().await?;
         let mark = sql(format!(
             "UPDATE jobs SET cancel_requested = 1, priority = {} \
@@ -110,7 +76,7 @@ impl Store {
         ));
         let rows = tx.run(mark.bind(id).bind(owner)).await?;
         let Some(row) = rows.first() else { return Ok(false) };
-        let mut job = job_from(row)?;
+        let job = job_from(row)?;
         if job.state() == JobState::Running || job.progress.is_some() {
             tx.commit(&[Signal::Stop]).await?;
             return Ok(false);
@@ -119,17 +85,13 @@ impl Store {
             "UPDATE jobs SET state = {RUNNING}, fence = fence + 1 WHERE id = $1 RETURNING fence"
         ));
         let fence = tx.run(take.bind(id)).await?[0].try_get(0)?;
-        job.set_state(JobState::Cancelled);
-        job.finish_time = Some(now());
-        let mut last = StoredEvent::new(event::Kind::Finished(job));
-        last.event.sequence = count(row, "last_sequence")? + 1;
+        let last = StoredEvent::cancelled(job, count(row, "last_sequence")? + 1);
         tx.append(&Lease { job_id: id.to_owned(), fence }, &[last], None).await?;
         tx.commit(&[Signal::Events(id)]).await?;
         Ok(true)
     }
 
-    /// Removes a job, and returns whether there was one.
-    pub async fn delete(&self, owner: &str, id: &str) -> Result<bool> {
+    async fn delete(&self, owner: &str, id: &str) -> Result<bool> {
         let mut tx = self.begin().await?;
         let delete = sql("DELETE FROM jobs WHERE id = $1 AND owner = $2 RETURNING state");
         let rows = tx.run(delete.bind(id).bind(owner)).await?;
@@ -142,8 +104,7 @@ impl Store {
         Ok(true)
     }
 
-    /// Removes the jobs that finished longer ago than `retention`, and counts them.
-    pub async fn expire(&self, retention: Duration) -> Result<usize> {
+    async fn expire(&self, retention: Duration) -> Result<usize> {
         let cutoff = micros(now()) - retention.as_micros() as i64;
         let mut expired = 0;
         loop {
@@ -165,7 +126,20 @@ impl Store {
         }
     }
 
-    pub async fn backlog(&self) -> Result<Backlog> {
+    async fn events(&self, job_id: &str, seen: u64) -> Result<Vec<Batch>> {
+        let query = sql(format!(
+            "SELECT body FROM event_batches WHERE job_id = $1 AND last_sequence > $2 \
+             ORDER BY last_sequence LIMIT {BATCHES_PER_READ}"
+        ));
+        let rows = self.read(query.bind(job_id).bind(seen as i64)).await?;
+        rows.iter().map(|row| Ok(decode::<EventBatch>(row, "body")?.events.into())).collect()
+    }
+
+    async fn exists(&self, job_id: &str) -> Result<bool> {
+        Ok(!self.read(sql("SELECT 1 FROM jobs WHERE id = $1").bind(job_id)).await?.is_empty())
+    }
+
+    async fn backlog(&self) -> Result<Backlog> {
         let query = sql(format!(
             "SELECT count(*) AS queued, min(create_time) AS oldest, \
              (SELECT count(*) FROM jobs WHERE state = {RUNNING}) AS running \
@@ -173,11 +147,10 @@ impl Store {
         ));
         let row = &self.read(query).await?[0];
         let oldest: Option<i64> = row.try_get("oldest")?;
-        let age = oldest.map_or(0, |oldest| (micros(now()) - oldest).max(0));
         Ok(Backlog {
             queued: count(row, "queued")?,
             running: count(row, "running")?,
-            oldest_queued: Duration::from_micros(age as u64),
+            oldest_queued: oldest.map(age).unwrap_or_default(),
         })
     }
 }

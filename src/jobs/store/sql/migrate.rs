@@ -4,7 +4,7 @@
 
 use sqlx::Row;
 
-use super::{Result, Store, StoreError, in_time, sql};
+use super::{Result, Sql, StoreError, in_time, sql};
 
 struct Migration {
     sqlite: &'static str,
@@ -13,11 +13,11 @@ struct Migration {
 
 /// A store's version is the number of these that it has had.
 const MIGRATIONS: &[Migration] = &[Migration {
-    sqlite: include_str!("migrations/sqlite/0001_jobs.sql"),
-    postgres: include_str!("migrations/postgres/0001_jobs.sql"),
+    sqlite: include_str!("../migrations/sqlite/0001_jobs.sql"),
+    postgres: include_str!("../migrations/postgres/0001_jobs.sql"),
 }];
 
-impl Store {
+impl Sql {
     /// Applies all that is missing in one transaction, or nothing.
     pub(super) async fn migrate(&self) -> Result<()> {
         let mut tx = self.begin().await?;

@@ -11,6 +11,7 @@ mod problems;
 mod recovery;
 mod replicas;
 mod settings;
+mod stored_format;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -110,7 +110,7 @@ fn find_programs() -> Option<PathBuf> {
         assert!(!is_required, "MOSTPOINTS_TEST_REQUIRE_POSTGRES=1, but no server is installed");
         let test = std::thread::current().name().unwrap_or_default().to_owned();
         // Not eprintln!, which the test harness hides when a test passes.
-        writeln!(std::io::stderr(), "SKIPPED {test}: no PostgreSQL server is installed").unwrap();
+        let _ = writeln!(std::io::stderr(), "SKIPPED {test}: no PostgreSQL server is installed");
     }
     found
 }

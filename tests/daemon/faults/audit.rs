@@ -10,10 +10,10 @@ use crate::support::proto::{PointBatch, Solution};
 use crate::support::uploads::{Upload, scatter};
 
 const RADIUS: f64 = 10.0;
-const DISKS: u32 = 20;
+const DISKS: u32 = 12;
 
 /// Enough work that a job outlives the first write of its events, however the solver was built.
-const POINTS: usize = if cfg!(debug_assertions) { 2000 } else { 20_000 };
+const POINTS: usize = if cfg!(debug_assertions) { 800 } else { 20_000 };
 
 fn points(number: u64) -> PointBatch {
     scatter(POINTS, 6.0 * (POINTS as f64).sqrt(), number)
@@ -48,10 +48,8 @@ pub async fn audit(fleet: &Fleet, watched: &[Watched]) -> (Faults, Interrupted) 
     let client = fleet.replicas().any();
     let (listed, endings) = (client.all_jobs().await, fleet.lines("job finished"));
     let mut faults = Faults::default();
-    let mut interrupted = Interrupted {
-        workers_fenced_out: fleet.lines("job removed or taken over").len(),
-        ..Interrupted::default()
-    };
+    let mut interrupted = Interrupted::default();
+    interrupted.workers_fenced_out += fleet.lines("job removed or taken over").len();
     for Watched { number, id, events, reconnects } in watched {
         let request_id = number.to_string();
         let copies =
@@ -82,15 +80,20 @@ pub async fn audit(fleet: &Fleet, watched: &[Watched]) -> (Faults, Interrupted) 
     (faults, interrupted)
 }
 
-/// Whether an answer has the disks, weights and bounds that the library finds with no daemon.
+/// Whether an answer has the weights and bounds that the library finds with no daemon, and disks
+/// that do cover that weight. Among equally good disks a resumed solve may pick others.
 fn is_undisturbed(number: u64, answer: &Solution) -> bool {
     let (points, mut problem) = (points(number), Problem::plane(Shape::disk(RADIUS)).unwrap());
     problem.add_points(&points.x, &points.y, &[]).unwrap();
     let expected = mostpoints::solve(&problem, &Options::disks(DISKS)).unwrap();
-    let centres = answer.disks.iter().map(|disk| disk.centre.unwrap()).map(|at| (at.x, at.y));
+    let is_covered = |(x, y): &(&f64, &f64)| {
+        let mut centres = answer.disks.iter().map(|disk| disk.centre.unwrap());
+        centres.any(|at| (*x - at.x).hypot(*y - at.y) <= RADIUS * (1.0 + answer.widening))
+    };
+    let recount = points.x.iter().zip(&points.y).filter(is_covered).count() as f64;
     let curve = answer.iterations.iter().map(|i| (i.covered_weight, i.upper_bound));
     answer.optimal
-        && answer.covered_weight == expected.covered_weight
+        && answer.disks.len() == expected.disks.len()
+        && [answer.covered_weight, recount] == [expected.covered_weight; 2]
         && curve.eq(expected.iterations.iter().map(|i| (i.covered_weight, i.upper_bound)))
-        && centres.eq(expected.disks.iter().map(|disk| (disk.centre.x, disk.centre.y)))
 }

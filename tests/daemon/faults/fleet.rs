@@ -40,6 +40,16 @@ impl Fleet {
         self.replicas.clone()
     }
 
+    /// Waits until a daemon runs a job, unless the others seem to have taken them all.
+    pub async fn await_work(&self, daemon: usize) {
+        for _ in 0..100 {
+            tokio::time::sleep(Duration::from_millis(5)).await;
+            if self.alive[daemon].metric("workers_busy") > 0.0 {
+                return;
+            }
+        }
+    }
+
     /// Kills a daemon, and starts another in its place.
     pub fn kill(&mut self, victim: usize) {
         self.alive[victim].stop(Signal::SIGKILL);

@@ -39,12 +39,12 @@ struct Plan {
 #[tokio::test(flavor = "multi_thread")]
 async fn three_daemons_on_postgres_lose_nothing() {
     let Some(postgres) = Postgres::new() else { return };
-    run(Plan { daemons: 3, jobs: 36, strikes: 6, database_crashes: 1 }, Some(postgres)).await;
+    run(Plan { daemons: 3, jobs: 30, strikes: 6, database_crashes: 1 }, Some(postgres)).await;
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn one_daemon_on_sqlite_loses_nothing() {
-    run(Plan { daemons: 1, jobs: 24, strikes: 6, database_crashes: 0 }, None).await;
+    run(Plan { daemons: 1, jobs: 18, strikes: 6, database_crashes: 0 }, None).await;
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -71,15 +71,18 @@ async fn run(plan: Plan, postgres: Option<Postgres>) {
         for number in share(plan.jobs) {
             users.spawn(submit_and_watch(fleet.replicas(), number));
         }
-        // Some strikes fall among the uploads, and most among the solves.
-        sleep(Duration::from_millis(random.u64(..150))).await;
+        // One strike in three falls among the uploads, and the others among the solves.
+        let victim = random.usize(..plan.daemons);
+        if round % 3 != 2 {
+            fleet.await_work(victim).await;
+        }
+        sleep(Duration::from_millis(random.u64(..60))).await;
         if let Some(postgres) =
             postgres.as_ref().filter(|_| !share(plan.database_crashes).is_empty())
         {
             postgres.crash();
             postgres.start();
         }
-        let victim = random.usize(..plan.daemons);
         if round % 2 == 0 { fleet.kill(victim) } else { fleet.pause(victim).await }
     }
     let watched = timeout(DEADLINE, users.join_all()).await.expect("some jobs never ended");

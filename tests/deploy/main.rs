@@ -60,5 +60,5 @@ fn skip(reason: &str) {
     assert!(!is_required, "MOSTPOINTS_TEST_REQUIRE_DEPLOY=1, but {reason}");
     let test = std::thread::current().name().unwrap_or_default().to_owned();
     // Not eprintln!, which the test harness hides when a test passes.
-    writeln!(std::io::stderr(), "SKIPPED {test}: {reason}").unwrap();
+    let _ = writeln!(std::io::stderr(), "SKIPPED {test}: {reason}");
 }

@@ -109,7 +109,7 @@ def one_disk(bench: Bench) -> Lines:
         if grids["covered_weight"] > weight or (share == 1 and grids["covered_weight"] < weight):
             raise WrongAnswerError(f"{single}: {weight}, but the grids' {grids['covered_weight']}")
         seconds = grids["seconds"] / share
-        shown = figure(seconds) + ("" if share == 1 else f" (estimated from {share:.0%})")
+        shown = figure(seconds) + ("" if share == 1 else f" (estimated from {share:.1%})")
         yield row(
             single, f"{weight:,.0f}", figure(run.seconds), shown, figure(seconds / run.seconds)
         )
@@ -170,6 +170,8 @@ def approximations(bench: Bench) -> Lines:
             label = " ".join(extra) or f"--tolerance {tolerance}"
             above = "" if exact.answer["optimal"] else "> "
             speed_up = above + figure(exact.seconds / run.seconds)
+            if run.answer["stop_reason"] == "time_limit":
+                speed_up = "out of time"
             share = run.answer["covered_weight"] / exact.answer["covered_weight"]
             cells = [figure(run.seconds), speed_up, f"{share:.3%}", f"{run.gap:.3%}"]
             yield row("", f"`{label}`", *cells)

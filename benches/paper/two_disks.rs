@@ -1,15 +1,17 @@
 //! The best two disks by de Berg, Cabello and Har-Peled, and the paper's use of that search.
 //!
 //! The first disk moves round every point's circle, and gains or loses one point at each step.
-//! A tree over the arcs of each circle knows the best second disk on the points that the first
-//! leaves, and a step updates the trees of that point's neighbours. That is O(n²) steps of
-//! O(n log n) each. A step that gains a point examines one pair: the disk and its best partner.
+//! A tree over the arcs of each circle knows the best second disk there, on the points that the
+//! first leaves. That is O(n²) steps, each of which updates O(n) trees in O(log n). The trees do
+//! not depend on each other, so each makes the whole walk by itself and stays in the cache.
+//!
+//! A pair is a place of the first disk, where it has just gained a point, with its best partner.
 
 use rayon::prelude::*;
 
 use crate::circle::{Circle, Crossing};
 use crate::one_disk;
-use crate::points::Points;
+use crate::points::{Point, Points, dot};
 
 /// g_1's centre is computed, so the points on its rim may lie a rounding error outside.
 const RIM: f64 = 1.0 + 1e-12;
@@ -37,74 +39,50 @@ pub fn on_neighbourhood(points: &Points) -> Confined {
     Confined { rho: first.weight, points: neighbourhood.all.len(), search }
 }
 
-/// Each core takes a share of the first disk's circles, with trees of its own.
 pub fn on_all_points(points: &Points) -> Search {
-    let arrangement = Arrangement::new(points);
-    let cores = rayon::current_num_threads();
-    let share = |core: usize| {
-        let mut walk = Walk::new(&arrangement, points);
-        arrangement
-            .circles
-            .iter()
-            .skip(core)
-            .step_by(cores)
-            .for_each(|circle| walk.go_round(circle));
-        walk.search
+    let sweep = |anchor: &Point| {
+        let (mut at_start, mut crossings) = (Vec::new(), Vec::new());
+        Circle::round(*anchor, points).sweep(&points.all, &mut crossings, |p| at_start.push(p));
+        let mut swept = Swept { anchor: *anchor, at_start, crossings, best_alone: 0.0 };
+        swept.best_alone = Walk::new(&swept, &points.all).weight_of_second();
+        swept
     };
-    let join =
-        |a: Search, b: Search| Search { weight: a.weight.max(b.weight), pairs: a.pairs + b.pairs };
-    (0..cores).into_par_iter().map(share).reduce(Search::default, join)
+    let circles: Vec<_> = points.all.par_iter().map(sweep).collect();
+    let best_with = |second: &Swept| {
+        let mut walk = Walk::new(second, &points.all);
+        let best = |first: &Swept| {
+            let offset = first.anchor.offset_to(second.anchor.at);
+            // From four radii away, no step touches this tree.
+            match dot(offset, offset).sqrt() > 4.0 * points.radius {
+                true => first.best_alone + second.best_alone,
+                false => walk.go_round(first),
+            }
+        };
+        circles.iter().map(best).fold(0.0, f64::max)
+    };
+    Search {
+        weight: circles.par_iter().map(best_with).reduce(|| 0.0, f64::max),
+        pairs: circles.iter().map(|circle| 1 + circle.crossings.len() as u64 / 2).sum(),
+    }
 }
 
 struct Swept {
+    anchor: Point,
+    best_alone: f64,
     /// The points that are covered before the first crossing.
     at_start: Vec<usize>,
     crossings: Vec<Crossing>,
 }
 
-/// A leaf of a circle's tree that holds a point's weight, with a sign.
-struct Entry {
-    circle: u32,
-    leaf: u32,
-    sign: f32,
-}
-
-struct Arrangement {
-    circles: Vec<Swept>,
-    /// For each point.
-    entries: Vec<Vec<Entry>>,
-}
-
-impl Arrangement {
-    fn new(points: &Points) -> Self {
-        let mut entries: Vec<_> = points.all.iter().map(|_| Vec::new()).collect();
-        let mut circles = Vec::new();
-        for (anchor, circle) in points.all.iter().zip(0..) {
-            let (mut at_start, mut crossings) = (Vec::new(), Vec::new());
-            Circle::round(*anchor, points).sweep(&points.all, &mut crossings, |p| at_start.push(p));
-            for &point in &at_start {
-                entries[point].push(Entry { circle, leaf: 0, sign: 1.0 });
-            }
-            for (crossing, leaf) in crossings.iter().zip(1..) {
-                let sign = if crossing.enters { 1.0 } else { -1.0 };
-                entries[crossing.point as usize].push(Entry { circle, leaf, sign });
-            }
-            circles.push(Swept { at_start, crossings });
-        }
-        Self { circles, entries }
-    }
-}
-
-/// The changes of weight round a circle. Its heaviest arc is their largest running sum. Single
-/// precision keeps the trees in the cache, and is exact for whole weights up to 2^24 in all.
+/// The changes of weight round a circle. Its heaviest arc is their largest running sum.
 struct Tree {
     nodes: Vec<Node>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Node {
-    sum: f32,
-    peak: f32,
+    sum: f64,
+    peak: f64,
 }
 
 impl Tree {
@@ -112,7 +90,7 @@ impl Tree {
         Self { nodes: vec![Node::default(); 2 * leaves.next_power_of_two()] }
     }
 
-    fn add(&mut self, leaf: usize, change: f32) {
+    fn add(&mut self, leaf: usize, change: f64) {
         let mut at = self.nodes.len() / 2 + leaf;
         let sum = self.nodes[at].sum + change;
         self.nodes[at] = Node { sum, peak: sum };
@@ -124,57 +102,71 @@ impl Tree {
             self.nodes[at] = Node { sum: left.sum + right.sum, peak };
         }
     }
+
+    fn peak(&self) -> f64 {
+        self.nodes[1].peak
+    }
 }
 
-/// The first disk on its way, and the trees over the points that it leaves.
+/// Where a point's arc lies among the leaves of a circle's tree.
+#[derive(Clone, Copy, Default)]
+struct Arc {
+    covers_start: bool,
+    /// Those where it enters and leaves, or 0 if it has no ends.
+    leaves: [usize; 2],
+}
+
+/// The first disk on its way, and one circle's tree over the points that it leaves.
 struct Walk<'a> {
-    arrangement: &'a Arrangement,
-    points: &'a Points,
-    trees: Vec<Tree>,
-    /// The top of each tree, side by side for a quick scan.
-    peaks: Vec<f32>,
+    points: &'a [Point],
+    arcs: Vec<Arc>,
+    tree: Tree,
+    /// The weight at the start of the circle, which every arc's running sum begins with.
+    start_weight: f64,
     first_weight: f64,
-    search: Search,
 }
 
 impl<'a> Walk<'a> {
-    fn new(arrangement: &'a Arrangement, points: &'a Points) -> Self {
-        let trees = arrangement.circles.iter().map(|c| Tree::new(c.crossings.len() + 1)).collect();
-        let peaks = vec![0.0; points.all.len()];
-        let first_weight = points.all.iter().map(|point| point.weight).sum();
-        let mut walk =
-            Self { arrangement, points, trees, peaks, first_weight, search: Search::default() };
-        (0..points.all.len()).for_each(|point| walk.hand_over(point, false));
+    fn new(second: &Swept, points: &'a [Point]) -> Self {
+        let mut arcs = vec![Arc::default(); points.len()];
+        second.at_start.iter().for_each(|&point| arcs[point].covers_start = true);
+        for (crossing, leaf) in second.crossings.iter().zip(1..) {
+            arcs[crossing.point as usize].leaves[usize::from(!crossing.enters)] = leaf;
+        }
+        let tree = Tree::new(second.crossings.len() + 1);
+        let first_weight = points.iter().map(|point| point.weight).sum();
+        let mut walk = Self { points, arcs, tree, start_weight: 0.0, first_weight };
+        (0..points.len()).for_each(|point| walk.hand_over(point, false));
         walk
     }
 
-    fn go_round(&mut self, circle: &Swept) {
-        circle.at_start.iter().for_each(|&point| self.hand_over(point, true));
-        self.examine();
-        for crossing in &circle.crossings {
+    /// The most that both disks cover while the first goes round this circle.
+    fn go_round(&mut self, first: &Swept) -> f64 {
+        first.at_start.iter().for_each(|&point| self.hand_over(point, true));
+        let mut best = self.first_weight + self.weight_of_second();
+        for crossing in &first.crossings {
             self.hand_over(crossing.point as usize, crossing.enters);
-            // A disk that has just lost a point cannot be better than it was before.
-            if crossing.enters {
-                self.examine();
-            }
+            best = best.max(self.first_weight + self.weight_of_second());
         }
-        circle.at_start.iter().for_each(|&point| self.hand_over(point, false));
+        first.at_start.iter().for_each(|&point| self.hand_over(point, false));
+        best
+    }
+
+    fn weight_of_second(&self) -> f64 {
+        self.start_weight + self.tree.peak()
     }
 
     fn hand_over(&mut self, point: usize, to_first: bool) {
-        let weight = self.points.all[point].weight;
+        let (weight, arc) = (self.points[point].weight, self.arcs[point]);
         let gain = if to_first { weight } else { -weight };
         self.first_weight += gain;
-        for entry in &self.arrangement.entries[point] {
-            let tree = &mut self.trees[entry.circle as usize];
-            tree.add(entry.leaf as usize, -gain as f32 * entry.sign);
-            self.peaks[entry.circle as usize] = tree.nodes[1].peak;
+        if arc.covers_start {
+            self.start_weight -= gain;
         }
-    }
-
-    fn examine(&mut self) {
-        let second = self.peaks.iter().copied().fold(0.0, f32::max);
-        self.search.weight = self.search.weight.max(self.first_weight + f64::from(second));
-        self.search.pairs += 1;
+        let [enters, leaves] = arc.leaves;
+        if enters > 0 {
+            self.tree.add(enters, -gain);
+            self.tree.add(leaves, gain);
+        }
     }
 }

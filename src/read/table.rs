@@ -7,7 +7,7 @@ use super::names;
 use super::values::geometry::Geometry;
 
 /// How many rows are looked at to tell what the columns hold.
-pub const SAMPLE_ROWS: usize = 500;
+pub const SAMPLE_ROWS: usize = 200;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Cell {

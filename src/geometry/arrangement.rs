@@ -31,7 +31,7 @@ pub struct Setting<'a> {
 
 impl Arrangement {
     /// With more points in doubt than this, it is cheaper to split the ball.
-    pub const MOST_DOUBTFUL: usize = 12;
+    pub const MOST_DOUBTFUL: usize = 10;
 
     /// Lists the sets. False if there are too many points or too many sets.
     pub fn list(&mut self, setting: &Setting, doubtful: impl Iterator<Item = Vector>) -> bool {

@@ -1,12 +1,11 @@
 //! A fixed list of centres, filed so that those near a point are quick to find.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::frame::Frame;
-use super::grid::{Cell, Grid};
-use super::index::{Directory, Point};
+use super::grid::Grid;
+use super::directory::Directory;
+use super::index::Point;
 use super::vector::{Metric, Vector};
 use crate::model::problem::Columns;
 
@@ -26,9 +25,9 @@ impl Centres {
         let on_grid = (0..list.len() as u32).filter(|&id| grid.holds(flat(id)));
         let mut keys: Vec<(u64, u32)> = on_grid.map(|id| (grid.key(flat(id)), id)).collect();
         keys.sort_unstable();
-        let cells = keys.chunk_by(|a, b| Cell::of_key(a.0) == Cell::of_key(b.0));
+        let cells = keys.chunk_by(|a, b| Grid::same_cell(a.0, b.0));
         Self {
-            directory: Directory::new(cells.map(|cell| (Cell::of_key(cell[0].0), cell.len() as u32))),
+            directory: Directory::new(cells.map(|cell| (grid.cell_of(cell[0].0), cell.len() as u32))),
             at: keys.iter().map(|&(_, id)| frame.raise(flat(id))).collect(),
             ids: keys.into_iter().map(|(_, id)| id).collect(),
         }
@@ -43,13 +42,13 @@ impl Centres {
         stop: impl Fn() -> bool + Sync,
     ) -> Option<Vec<bool>> {
         let in_row = |row: u32| {
-            let (near, cells) = (self.directory.near(grid, row), directory.row(row)?);
+            let (mut near, cells) = (self.directory.near(grid, row), directory.row(row)?);
             let mut reached = Vec::new();
             // The centre that reached the last point most likely reaches the next.
             let mut last: Option<Vector> = None;
-            for &column in cells.columns {
-                let ranges: Vec<Range<usize>> = near.items(column).collect();
-                for point in &points[cells.items(column, column)] {
+            for (cell, &column) in cells.columns.iter().enumerate() {
+                let ranges = near.items(column);
+                for point in &points[cells.items(cell..cell + 1)] {
                     let covers = |centre: &Vector| metric.squared(*centre - point.at) <= radius * radius;
                     let others = || ranges.iter().flat_map(|r| &self.at[r.clone()]).copied().find(covers);
                     last = last.filter(covers).or_else(others);

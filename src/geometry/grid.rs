@@ -4,19 +4,18 @@
 //! square. The grid only says where to look: no distance is ever measured in it.
 
 use std::f64::consts::{FRAC_PI_2, PI, SQRT_2, TAU};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::LazyLock;
 
 use super::frame::Frame;
 use super::vector::Vector;
 use crate::model::problem::Columns;
 
-const AXIS_BITS: u32 = 26;
 const CURVE_BITS: u32 = 12;
 const CURVE_SIDE: usize = 1 << (CURVE_BITS / 2);
 
 /// Cells grow beyond a radius where the points would otherwise span more than this many.
-const MOST_CELLS: f64 = (1 << (AXIS_BITS - 1)) as f64;
+const MOST_CELLS: f64 = (1 << 25) as f64;
 
 /// Cells on the sphere stay this small, in radians, so that a flat chart fits each.
 const LARGEST_BAND: f64 = 0.25;
@@ -47,13 +46,6 @@ pub struct Cell {
     pub column: u32,
 }
 
-impl Cell {
-    pub fn of_key(key: u64) -> Self {
-        let cell = key >> CURVE_BITS;
-        Self { row: (cell >> AXIS_BITS) as u32, column: (cell % (1 << AXIS_BITS)) as u32 }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Grid {
     earth: bool,
@@ -62,13 +54,13 @@ pub struct Grid {
     /// How far a disk reaches: a length in the plane, an angle on the sphere.
     reach: f64,
     pub rows: u32,
+    /// In the longest row.
     columns: u32,
 }
 
 /// What a row of cells needs to find the cells of another row within reach.
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
-    pub row: u32,
     columns: u32,
     wraps: bool,
     /// Cells of the other row for each cell of this one.
@@ -78,22 +70,26 @@ pub struct Link {
 }
 
 impl Link {
-    /// At most two ranges, in order, since a row on the sphere wraps round.
+    /// Two ranges in order, since a row on the sphere wraps round. Mostly the second is empty.
     #[inline]
-    pub fn columns_near(self, column: u32) -> impl Iterator<Item = RangeInclusive<u32>> {
-        let count = i64::from(self.columns);
-        // Adding `count` first makes the cast round down.
-        let place = |at: f64| (at + count as f64) as i64 - count;
-        let low = place(f64::from(column) * self.ratio - self.spread);
-        let high = place(f64::from(column + 1) * self.ratio + self.spread);
-        let ranges = if !self.wraps || (low >= 0 && high < count) {
-            [(low.max(0), high.min(count - 1)), (1, 0)]
-        } else if high - low + 1 >= count {
-            [(0, count - 1), (1, 0)]
+    pub fn columns_near(&self, column: u32) -> [Range<u32>; 2] {
+        let count = self.columns;
+        if !self.wraps {
+            return [column.saturating_sub(1)..count.min(column + 2), 0..0];
+        }
+        // Counted from one turn to the west, so that the cast rounds down.
+        let place = |at: f64| (at + f64::from(count)) as u32;
+        let start = place(f64::from(column) * self.ratio - self.spread);
+        let end = place(f64::from(column + 1) * self.ratio + self.spread) + 1;
+        if end - start >= count {
+            [0..count, 0..0]
+        } else if start < count {
+            [0..end.saturating_sub(count), start..count.min(end)]
+        } else if end > 2 * count {
+            [0..end - 2 * count, start - count..count]
         } else {
-            [(0, high.rem_euclid(count)), (low.rem_euclid(count), count - 1)]
-        };
-        ranges.into_iter().filter(|(low, high)| low <= high).map(|(a, b)| a as u32..=b as u32)
+            [start - count..end - count, 0..0]
+        }
     }
 }
 
@@ -159,7 +155,7 @@ impl Grid {
         let reach = 2.0 * (chord / 2.0).min(1.0).asin();
         let rows = (PI / (reach * SAFETY * SAFETY).clamp(TAU / MOST_CELLS, LARGEST_BAND)) as u32;
         let side = PI / f64::from(rows);
-        Self { earth: true, corner: [-PI, -FRAC_PI_2], side, reach, rows, columns: 0 }
+        Self { earth: true, corner: [-PI, -FRAC_PI_2], side, reach, rows, columns: 2 * rows + 2 }
     }
 
     /// A grid for these places. In the plane it spans only them, and a cell more on each side.
@@ -211,7 +207,17 @@ impl Grid {
         let column = (across as u32).min(columns - 1);
         let step = |within: f64| ((within * CURVE_SIDE as f64) as usize).min(CURVE_SIDE - 1);
         let place = step(up - f64::from(row)) * CURVE_SIDE + step(across - f64::from(column));
-        (u64::from(row) << AXIS_BITS | u64::from(column)) << CURVE_BITS | u64::from(CURVE[place])
+        let cell = u64::from(row) * u64::from(self.columns) + u64::from(column);
+        cell << CURVE_BITS | u64::from(CURVE[place])
+    }
+
+    pub fn same_cell(a: u64, b: u64) -> bool {
+        a >> CURVE_BITS == b >> CURVE_BITS
+    }
+
+    pub fn cell_of(&self, key: u64) -> Cell {
+        let (cell, columns) = (key >> CURVE_BITS, u64::from(self.columns));
+        Cell { row: (cell / columns) as u32, column: (cell % columns) as u32 }
     }
 
     /// The rows that a disk centred in this row can reach, in order.
@@ -223,13 +229,13 @@ impl Grid {
     pub fn link(&self, from: u32, to: u32) -> Link {
         let columns = self.columns_in(to);
         if !self.earth {
-            return Link { row: to, columns, wraps: false, ratio: 1.0, spread: 0.5 };
+            return Link { columns, wraps: false, ratio: 1.0, spread: 1.0 };
         }
         let sine = self.reach.min(FRAC_PI_2).sin() * SAFETY / self.latitudes(from).1.cos();
         let longitude = if (0.0..1.0).contains(&sine) { sine.asin() } else { PI };
         let ratio = f64::from(columns) / f64::from(self.columns_in(from));
         let spread = longitude / TAU * f64::from(columns) + 1e-6;
-        Link { row: to, columns, wraps: true, ratio, spread }
+        Link { columns, wraps: true, ratio, spread }
     }
 
     pub fn chart(&self, cell: Cell) -> Chart {

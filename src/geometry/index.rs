@@ -1,15 +1,14 @@
 //! The points in grid order, with those at one place merged.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
+use super::directory::Directory;
 use super::frame::Frame;
-use super::grid::{Cell, Grid, Link};
+use super::grid::{Cell, Grid};
 use super::vector::Vector;
 
 /// Points are first dealt into at most this many slabs of rows, which then sort in the cache.
-const MOST_SLABS: usize = 2048;
+const MOST_SLABS: usize = 400;
 
 /// Points handled between two looks at whether to stop.
 const CHUNK: usize = 1 << 17;
@@ -18,87 +17,6 @@ const CHUNK: usize = 1 << 17;
 pub struct Point {
     pub at: Vector,
     pub weight: i64,
-}
-
-/// Finds the items of a list in grid order by their cell.
-#[derive(Debug, Default)]
-pub struct Directory {
-    /// Each occupied row, and where its cells begin.
-    rows: Vec<(u32, u32)>,
-    columns: Vec<u32>,
-    /// Where each cell's items begin, and then the count of items.
-    starts: Vec<u32>,
-}
-
-/// The occupied cells of one row.
-#[derive(Clone, Copy)]
-pub struct Row<'a> {
-    pub columns: &'a [u32],
-    starts: &'a [u32],
-}
-
-impl Row<'_> {
-    #[inline]
-    pub fn items(self, first: u32, last: u32) -> Range<usize> {
-        let from = self.columns.partition_point(|&column| column < first);
-        let count = self.columns[from..].iter().take_while(|&&column| column <= last).count();
-        self.starts[from] as usize..self.starts[from + count] as usize
-    }
-}
-
-impl Directory {
-    /// Takes each occupied cell, in order, with its number of items.
-    pub fn new(cells: impl IntoIterator<Item = (Cell, u32)>) -> Self {
-        let (mut directory, mut count) = (Self { starts: vec![0], ..Self::default() }, 0);
-        for (cell, items) in cells {
-            if directory.rows.last().is_none_or(|&(row, _)| row != cell.row) {
-                directory.rows.push((cell.row, directory.columns.len() as u32));
-            }
-            count += items;
-            directory.columns.push(cell.column);
-            directory.starts.push(count);
-        }
-        directory
-    }
-
-    pub fn rows(&self) -> impl Iterator<Item = u32> {
-        self.rows.iter().map(|&(row, _)| row)
-    }
-
-    pub fn row(&self, row: u32) -> Option<Row<'_>> {
-        let at = self.rows.binary_search_by_key(&row, |&(row, _)| row).ok()?;
-        let from = self.rows[at].1 as usize;
-        let to = self.rows.get(at + 1).map_or(self.columns.len(), |next| next.1 as usize);
-        Some(Row { columns: &self.columns[from..to], starts: &self.starts[from..=to] })
-    }
-
-    /// Ranges, in order, that hold every item within reach of a place.
-    pub fn around(&self, grid: &Grid, flat: [f64; 2]) -> Vec<Range<usize>> {
-        let cell = Cell::of_key(grid.key(flat));
-        self.near(grid, cell.row).items(cell.column).collect()
-    }
-
-    pub fn bytes(&self) -> usize {
-        8 * self.rows.capacity() + 4 * (self.columns.capacity() + self.starts.capacity())
-    }
-
-    /// What the cells of a row can reach.
-    pub fn near(&self, grid: &Grid, row: u32) -> Near<'_> {
-        let rows = grid.rows_near(row);
-        Near(rows.filter_map(|to| self.row(to).map(|cells| (grid.link(row, to), cells))).collect())
-    }
-}
-
-pub struct Near<'a>(Vec<(Link, Row<'a>)>);
-
-impl Near<'_> {
-    /// Ranges, in order, that hold every item within reach of the cell in this column.
-    #[inline]
-    pub fn items(&self, column: u32) -> impl Iterator<Item = Range<usize>> {
-        self.0.iter().flat_map(move |&(link, row)| {
-            link.columns_near(column).map(move |near| row.items(*near.start(), *near.end()))
-        })
-    }
 }
 
 /// Sorts the points of positive weight into the grid. Gives up when `stop` says so.
@@ -152,7 +70,7 @@ pub fn file_points(
     let mut rest = points.as_mut_slice();
     let slabs: Vec<_> = sizes.iter().filter_map(|&size| rest.split_off_mut(..size)).collect();
     let cells: Vec<_> = (slabs.into_par_iter().with_min_len(if x.len() < 4096 { 4096 } else { 1 }))
-        .map(|slab| sort(slab, &stop).map(|()| merge_and_raise(frame, slab)))
+        .map(|slab| sort(slab, &stop).map(|()| merge_and_raise(frame, grid, slab)))
         .collect::<Option<_>>()?;
     let (mut from, mut to) = (0, 0);
     for (cells, size) in cells.iter().zip(sizes) {
@@ -179,16 +97,48 @@ fn sort(points: &mut [Point], stop: &(impl Fn() -> bool + Sync)) -> Option<()> {
         let halves = (!stop()).then(|| rayon::join(|| sort(low, stop), || sort(high, stop)))?;
         return halves.0.and(halves.1);
     }
-    points.sort_unstable_by_key(key);
+    sort_by_buckets(points);
     for ties in points.chunk_by_mut(|a, b| key(a) == key(b)).filter(|ties| ties.len() > 2) {
         ties.sort_unstable_by_key(place);
     }
     (!stop()).then_some(())
 }
 
+/// Deals the points into about as many buckets by their keys, which leaves little to compare.
+fn sort_by_buckets(points: &mut [Point]) {
+    let (low, high) = points.iter().map(key).fold((u64::MAX, 0), |(low, high), key| (low.min(key), high.max(key)));
+    if points.len() < 64 {
+        return points.sort_unstable_by_key(key);
+    }
+    let shift = ((high - low) / points.len() as u64).checked_ilog2().unwrap_or(0);
+    let bucket = |point: &Point| ((key(point) - low) >> shift) as usize;
+    let mut ends = vec![0u32; ((high - low) >> shift) as usize + 2];
+    points.iter().for_each(|point| ends[bucket(point) + 1] += 1);
+    let largest = ends.iter().copied().max().unwrap_or(0);
+    (1..ends.len()).for_each(|next| ends[next] += ends[next - 1]);
+    for point in points.to_vec() {
+        let end = &mut ends[bucket(&point)];
+        points[*end as usize] = point;
+        *end += 1;
+    }
+    if largest > 16 {
+        let crowded = ends.windows(2).map(|pair| pair[0] as usize..pair[1] as usize).chain(std::iter::once(0..ends[0] as usize));
+        crowded.filter(|bucket| bucket.len() > 16).for_each(|bucket| points[bucket].sort_unstable_by_key(key));
+    }
+    for next in 1..points.len() {
+        let (point, mut at) = (points[next], next);
+        while at > 0 && key(&points[at - 1]) > key(&point) {
+            points[at] = points[at - 1];
+            at -= 1;
+        }
+        points[at] = point;
+    }
+}
+
 /// Moves the distinct points of a sorted slab to its front, and counts them by cell.
-fn merge_and_raise(frame: &Frame, slab: &mut [Point]) -> Vec<(Cell, u32)> {
+fn merge_and_raise(frame: &Frame, grid: &Grid, slab: &mut [Point]) -> Vec<(Cell, u32)> {
     let (mut cells, mut kept, mut last) = (Vec::<(Cell, u32)>::new(), 0, None);
+    let mut last_key = 0;
     for from in 0..slab.len() {
         let point = slab[from];
         let flat = [point.at.x, point.at.y];
@@ -196,10 +146,11 @@ fn merge_and_raise(frame: &Frame, slab: &mut [Point]) -> Vec<(Cell, u32)> {
             slab[kept - 1].weight += point.weight;
             continue;
         }
-        match (cells.last_mut(), Cell::of_key(key(&point))) {
-            (Some((open, count)), cell) if *open == cell => *count += 1,
-            (_, cell) => cells.push((cell, 1)),
+        match cells.last_mut() {
+            Some((_, count)) if Grid::same_cell(last_key, key(&point)) => *count += 1,
+            _ => cells.push((grid.cell_of(key(&point)), 1)),
         }
+        last_key = key(&point);
         slab[kept] = Point { at: frame.raise(flat), weight: point.weight };
         kept += 1;
     }

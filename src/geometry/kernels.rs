@@ -32,51 +32,63 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
-vectorised! {
-    /// An upper bound on the weight of any disk centred in the chart's square.
-    survey, survey_plain, (chart: &Chart, metric: Metric, radius: f64, near: &[&[Point]]) -> i64 {
+/// The middles of a cell's boxes, in units of how far a disk centred in a box can reach.
+#[derive(Clone)]
+pub struct Probes {
+    middles: [[f32; CUTS * CUTS]; 3],
+    scale: f64,
+    metric: Metric,
+}
+
+impl Probes {
+    pub fn new(chart: &Chart, metric: Metric, radius: f64) -> Self {
         let half = chart.half_side / CUTS as f64;
-        // Single precision is enough for a bound: the limit is widened past its rounding.
-        let (scale, limit) = (1.0 / (radius + metric.to_corner(half)), 1.0001f32);
-        let mut middles = [[0f32; CUTS * CUTS]; 3];
-        for lane in 0..CUTS * CUTS {
-            let place = |step: usize| (2 * step + 1) as f64 * half - chart.half_side;
-            let at = chart.offset(place(lane % CUTS), place(lane / CUTS)) * scale;
-            [middles[0][lane], middles[1][lane], middles[2][lane]] =
-                [at.x as f32, at.y as f32, at.z as f32];
+        let scale = 1.0 / (radius + metric.to_corner(half));
+        let place = |step: usize| (2 * step + 1) as f64 * half - chart.half_side;
+        let at: [Vector; CUTS * CUTS] = std::array::from_fn(|lane| chart.offset(place(lane % CUTS), place(lane / CUTS)) * scale);
+        Self { middles: [at.map(|at| at.x as f32), at.map(|at| at.y as f32), at.map(|at| at.z as f32)], scale, metric }
+    }
+}
+
+/// Single precision is enough for a bound, once distances and sums are widened past its rounding.
+const WIDENING: f32 = 1.0001;
+
+/// So few additions that the widening covers their rounding.
+const BATCH: usize = 256;
+
+vectorised! {
+    /// An upper bound on the weight of any disk centred in the cell at `origin`.
+    survey, survey_plain, (probes: &Probes, origin: Vector, near: &[&[Point]]) -> i64 {
+        match probes.metric {
+            Metric::Round => weigh_probes::<false>(probes, origin, near),
+            Metric::Square => weigh_probes::<true>(probes, origin, near),
         }
-        let mut sums = [0i64; CUTS * CUTS];
-        for points in near {
-            match metric {
-                Metric::Round => add_within(&mut sums, &middles, points, chart.origin, scale, |x, y, z| {
-                    x * x + y * y + z * z <= limit
-                }),
-                Metric::Square => add_within(&mut sums, &middles, points, chart.origin, scale, |x, y, _| {
-                    (x * x <= limit) & (y * y <= limit)
-                }),
-            }
-        }
-        sums.into_iter().max().unwrap_or(0)
     }
 }
 
 #[inline(always)]
-fn add_within(
-    sums: &mut [i64; CUTS * CUTS],
-    middles: &[[f32; CUTS * CUTS]; 3],
-    points: &[Point],
-    origin: Vector,
-    scale: f64,
-    within: impl Fn(f32, f32, f32) -> bool,
-) {
-    for point in points {
-        let at = (point.at - origin) * scale;
-        let (x, y, z) = (at.x as f32, at.y as f32, at.z as f32);
-        for (lane, sum) in sums.iter_mut().enumerate() {
-            let inside = within(middles[0][lane] - x, middles[1][lane] - y, middles[2][lane] - z);
-            *sum += point.weight & -i64::from(inside);
+fn weigh_probes<const SQUARE: bool>(probes: &Probes, origin: Vector, near: &[&[Point]]) -> i64 {
+    let ([along, across, up], mut totals) = (probes.middles, [0f64; CUTS * CUTS]);
+    for points in near {
+        for batch in points.chunks(BATCH) {
+            let mut sums = [0f32; CUTS * CUTS];
+            for point in batch {
+                let (at, weight) = ((point.at - origin) * probes.scale, point.weight as f32);
+                let (x, y, z) = (at.x as f32, at.y as f32, at.z as f32);
+                for lane in 0..CUTS * CUTS {
+                    let (x, y, z) = (along[lane] - x, across[lane] - y, up[lane] - z);
+                    let inside = if SQUARE { (x * x <= WIDENING) & (y * y <= WIDENING) } else { x * x + y * y + z * z <= WIDENING };
+                    sums[lane] += f32::from_bits(weight.to_bits() & u32::from(inside).wrapping_neg());
+                }
+            }
+            for lane in 0..CUTS * CUTS {
+                totals[lane] += f64::from(sums[lane]);
+            }
         }
     }
+    // No total is negative, so their bits sort as they do.
+    let most = totals.iter().fold(0, |most, total| total.to_bits().max(most));
+    (f64::from_bits(most) * f64::from(WIDENING)) as i64
 }
 
 vectorised! {
@@ -85,24 +97,26 @@ vectorised! {
     (balls: &[Ball], first_lane: usize, metric: Metric, radius: f64, at: &[Vector], ids: &[u32], masks: &mut [u8]) {
         let (mut centres, mut limits) = ([[0.0; 4]; 3], [f64::INFINITY; 4]);
         for (lane, ball) in balls.iter().enumerate().take(4) {
-            [centres[0][lane], centres[1][lane], centres[2][lane]] =
-                [ball.centre.x, ball.centre.y, ball.centre.z];
+            [centres[0][lane], centres[1][lane], centres[2][lane]] = [ball.centre.x, ball.centre.y, ball.centre.z];
             limits[lane] = (radius + ball.radius) * (radius + ball.radius);
         }
-        let mut mark = |metric: Metric| {
-            for (&id, mask) in ids.iter().zip(masks.iter_mut()) {
-                let (point, mut lost) = (at[id as usize], 0);
-                for lane in 0..4 {
-                    let centre = Vector::new(centres[0][lane], centres[1][lane], centres[2][lane]);
-                    lost |= u8::from(metric.squared(centre - point) > limits[lane]) << lane;
-                }
-                *mask |= lost << first_lane;
-            }
-        };
         match metric {
-            Metric::Round => mark(Metric::Round),
-            Metric::Square => mark(Metric::Square),
+            Metric::Round => mark_beyond::<false>((centres, limits), first_lane, at, ids, masks),
+            Metric::Square => mark_beyond::<true>((centres, limits), first_lane, at, ids, masks),
         }
+    }
+}
+
+#[inline(always)]
+fn mark_beyond<const SQUARE: bool>(([x, y, z], limits): ([[f64; 4]; 3], [f64; 4]), first_lane: usize, at: &[Vector], ids: &[u32], masks: &mut [u8]) {
+    let metric = if SQUARE { Metric::Square } else { Metric::Round };
+    for (&id, mask) in ids.iter().zip(masks) {
+        let (point, mut lost) = (at[id as usize], 0);
+        for lane in 0..4 {
+            let beyond = metric.squared(Vector::new(x[lane], y[lane], z[lane]) - point) > limits[lane];
+            lost |= u8::from(beyond) << lane;
+        }
+        *mask |= lost << first_lane;
     }
 }
 
@@ -157,8 +171,9 @@ mod tests {
             assert_eq!(sum_lost(&prices, &ids, &fast, LANES), sum_lost_plain(&prices, &ids, &fast, LANES));
 
             let points: Vec<Point> = places.iter().zip(&prices).map(|(&at, &weight)| Point { at, weight }).collect();
-            let chart = Chart { half_side: 0.5, ..Chart::default() };
-            assert_eq!(survey(&chart, metric, 1.0, &[&points]), survey_plain(&chart, metric, 1.0, &[&points]));
+            let probes = Probes::new(&Chart { half_side: 0.5, ..Chart::default() }, metric, 1.0);
+            let origin = Vector::default();
+            assert_eq!(survey(&probes, origin, &[&points]), survey_plain(&probes, origin, &[&points]));
         }
     }
 }

@@ -6,6 +6,7 @@
 
 pub mod arrangement;
 pub mod centres;
+pub mod directory;
 pub mod enclose;
 pub mod frame;
 pub mod grid;

@@ -7,7 +7,8 @@ use super::weights::Scale;
 use crate::geometry::centres::Centres;
 use crate::geometry::frame::{Frame, Radii};
 use crate::geometry::grid::Grid;
-use crate::geometry::index::{self, Directory, Point};
+use crate::geometry::directory::Directory;
+use crate::geometry::index::{self, Point};
 use crate::model::problem::Columns;
 use crate::{Options, Problem};
 

@@ -70,10 +70,8 @@ impl<'a> MLoop<'a> {
             let step = self.cover.add_best(&mut g); // g_i
             self.ledger.push(self.cover.current().clone(), step);
             self.ledger.show_progress(Phase::Placing, i);
-            if !self.goal.greedy && !self.is_settled(i) {
-                if !meter.is_spent() {
-                    self.neighbourhood.widen(step.bound, &mut self.cover.forest, &mut meter); // Neighbor(OPT_{i-1})
-                }
+            if !self.goal.greedy && !self.is_settled(i) && !meter.is_spent() {
+                self.neighbourhood.widen(step.bound, &mut self.cover.forest, &mut meter); // Neighbor(OPT_{i-1})
                 self.rearrange(i, &mut meter); // O_i, which is kept if it is the better
             }
             self.ledger.report(i);

@@ -86,7 +86,7 @@ fn run_on_pool(problem: &Problem, options: &Options, control: &mut Control) -> R
     };
     control.memory.reserve(instance.bytes() + 8 * instance.points.len());
     let (goal, control) = (Goal::new(&instance, options)?, &*control);
-    let Some(forest) = prepared.and_then(|()| Forest::new(&instance, options.gap / 4.0, control)) else {
+    let Some(forest) = prepared.and_then(|()| Forest::new(&instance, &goal, control)) else {
         return Ok(solution::assemble(&instance, &goal, &Ledger::new(&instance, control), control));
     };
     if knob("TRACE", 0.0) > 0.0 { eprintln!("{:?} surveyed", control.elapsed()); }

@@ -12,13 +12,13 @@ use super::candidate::Selection;
 use super::control::{Meter, Rule};
 use super::knapsack::{self, Share};
 use super::one_disk::forest::{Admitted, Forest};
-use super::part::Part;
+use super::part::{Aim, Part};
 use super::part::curves::Curves;
 use super::spans::SpanSet;
 use super::union_find::UnionFind;
 
 /// A part's search runs this long before the knapsack looks again.
-const TURN: u64 = 40_000_000;
+const TURN: u64 = 100_000_000;
 
 pub struct Neighbourhood {
     /// By the number of their first cell.
@@ -93,42 +93,73 @@ impl Neighbourhood {
 
     /// Tightens whichever bound of a sharing is cheapest: an LP, then the floor, then a search.
     fn work_on(&mut self, share: &Share, cutoff: i64, query: &Query, forest: &mut Forest, meter: &mut Meter) {
-        let (spare, outside) = (share.weight - cutoff, forest.heaviest_outside());
-        let counts = || self.parts.values().zip(share.counts.iter().copied());
-        let relaxing = counts().any(|(part, count)| part.is_open(count) && !part.is_relaxed(count));
-        if !relaxing {
-            // A part that grows loses its searches, so it takes in now what it will need.
-            let needed = if share.counts[self.parts.len()] > 0 { (outside - spare).max(outside - outside / 8) - 1 } else { outside };
-            let searching = counts().any(|(part, count)| part.is_open(count));
-            let fresh = counts().all(|(part, count)| !part.is_searching(count));
-            let floor = if searching && fresh { needed.min((cutoff - query.bound_before).max(self.last_gain(share) / 2)) } else { needed };
-            if floor < outside {
-                meter.control.note(Rule::Floor);
-                return self.admit(floor.max(0), 64 + 4 * self.cells, forest, meter);
+        self.hand_down(query.known, share, forest);
+        let mut aims = self.aims(share, cutoff);
+        let unrelaxed = |(first, aim): &(u32, Aim)| !self.parts[first].is_relaxed(aim.disks);
+        if aims.iter().any(unrelaxed) {
+            aims.retain(unrelaxed);
+            return self.run(&aims, meter, |part, aims, meter| part.bound(aims[0], forest, meter));
+        }
+        let outside = forest.heaviest_outside();
+        let mut floor = outside;
+        if share.counts[self.parts.len()] > 0 {
+            floor = (outside - (share.weight - cutoff)).max(outside - outside / 8) - 1;
+        }
+        if !aims.is_empty() && aims.iter().all(|(first, aim)| !self.parts[first].is_searching(aim.disks)) {
+            // A part that grows loses its searches, so it takes in now what it is likely to need.
+            floor = floor.min((cutoff - query.bound_before).max(self.last_gain(share) / 2));
+        }
+        if floor < outside {
+            meter.control.note(Rule::Floor);
+            return self.admit(floor.max(0), 64 + 4 * self.cells, forest, meter);
+        }
+        let promise = |(first, aim): &(u32, Aim)| self.parts[first].promise(aim.disks);
+        aims.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
+        aims.truncate(2);
+        if let [only] = aims[..] {
+            aims.extend(self.aim_after(only, cutoff, query.disks, forest, meter));
+        }
+        self.run(&aims, meter, |part, aims, meter| part.search(aims, forest, meter));
+    }
+
+    /// For each part that is open in a sharing, the bound that would rule the sharing out.
+    fn aims(&self, share: &Share, cutoff: i64) -> Vec<(u32, Aim)> {
+        let open = self.parts.iter().zip(&share.counts).filter(|((_, part), disks)| part.is_open(**disks));
+        let aim = |part: &Part, disks| Aim { disks, cutoff: part.curves.upper_at(disks) - (share.weight - cutoff) };
+        open.map(|((&first, part), &disks)| (first, aim(part, disks))).collect()
+    }
+
+    /// What will be wanted next if this aim is met, so that a second thread can start on it.
+    fn aim_after(&mut self, (first, aim): (u32, Aim), cutoff: i64, disks: usize, forest: &mut Forest, meter: &mut Meter) -> Option<(u32, Aim)> {
+        let curves = &mut self.parts.get_mut(&first)?.curves;
+        let met = aim.cutoff.max(curves.lower_at(aim.disks));
+        let unmet = std::mem::replace(&mut curves.upper[aim.disks], met);
+        let next = self.highest_bound(disks, cutoff, forest, meter).map(|share| self.aims(&share, cutoff));
+        self.parts.get_mut(&first)?.curves.upper[aim.disks] = unmet;
+        next?.into_iter().find(|(other, next)| (*other, next.disks) != (first, aim.disks) && self.parts[other].is_relaxed(next.disks))
+    }
+
+    /// Gives each of the parts that have aims one turn, side by side.
+    fn run(&mut self, aims: &[(u32, Aim)], meter: &mut Meter, task: impl Fn(&mut Part, &[Aim], &mut Meter) + Sync) {
+        let mut by_part: BTreeMap<u32, Vec<Aim>> = BTreeMap::new();
+        aims.iter().for_each(|&(first, aim)| by_part.entry(first).or_default().push(aim));
+        let work = self.parts.iter_mut().filter_map(|(first, part)| Some((part, by_part.remove(first)?))).collect();
+        let limit = (meter.left() / aims.len().max(1) as u64).clamp(1, TURN);
+        meter.each(work, (limit, 100_000), |(part, aims), meter| task(part, &aims, meter));
+    }
+
+    /// Shows each part that is open in a sharing its own disks of the answer in hand.
+    fn hand_down(&mut self, known: &Selection, share: &Share, forest: &Forest) {
+        let mut by_part: BTreeMap<u32, Vec<_>> = BTreeMap::new();
+        for disk in &known.disks {
+            if let Some(cell) = disk.points.first().and_then(|span| self.reached_by[span.start as usize].checked_sub(1)) {
+                by_part.entry(self.groups.find(cell)).or_default().push(disk);
             }
         }
-        let groups = &mut self.groups;
-        let mut open: Vec<_> = self.parts.iter_mut().zip(share.counts.iter().copied()).collect();
-        open.retain(|((_, part), count)| part.is_open(*count) && part.is_relaxed(*count) != relaxing);
-        for ((first, part), _) in &mut open {
-            let reached_by = |point: u32| self.reached_by[point as usize].checked_sub(1);
-            let mut disks = query.known.disks.clone();
-            disks.retain(|disk| {
-                let cell = disk.points.first().and_then(|span| reached_by(span.start));
-                cell.is_some_and(|cell| groups.find(cell) == **first) && disk.points.first_outside(&part.points).is_none()
-            });
-            part.curves.offer(Selection::of(disks, forest.instance));
+        for ((first, part), _) in self.parts.iter_mut().zip(&share.counts).filter(|((_, part), disks)| part.is_open(**disks)) {
+            let own = by_part.remove(first).into_iter().flatten().filter(|disk| disk.points.first_outside(&part.points).is_none());
+            part.curves.offer(Selection::of(own.cloned().collect(), forest.instance));
         }
-        open.retain(|((_, part), count)| part.is_open(*count));
-        if !relaxing {
-            let promise = |part: &Part, count| (part.curves.upper_at(count) - part.curves.lower_at(count)) as f64 / (part.spent_on(count) + 1) as f64;
-            open.sort_by(|a, b| promise(b.0.1, b.1).total_cmp(&promise(a.0.1, a.1)));
-            open.truncate(1);
-        }
-        let (forest, limit) = (&*forest, (meter.left() / open.len().max(1) as u64).clamp(1, TURN));
-        meter.each(open, (limit, 100_000), |((_, part), count), meter| {
-            part.refine(count, part.curves.upper_at(count) - spare, forest, meter);
-        });
     }
 
     /// About what the last disk of a sharing adds.

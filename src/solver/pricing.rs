@@ -32,6 +32,11 @@ impl Row {
         Self { weight: 0, level, below: 0, above: -penalty }
     }
 
+    /// The row itself if it is a point, and an idle one otherwise.
+    pub fn without_demand(&self) -> Self {
+        if self.is_point() { *self } else { Self::default() }
+    }
+
     pub fn is_point(&self) -> bool {
         self.weight > 0
     }

@@ -8,17 +8,22 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex};
 
-use super::survey::survey;
+use super::survey::Survey;
 use super::tree::{Best, Tree};
 use crate::geometry::grid::Cell;
 use crate::geometry::vector::Vector;
 use crate::solver::candidate::Candidate;
 use crate::solver::control::{Control, Lease, Meter, lock};
+use crate::solver::goal::Goal;
 use crate::solver::instance::Instance;
 use crate::solver::spans::Span;
 
 /// The most cells that are searched side by side.
 const LARGEST_BATCH: usize = 256;
+
+/// The effort for which the search of a cell stays exact. Only cells whose disks hold tens of
+/// thousands of points need more, and the neighbourhood closes the gap that haste leaves there.
+const PATIENCE: u64 = if cfg!(test) { 0 } else { 10_000_000 };
 
 /// A cell is searched this far below what is asked, so that it is not back at the next step.
 fn look_ahead(threshold: i64) -> i64 {
@@ -29,7 +34,7 @@ struct Root {
     cell: Cell,
     /// No disk centred here weighs more.
     heaviest: i64,
-    /// A disk of just that weight, once one is known.
+    /// The heaviest disk found here.
     best: Option<Arc<Candidate>>,
     /// No disk centred here adds more to the cover.
     gain: i64,
@@ -51,7 +56,7 @@ pub struct Admitted {
     pub root: u32,
     pub points: Vec<Span>,
     pub heaviest: i64,
-    pub best: Arc<Candidate>,
+    pub best: Option<Arc<Candidate>>,
 }
 
 /// Roots by a bound. An entry whose bound is no longer its root's is skipped.
@@ -60,7 +65,7 @@ type Queue = BinaryHeap<(i64, Reverse<u32>)>;
 pub struct Forest<'a> {
     pub instance: &'a Instance<'a>,
     /// Cells that only the survey has seen.
-    waiting: BinaryHeap<(i64, Cell)>,
+    waiting: Survey,
     roots: Vec<Root>,
     origins: Vec<Vector>,
     by_gain: Queue,
@@ -68,16 +73,19 @@ pub struct Forest<'a> {
     by_weight: Queue,
     /// The share of the best weight by which a search may fall short.
     gap: f64,
+    patience: u64,
     ticks_per_search: usize,
     lease: Lease,
 }
 
 impl<'a> Forest<'a> {
-    pub fn new(instance: &'a Instance<'a>, gap: f64, control: &Control) -> Option<Self> {
-        let waiting = BinaryHeap::from(survey(instance, control)?);
-        let lease = control.memory.lease(16 * waiting.capacity());
+    pub fn new(instance: &'a Instance<'a>, goal: &Goal, control: &Control) -> Option<Self> {
+        // Plain greed has no later search to make up for haste.
+        let (gap, patience) = (goal.gap / 2.0, if goal.greedy { u64::MAX } else { PATIENCE });
+        let waiting = Survey::new(instance, control)?;
+        let lease = control.memory.lease(waiting.bytes());
         let (roots, origins, by_gain, by_weight) = Default::default();
-        Some(Self { instance, waiting, roots, origins, by_gain, by_weight, gap, ticks_per_search: 0, lease })
+        Some(Self { instance, waiting, roots, origins, by_gain, by_weight, gap, patience, ticks_per_search: 0, lease })
     }
 
     pub fn with_tree<R>(&self, root: u32, meter: &mut Meter, task: impl FnOnce(&mut Tree, &mut Meter) -> R) -> R {
@@ -99,13 +107,13 @@ impl<'a> Forest<'a> {
 
     /// No disk in a cell that is not yet admitted weighs more.
     pub fn heaviest_outside(&mut self) -> i64 {
-        self.top(Order::Weight).max(self.waiting.peek().map_or(0, |&(bound, _)| bound))
+        self.top(Order::Weight).max(self.waiting.highest())
     }
 
     /// The disk that adds most to the points whose count is 0.
     pub fn best_gain(&mut self, counts: &[u32], meter: &mut Meter) -> Gain {
         let (mut best, mut disk, mut searched) = (0, None, Vec::new());
-        let (instance, mut size) = (self.instance, 1);
+        let (instance, mut size) = (self.instance, 2);
         loop {
             let slack = (best as f64 * self.gap) as i64;
             let batch = self.pop(Order::Gain, best + slack, size);
@@ -126,14 +134,13 @@ impl<'a> Forest<'a> {
             }
             searched.extend(batch);
             // After a stop, a few more cells make for a fair disk at little cost.
-            if best > 0 && size >= 8 && meter.control.should_stop() {
+            if best > 0 && meter.control.should_stop() && (size >= 8 || self.ticks_per_search > 1_000_000) {
                 break;
             }
             size = LARGEST_BATCH.min(2 * size);
         }
         self.by_gain.extend(searched.into_iter().map(|id| (self.roots[id as usize].gain, Reverse(id))));
-        let waiting = self.waiting.peek().map_or(0, |&(bound, _)| bound);
-        Gain { disk, bound: self.top(Order::Gain).max(waiting) }
+        Gain { disk, bound: self.top(Order::Gain).max(self.waiting.highest()) }
     }
 
     /// Allows for `weight` that has just been uncovered in a disk at `at`.
@@ -165,10 +172,11 @@ impl<'a> Forest<'a> {
             self.search(&unknown, look_ahead(floor), |point| instance.points[point as usize].weight, meter);
             for id in batch {
                 let root = &self.roots[id as usize];
-                let Some(best) = root.best.clone().filter(|_| root.heaviest > floor) else {
+                if root.heaviest <= floor {
                     self.by_weight.push((root.heaviest, Reverse(id)));
                     continue;
-                };
+                }
+                let best = root.best.clone();
                 let (heaviest, points) = (root.heaviest, self.with_tree(id, meter, |tree, _| tree.points.clone()));
                 self.roots[id as usize].admitted = true;
                 admitted.push(Admitted { root: id, cell: self.roots[id as usize].cell, points, heaviest, best });
@@ -190,7 +198,7 @@ impl<'a> Forest<'a> {
                     return Found { root, bound: known.heaviest, best: Some((weight, best)), untouched };
                 }
                 let scale = if floor > 0 { floor } else { prices.iter().sum::<i64>() / 8 };
-                let mut quest = Best::above(floor, (scale as f64 * self.gap) as i64);
+                let mut quest = Best::above(floor, (scale as f64 * self.gap) as i64).with_patience(self.patience);
                 let bound = tree.search(&prices, &mut quest, meter);
                 let best = quest.hit.map(|hit| (hit.price, Arc::new(tree.candidate(hit, root))));
                 Found { root, bound, best, untouched }
@@ -235,8 +243,7 @@ impl<'a> Forest<'a> {
         let mut batch = Vec::new();
         while batch.len() < count {
             let top = self.top(order);
-            if let Some(&(bound, cell)) = self.waiting.peek().filter(|cell| cell.0 > top.max(floor)) {
-                self.waiting.pop();
+            if self.waiting.highest() > top.max(floor) && let Some((bound, cell)) = self.waiting.pop() {
                 self.add_root(cell, bound);
             } else if top > floor {
                 let queue = if order == Order::Gain { &mut self.by_gain } else { &mut self.by_weight };
@@ -256,7 +263,7 @@ impl<'a> Forest<'a> {
         self.by_weight.push(entry);
         self.roots.push(Root { cell, heaviest: bound, best: None, gain: bound, admitted: false, tree: Mutex::default() });
         self.origins.push(self.instance.layout().map_or_else(Vector::default, |layout| layout.grid.chart(cell).origin));
-        self.lease.resize(16 * self.waiting.capacity() + 256 * self.roots.capacity());
+        self.lease.resize(self.lease.bytes() + 400);
     }
 }
 

@@ -67,18 +67,20 @@ impl Growth {
         let mut geometry = Geometry { chart, metric, radii, points, sites, site_ids, arrangement };
         let mut region = Region::Square { u: 0.0, v: 0.0, half_side: chart.half_side };
         if let Some(sites) = &layout.sites {
-            let here = sites.directory.row(cell.row).map_or(0..0, |row| row.items(cell.column, cell.column));
+            let row = sites.directory.row(cell.row);
+            let here = row.map_or(0..0, |row| row.items(row.find(cell.column, 0)..row.find(cell.column + 1, 0)));
             geometry.sites.extend(sites.at[here.clone()].iter().map(|&at| at - chart.origin));
             geometry.site_ids.extend(&sites.ids[here]);
             region = Region::Sites { start: 0, end: geometry.sites.len() as u32 };
         }
         let ball = geometry.ball(region);
         let limit = (geometry.reach(region) + ball.radius).powi(2);
-        let near: Vec<_> = layout.directory.near(&layout.grid, cell.row).items(cell.column).collect();
+        let mut near = layout.directory.near(&layout.grid, cell.row);
+        let near = near.items(cell.column);
         let count = near.iter().map(|range| range.len()).sum();
         let mut ids = Vec::with_capacity(count);
         geometry.points.reserve(count);
-        for id in near.into_iter().flatten() {
+        for id in near.iter().cloned().flatten() {
             let offset = instance.points[id].at - chart.origin;
             if metric.squared(offset - ball.centre) <= limit && instance.points[id].weight > 0 {
                 ids.push(id as u32);

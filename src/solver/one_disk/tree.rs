@@ -75,24 +75,40 @@ pub trait Quest {
     fn take(&mut self, hit: Hit);
     /// Whether the search may be cut short on a stop.
     fn has_enough(&self) -> bool;
+    /// Hears, at even steps of effort, how much the search has spent.
+    fn pace(&mut self, _spent: u64) {}
 }
 
 /// The highest price above a floor, to within `slack`.
 pub struct Best {
-    pub floor: i64,
-    pub slack: i64,
+    floor: i64,
+    slack: i64,
+    /// Past this effort the search settles for less and less, and its bound says so.
+    patience: u64,
+    haste: f64,
     pub hit: Option<Hit>,
 }
 
 impl Best {
     pub fn above(floor: i64, slack: i64) -> Self {
-        Self { floor, slack, hit: None }
+        Self { floor, slack, patience: u64::MAX, haste: 0.0, hit: None }
+    }
+
+    pub fn with_patience(self, patience: u64) -> Self {
+        Self { patience, ..self }
     }
 }
 
 impl Quest for Best {
     fn threshold(&self) -> i64 {
-        self.hit.map_or(self.floor, |hit| hit.price + self.slack)
+        let threshold = self.hit.map_or(self.floor, |hit| hit.price + self.slack);
+        if self.haste == 0.0 { threshold } else { threshold + (threshold as f64 * self.haste) as i64 }
+    }
+
+    fn pace(&mut self, spent: u64) {
+        if spent > self.patience {
+            self.haste = (1.05 * self.haste + 1e-4).min(0.5);
+        }
     }
 
     fn take(&mut self, hit: Hit) {
@@ -108,6 +124,7 @@ struct Walk<'a, 'b, Q> {
     prices: &'a [i64],
     quest: &'a mut Q,
     meter: &'a mut Meter<'b>,
+    began: u64,
     next_check: u64,
     stopping: bool,
     bound: i64,
@@ -136,8 +153,8 @@ impl Tree {
         if total <= quest.threshold() || self.nodes.list.is_empty() {
             return total;
         }
-        let next_check = meter.spent;
-        let mut walk = Walk { prices, quest, meter, next_check, stopping: false, bound: 0 };
+        let began = meter.spent;
+        let mut walk = Walk { prices, quest, meter, began, next_check: began, stopping: false, bound: 0 };
         self.visit(0, total, &mut walk);
         self.account();
         walk.bound
@@ -174,6 +191,7 @@ impl Tree {
             if walk.meter.spent >= walk.next_check {
                 walk.next_check = walk.meter.spent + CHECK_TICKS;
                 self.account();
+                walk.quest.pace(walk.meter.spent - walk.began);
                 walk.stopping = walk.meter.control.should_stop_for_memory();
             }
             let child = match children[usize::from(lane)] {

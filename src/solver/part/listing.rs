@@ -4,6 +4,7 @@
 //! dearest can be in a better answer. Where even they are too many, the listing keeps the dearest,
 //! and its search can lower the bound only as far as the first one left out. A wider one follows.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::curves::Curves;
@@ -63,16 +64,24 @@ impl Listing {
     pub const FIRST_SIZE: usize = if cfg!(test) { 24 } else { 20_000 };
 
     /// Lists at most `size` candidates, for answers above `cutoff`. Gives up if told to stop.
-    pub fn new(relaxation: &Relaxation, cells: &[Admitted], (cutoff, size): (i64, usize), forest: &Forest, meter: &mut Meter) -> Option<Self> {
+    pub fn new(relaxation: &Relaxation, (cells, known): (&[Admitted], &Selection), (cutoff, size): (i64, usize), forest: &Forest, meter: &mut Meter) -> Option<Self> {
         let (disks, (prices, line)) = (relaxation.disks, relaxation.best.as_ref()?);
         let t0 = meter.control.elapsed();
         let size = affordable(size, relaxation, forest, meter)?;
         let heavy = |floor: i64| (0..cells.len()).filter(move |&cell| cells[cell].heaviest << prices.shift > floor);
         let wanted = line.floor(disks, cutoff);
-        let mut count = Collector { floor: wanted, limit: size, hits: Vec::new() };
-        for cell in heavy(wanted) {
-            let prices = relaxation.prices_in(cell, prices);
+        let (candidates, most_each) = (heavy(wanted).collect::<Vec<_>>(), size.min(16 * size / cells.len() + 8));
+        let counts = meter.each(candidates, (u64::MAX, 10_000), |cell, meter| {
+            let (prices, mut count) = (relaxation.prices_in(cell, prices), Collector { floor: wanted, limit: most_each, hits: Vec::new() });
             forest.with_tree(cells[cell].root, meter, |tree, meter| tree.search(&prices, &mut count, meter));
+            count
+        });
+        let floor = counts.iter().fold(wanted, |floor, count| floor.max(count.floor));
+        let mut count = Collector { floor, limit: size, hits: Vec::new() };
+        for hit in counts.into_iter().flat_map(|count| count.hits) {
+            if hit.price > count.floor {
+                count.take(hit);
+            }
         }
         let floor = count.floor;
         if floor > wanted {
@@ -90,8 +99,10 @@ impl Listing {
                 hits.map(|hit| tree.candidate(hit, root)).collect::<Vec<_>>()
             })
         });
+        // The best answer so far comes along, for the search to build on.
+        let listed: Vec<_> = by_cell.into_iter().flatten().map(Arc::new).chain(known.disks.iter().cloned()).collect();
         let mut matrix = Matrix::default();
-        by_cell.iter().flatten().for_each(|candidate| matrix.push(relaxation.numbering.of(&candidate.points)));
+        listed.iter().for_each(|candidate| matrix.push(relaxation.numbering.of(&candidate.points)));
         if meter.control.should_stop() {
             return None;
         }
@@ -99,19 +110,24 @@ impl Listing {
         if meter.control.should_stop() {
             return None;
         }
-        let listed = (0..).zip(by_cell.into_iter().flatten());
-        let candidates: Vec<_> = listed.filter(|(at, _)| kept.binary_search(at).is_ok()).map(|(_, candidate)| Arc::new(candidate)).collect();
+        let candidates: Vec<_> = kept.iter().map(|&column| Arc::clone(&listed[column as usize])).collect();
         let labels = (0..).zip(&candidates).map(|(id, candidate)| Label { id, at: candidate.at }).collect();
         let pool = Pool::new(&relaxation.rows, &matrix, &kept, labels, meter);
         if crate::solver::knob("TRACE", 0.0) > 0.0 { eprintln!("{:?} listing k={disks} raw {} kept {} rows {} spans/col {} took {:?} bound {} outside {} cutoff {cutoff}", meter.control.elapsed(), matrix.len(), kept.len(), pool.rows.len(), pool.columns.span_count() / kept.len().max(1), meter.control.elapsed() - t0, line.bound(disks), line.bound_with(disks, floor)); }
-        let start = starting_shares(relaxation, &candidates);
+        let holders = Holders::new(&candidates, relaxation);
+        let mut start = BTreeMap::new();
+        for (candidate, share) in relaxation.support() {
+            holders.of(candidate).into_iter().for_each(|column| *start.entry(column).or_insert(0.0) += share);
+        }
+        let mut search = Search::new(Arc::new(pool), disks, line.bound(disks), start.into_iter().collect(), meter);
+        search.suggest(&known.disks.iter().filter_map(|disk| holders.of(disk)).collect::<Vec<_>>(), meter);
         let bytes = candidates.iter().map(|candidate| 160 + 8 * candidate.points.capacity()).sum();
         Some(Self {
             disks,
             candidates,
             outside: line.bound_with(disks, floor),
             size: if floor > wanted { size } else { size / GROWTH },
-            search: Search::new(Arc::new(pool), disks, line.bound(disks), start, meter),
+            search,
             _lease: meter.control.memory.lease(bytes),
         })
     }
@@ -124,15 +140,19 @@ impl Listing {
         self.size * GROWTH
     }
 
-    pub fn step(&mut self, cutoff: i64, curves: &mut Curves, meter: &mut Meter) {
-        self.search.step(cutoff.max(self.outside), meter);
-        curves.bound_at(self.disks, self.search.bound());
+    pub fn run(&mut self, cutoff: i64, meter: &mut Meter) {
+        while self.search.bound() > cutoff && !self.is_closed() && meter.left() > 0 && !meter.control.should_stop_for_memory() {
+            self.search.step(cutoff.max(self.outside), meter);
+        }
+    }
+
+    pub fn record(&self, curves: &mut Curves) {
+        curves.bound_at(self.disks, self.search.bound().max(self.outside));
         let best = self.search.best();
         if best.weight > curves.lower_at(self.disks) {
             let disks = best.ids.iter().map(|&id| Arc::clone(&self.candidates[id as usize])).collect();
             curves.offer(Selection { weight: best.weight, disks });
         }
-        meter.control.should_stop_for_memory();
     }
 }
 
@@ -150,16 +170,23 @@ fn affordable(size: usize, relaxation: &Relaxation, forest: &Forest, meter: &Met
     Some(size.min(fits()))
 }
 
-/// The LP's shares, each moved to a listed candidate that holds all of its points.
-fn starting_shares(relaxation: &Relaxation, candidates: &[Arc<Candidate>]) -> Vec<(u32, f64)> {
-    use crate::solver::spans::SpanSet;
-    let mut shares = std::collections::BTreeMap::new();
-    for (column, share) in relaxation.support() {
-        let first = column.points.first().map_or(0, |span| span.start);
-        let holds = |listed: &Arc<Candidate>| listed.points.holds(first) && column.points.first_outside(&listed.points).is_none();
-        if let Some(at) = candidates.iter().position(holds) {
-            *shares.entry(at as u32).or_insert(0.0) += share;
-        }
+/// Finds a listed candidate that holds all the points of another.
+struct Holders<'a> {
+    relaxation: &'a Relaxation,
+    columns: Matrix,
+    by_row: Matrix,
+}
+
+impl<'a> Holders<'a> {
+    fn new(listed: &[Arc<Candidate>], relaxation: &'a Relaxation) -> Self {
+        let mut columns = Matrix::default();
+        listed.iter().for_each(|candidate| columns.push(relaxation.numbering.of(&candidate.points)));
+        Self { relaxation, by_row: columns.transpose(relaxation.rows.len()), columns }
     }
-    shares.into_iter().collect()
+
+    fn of(&self, candidate: &Candidate) -> Option<u32> {
+        let mut rows = Matrix::default();
+        rows.push(self.relaxation.numbering.of(&candidate.points));
+        pool::holder(rows.get(0), None, (&self.columns, &self.by_row))
+    }
 }

@@ -25,13 +25,18 @@ use super::spans::{self, Span, SpanSet};
 /// How many counts keep their LP, which is large, between calls.
 const LIVE_RELAXATIONS: usize = 2;
 
-/// The work so far on one count of disks.
+/// Find `disks` disks that cover more than `cutoff`, or prove that none do.
+#[derive(Clone, Copy)]
+pub struct Aim {
+    pub disks: usize,
+    pub cutoff: i64,
+}
+
+/// The work so far on a count of disks whose LP has left a gap.
 #[derive(Default)]
 struct Attempt {
-    relaxed: bool,
     listing: Option<Listing>,
     spent: u64,
-    annealed: u64,
 }
 
 /// What the last LP ended with, to start the next from.
@@ -70,8 +75,8 @@ impl Part {
             cells.extend(part.cells);
         }
         for cell in new {
-            curves.offer(Selection::of(vec![Arc::clone(&cell.best)], instance));
-            warm.columns.push(Arc::clone(&cell.best));
+            curves.offer(Selection::of(Vec::from_iter(cell.best.clone()), instance));
+            warm.columns.extend(cell.best.clone());
             cells.push(cell);
         }
         warm.prices.sort_by_key(|&(point, _)| point);
@@ -84,31 +89,56 @@ impl Part {
     }
 
     pub fn is_relaxed(&self, disks: usize) -> bool {
-        self.attempts.get(&disks).is_some_and(|attempt| attempt.relaxed)
+        self.attempts.contains_key(&disks)
     }
 
     pub fn is_searching(&self, disks: usize) -> bool {
         self.attempts.get(&disks).is_some_and(|attempt| attempt.listing.is_some())
     }
 
-    pub fn spent_on(&self, disks: usize) -> u64 {
-        self.attempts.get(&disks).map_or(0, |attempt| attempt.spent)
+    /// The gap that is left for each tick spent so far.
+    pub fn promise(&self, disks: usize) -> f64 {
+        let spent = self.attempts.get(&disks).map_or(0, |attempt| attempt.spent);
+        (self.curves.upper_at(disks) - self.curves.lower_at(disks)) as f64 / (spent + 1) as f64
     }
 
-    /// Works toward `disks` disks that cover more than `cutoff`, or a proof that none do.
-    pub fn refine(&mut self, disks: usize, cutoff: i64, forest: &Forest, meter: &mut Meter) {
-        let (mut attempt, before) = (self.attempts.remove(&disks).unwrap_or_default(), meter.spent);
-        if !attempt.relaxed {
-            // The next steps ask a little less of this count, so the LP goes a little further.
-            let further = (self.curves.upper_at(disks) - self.curves.upper_at(disks - 1)) / 8;
-            attempt.relaxed = self.relax(disks, cutoff - further, forest, meter) && self.curves.upper_at(disks) > cutoff - further;
-        } else {
-            self.search(&mut attempt, disks, cutoff, forest, meter);
+    /// Solves the LP for a count, unless its bound falls well below the cutoff first.
+    pub fn bound(&mut self, Aim { disks, cutoff }: Aim, forest: &Forest, meter: &mut Meter) {
+        // The next steps ask a little less of this count, so the LP goes a little further.
+        let cutoff = cutoff - (self.curves.upper_at(disks) - self.curves.upper_at(disks - 1)) / 8;
+        if self.relax(disks, cutoff, forest, meter) && self.is_short_of(Aim { disks, cutoff }) {
+            self.attempts.entry(disks).or_default();
         }
-        attempt.spent += meter.spent - before;
-        if self.is_open(disks) {
+    }
+
+    /// Searches for each of some counts, side by side.
+    pub fn search(&mut self, aims: &[Aim], forest: &Forest, meter: &mut Meter) {
+        let mut work = Vec::new();
+        for &aim in aims {
+            let mut attempt = self.attempts.remove(&aim.disks).unwrap_or_default();
+            let before = meter.spent;
+            self.list(&mut attempt, aim, forest, meter);
+            attempt.spent += meter.spent - before;
+            work.push((aim.disks, aim.cutoff.max(self.curves.lower_at(aim.disks)), attempt));
+        }
+        let limit = meter.left();
+        meter.each(work.iter_mut().collect(), (limit, limit as usize), |(_, cutoff, attempt), meter| {
+            if let Some(listing) = &mut attempt.listing {
+                listing.run(*cutoff, meter);
+            }
+            attempt.spent += meter.spent;
+        });
+        for (disks, _, attempt) in work {
+            if let Some(listing) = &attempt.listing {
+                listing.record(&mut self.curves);
+            }
             self.attempts.insert(disks, attempt);
         }
+        self.attempts.retain(|&disks, _| self.curves.upper_at(disks) > self.curves.lower_at(disks));
+    }
+
+    fn is_short_of(&self, aim: Aim) -> bool {
+        self.curves.upper_at(aim.disks) > aim.cutoff.max(self.curves.lower_at(aim.disks))
     }
 
     /// True if the LP has nothing more to give. It is then the last of `relaxations`.
@@ -135,20 +165,16 @@ impl Part {
         }
     }
 
-    fn search(&mut self, attempt: &mut Attempt, disks: usize, cutoff: i64, forest: &Forest, meter: &mut Meter) {
-        let cutoff = |curves: &Curves| cutoff.max(curves.lower_at(disks));
-        while self.curves.upper_at(disks) > cutoff(&self.curves) && !meter.is_spent() {
-            if let Some(listing) = attempt.listing.as_mut().filter(|listing| !listing.is_closed()) {
-                listing.step(cutoff(&self.curves), &mut self.curves, meter);
-                continue;
-            }
-            if !self.relax(disks, cutoff(&self.curves), forest, meter) || self.curves.upper_at(disks) <= cutoff(&self.curves) {
-                return;
-            }
-            let size = attempt.listing.take().map_or(Listing::FIRST_SIZE, |listing| listing.next_size());
-            let Some(relaxation) = self.relaxations.last() else { return };
-            attempt.listing = Listing::new(relaxation, &self.cells, (cutoff(&self.curves), size), forest, meter);
+    /// Gives an attempt a listing with something left to search, if it needs one.
+    fn list(&mut self, attempt: &mut Attempt, aim: Aim, forest: &Forest, meter: &mut Meter) {
+        let has_one = attempt.listing.as_ref().is_some_and(|listing| !listing.is_closed());
+        if has_one || !self.relax(aim.disks, aim.cutoff, forest, meter) || !self.is_short_of(aim) {
+            return;
+        }
+        let size = attempt.listing.take().map_or(Listing::FIRST_SIZE, |listing| listing.next_size());
+        let known = self.curves.answer(aim.disks);
+        if let Some(relaxation) = self.relaxations.last() {
+            attempt.listing = Listing::new(relaxation, (&self.cells, known), (aim.cutoff.max(known.weight), size), forest, meter);
         }
     }
 }
-

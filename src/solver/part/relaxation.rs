@@ -151,7 +151,7 @@ impl Relaxation {
         let mut swaps = Swaps::new(&self.rows, &self.matrix);
         swaps.round(&self.lp.shares(), self.disks, meter);
         if (swaps.weight as f64) < self.lp.covered(&self.rows) - 0.5 {
-            swaps.polish(&(0..self.columns.len() as u32).collect::<Vec<_>>(), self.disks, meter);
+            swaps.polish_everywhere(self.disks, meter);
         }
         let disks = swaps.chosen.iter().map(|&column| Arc::clone(&self.columns[column as usize])).collect();
         curves.offer(Selection { weight: swaps.weight, disks });
@@ -174,7 +174,7 @@ impl Relaxation {
         let dearest = of_columns.iter().copied().max().unwrap_or(0);
         // Inexact prices leave a few columns too dear, which must not hide the new ones.
         let rank = if self.lp.is_exact() { 0 } else { self.lp.shares().len() / 4 };
-        let floor = *of_columns.select_nth_unstable_by_key(rank, |price| -price).1;
+        let floor = if rank == 0 { dearest } else { *of_columns.select_nth_unstable_by_key(rank, |price| -price).1 };
         // While the gap is wide, a column that is nearly the dearest does as well, and costs less.
         let gap = (curves.upper_at(self.disks) + 1) as f64 - value;
         let slack = (knob("SLACK", 0.1) * gap / self.disks as f64 * (1u64 << prices.shift) as f64) as i64;

@@ -3,6 +3,8 @@
 //! Most moves shift one disk to a column that overlaps it most. Only the two crescents change, so
 //! a move costs a few dozen loads, and the crescents are kept once they are known.
 
+use std::sync::Arc;
+
 use super::pool::Pool;
 use crate::solver::control::{Lease, Meter};
 use crate::solver::spans::{Matrix, SpanSet};
@@ -11,11 +13,15 @@ use crate::solver::spans::{Matrix, SpanSet};
 const NEIGHBOURS: usize = 24;
 
 /// One move in this many takes a disk to any column at all.
-const JUMP_EVERY: u32 = 16;
+const JUMP_EVERY: u32 = 64;
 
-/// The first and the last temperature, as shares of what a disk covers.
-const HOT: f64 = 0.02;
-const COLD: f64 = 0.001;
+/// The first and the last temperature, as shares of what a disk covers. Runs start anywhere from
+/// the lower, which keeps the answer's layout, to the higher, which melts it.
+const HOT: [f64; 2] = [0.01, 0.035];
+const COLD: f64 = 0.0012;
+
+/// Shifts go to the nearest columns, up to one in this many of those that overlap.
+const NEAR_SHARE: usize = 10;
 
 /// A shift to `column` gives up `rows[start..middle]` and takes `rows[middle..end]`.
 #[derive(Clone, Copy, Default)]
@@ -33,9 +39,9 @@ struct Tally {
     sole: f32,
 }
 
-pub struct Annealer<'a> {
-    pool: &'a Pool,
-    by_row: &'a Matrix,
+pub struct Annealer {
+    pool: Arc<Pool>,
+    by_row: Arc<Matrix>,
     /// Where each column's shifts begin, once they are known.
     first_shift: Vec<Option<u32>>,
     shifts: Vec<Shift>,
@@ -47,11 +53,9 @@ pub struct Annealer<'a> {
     lease: Lease,
 }
 
-impl<'a> Annealer<'a> {
-    pub fn new(pool: &'a Pool, by_row: &'a Matrix, seed: u64, meter: &Meter) -> Self {
+impl Annealer {
+    pub fn new(pool: Arc<Pool>, by_row: Arc<Matrix>, seed: u64, meter: &Meter) -> Self {
         Self {
-            pool,
-            by_row,
             first_shift: vec![None; pool.columns.len()],
             shifts: Vec::new(),
             rows: Vec::new(),
@@ -60,31 +64,38 @@ impl<'a> Annealer<'a> {
             weight: 0,
             random: fastrand::Rng::with_seed(seed),
             lease: meter.control.memory.lease(0),
+            pool,
+            by_row,
         }
     }
 
-    /// Cools from `start` over what is left of the meter, and returns the best that it saw.
-    pub fn run(mut self, start: &[u32], meter: &mut Meter) -> (i64, Vec<u32>) {
-        let columns = &self.pool.columns;
+    /// Cools from `start` over what is left of the meter, and returns the best of the cold half.
+    pub fn run(&mut self, start: &[u32], meter: &mut Meter) -> (i64, Vec<u32>) {
+        let pool = Arc::clone(&self.pool);
+        let columns = &pool.columns;
         let mut chosen = start.to_vec();
         chosen.iter().for_each(|&column| self.count(columns.get(column as usize).indices(), 1));
-        let mut best = (self.weight, chosen.clone());
+        let mut best = (0, chosen.clone());
         let (effort, per_disk) = (meter.left() as f64, self.weight as f64 / chosen.len() as f64);
-        let (hot, cold) = (crate::solver::knob("HOT", HOT), crate::solver::knob("COLD", COLD));
+        let hot = HOT[0] * (HOT[1] / HOT[0]).powf(self.random.f64());
         while !meter.is_spent() && best.0 < self.pool.total {
-            let temperature = per_disk * cold * (hot / cold).powf(meter.left() as f64 / effort);
-            let until = meter.spent + 100_000;
+            let temperature = per_disk * COLD * (hot / COLD).powf(meter.left() as f64 / effort);
+            let (until, cold_half) = (meter.spent + 100_000, meter.left() as f64 <= effort / 2.0 + 1e5);
             while meter.spent < until {
                 let disk = self.random.usize(..chosen.len());
                 if let Some(column) = self.try_move(chosen[disk], temperature as f32, meter) {
                     chosen[disk] = column;
-                    if self.weight > best.0 {
+                    if cold_half && self.weight > best.0 {
                         best.0 = self.weight;
                         best.1.clone_from(&chosen);
                     }
                 }
             }
         }
+        if self.weight > best.0 {
+            best = (self.weight, chosen.clone());
+        }
+        chosen.iter().for_each(|&column| self.count(columns.get(column as usize).indices(), -1));
         best
     }
 
@@ -171,7 +182,7 @@ impl<'a> Annealer<'a> {
             }
         }
         meter.spend(columns.len() + 15 * near.len());
-        let reach = near.len().min(NEIGHBOURS.max(near.len() / crate::solver::knob("REACH", 6.0) as usize));
+        let reach = near.len().min(NEIGHBOURS.max(near.len() / NEAR_SHARE));
         if reach == 0 {
             return vec![column; NEIGHBOURS];
         }

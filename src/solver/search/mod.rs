@@ -6,6 +6,7 @@
 
 mod anneal;
 mod branching;
+mod evolve;
 mod node;
 pub mod pool;
 mod split;
@@ -13,7 +14,7 @@ pub mod swaps;
 
 use std::sync::Arc;
 
-use anneal::Annealer;
+use evolve::Evolution;
 use node::Node;
 use pool::{Picks, Pool};
 use swaps::Swaps;
@@ -21,12 +22,13 @@ use swaps::Swaps;
 use super::control::Meter;
 
 /// The shortest run of annealing that is worth its setting up, for each column of the pool.
-const LEAST_ANNEALING: u64 = 2_000;
+const LEAST_ANNEALING: u64 = if cfg!(test) { 500 } else { 10_000 };
 
-/// Annealing runs side by side in this many chains, on any number of threads.
-const CHAINS: u64 = 2;
+/// A step expands up to this many leaves side by side, on any number of threads.
+const WIDTH: usize = 4;
 
 /// What all nodes of one search share.
+#[derive(Clone)]
 struct Task {
     pool: Arc<Pool>,
     disks: usize,
@@ -48,7 +50,9 @@ pub struct Search {
     task: Task,
     root: Node,
     pub spent: u64,
-    annealed: u64,
+    evolution: Option<Evolution>,
+    /// The part of `spent` that went to it.
+    evolved: u64,
 }
 
 impl Search {
@@ -56,7 +60,7 @@ impl Search {
     pub fn new(pool: Arc<Pool>, disks: usize, bound: i64, start: Vec<(u32, f64)>, meter: &Meter) -> Self {
         let root = Node::root(&pool, bound, start, meter);
         let task = Task { pool, disks, best: Picks::default(), cutoff: i64::MIN / 2 };
-        Self { task, root, spent: 0, annealed: 0 }
+        Self { task, root, spent: 0, evolution: None, evolved: 0 }
     }
 
     pub fn best(&self) -> &Picks {
@@ -73,44 +77,40 @@ impl Search {
         self.root.bound <= self.task.cutoff
     }
 
+    /// Starts from an answer found elsewhere, whose columns the pool has.
+    pub fn suggest(&mut self, columns: &[u32], meter: &mut Meter) {
+        let pool = Arc::clone(&self.task.pool);
+        let mut swaps = Swaps::new(&pool.rows, &pool.columns);
+        columns.iter().take(self.task.disks).for_each(|&column| swaps.add(column));
+        if swaps.chosen.len() < self.task.disks {
+            swaps.polish_everywhere(self.task.disks, meter);
+        }
+        self.task.offer(pool.picks(swaps.weight, &swaps.chosen));
+    }
+
     /// Takes one step toward an answer above `cutoff`, or a proof that there is none.
     pub fn step(&mut self, cutoff: i64, meter: &mut Meter) {
         let before = meter.spent;
         self.task.cutoff = self.task.cutoff.max(cutoff);
         // The wider the gap, counted in disks, the less likely a proof and the more a guess gains.
         let gap = (self.root.bound - self.task.cutoff) as f64 * self.task.disks as f64 / self.root.bound.max(1) as f64;
-        let share = (crate::solver::knob("SA", 10.0) * gap).powi(2).clamp(crate::solver::knob("SAMIN", 0.2), 6.0);
-        let effort = (self.annealed / 2).max(LEAST_ANNEALING * self.task.pool.columns.len() as u64 + 1_000_000);
-        if (self.annealed + effort) as f64 <= share * (self.spent - self.annealed) as f64 {
-            self.anneal(effort / CHAINS, meter);
-            self.annealed += meter.spent - before;
+        let share = (crate::solver::knob("SA", 10.0) * gap).powi(2).clamp(crate::solver::knob("SAMIN", 0.2), 8.0);
+        let effort = (self.evolved / crate::solver::knob("GROW", 8.0) as u64).max(LEAST_ANNEALING * (self.task.pool.columns.len() as u64 + 200));
+        if (self.evolved + effort) as f64 <= share * (self.spent - self.evolved) as f64 {
+            let evolution = self.evolution.get_or_insert_with(|| Evolution::new(&self.task.pool, meter));
+            evolution.step(effort, &mut self.task, meter);
+            self.evolved += meter.spent - before;
         } else {
-            self.root.step(&mut self.task, meter);
+            self.branch(cutoff, meter);
         }
         self.spent += meter.spent - before;
+        if self.is_closed() {
+            self.evolution = None;
+        }
     }
 
-    /// Looks for a better answer, and proves nothing.
-    pub fn anneal(&mut self, effort: u64, meter: &mut Meter) {
-        let (pool, disks) = (Arc::clone(&self.task.pool), self.task.disks);
-        let mut start = Swaps::new(&pool.rows, &pool.columns);
-        let ids = self.task.best.ids.iter();
-        let known = ids.filter_map(|id| pool.labels.binary_search_by_key(id, |label| label.id).ok());
-        known.for_each(|column| start.add(column as u32));
-        if start.chosen.len() < disks {
-            start.polish(&(0..pool.columns.len() as u32).collect::<Vec<_>>(), disks, meter);
-        }
-        if start.chosen.is_empty() {
-            return;
-        }
-        let by_row = pool.columns.transpose(pool.rows.len());
-        let seeds = (0..CHAINS).map(|chain| effort + chain).collect();
-        let runs = meter.each(seeds, (effort, effort as usize), |seed, meter| {
-            Annealer::new(&pool, &by_row, seed, meter).run(&start.chosen, meter)
-        });
-        for (weight, chosen) in runs {
-            if crate::solver::knob("TRACE", 0.0) > 1.0 && effort > 50_000_000 { eprintln!("{:?} anneal k={disks} pool {} effort {} -> {weight} (best {})", meter.control.elapsed(), pool.columns.len(), effort / 1_000_000, self.task.best.weight); }
-            self.task.offer(pool.picks(weight, &chosen));
-        }
+    fn branch(&mut self, cutoff: i64, meter: &mut Meter) {
+        self.task.cutoff = self.task.cutoff.max(cutoff);
+        self.root.step(WIDTH, &mut self.task, meter);
     }
 }

@@ -14,7 +14,7 @@ use crate::solver::spans::{self, Matrix, Span, SpanSet};
 
 /// Past this many demands a node branches on a candidate, which needs no row. The limit keeps a
 /// column's demands in one word, and the sum of their prices in 64 bits.
-const MOST_DEMANDS: usize = 96;
+const MOST_DEMANDS: usize = if cfg!(test) { 1 } else { 96 };
 
 /// An LP runs this long before the search may turn to something else.
 const LP_TURN: u64 = 20_000_000;
@@ -134,17 +134,14 @@ impl Node {
         Self { bound, state: State::Open(Box::new(Open { live, demands, shares, basis, _lease: lease })) }
     }
 
-    /// Expands the leaf below with the highest bound.
-    pub fn step(&mut self, task: &mut Task, meter: &mut Meter) {
+    /// Expands the leaf below with the highest bound, and up to `width` leaves in all.
+    pub fn step(&mut self, width: usize, task: &mut Task, meter: &mut Meter) {
         if self.bound > task.cutoff {
             let next = match std::mem::replace(&mut self.state, State::Closed) {
                 State::Solving(solving) => solving.0.solve(self.bound, solving.1, solving.2, task, meter),
                 State::Open(open) => open.expand(self.bound, task, meter),
-                State::Branched(mut children) => {
-                    children[usize::from(children[1].bound > children[0].bound)].step(task, meter);
-                    Self::branched(*children)
-                }
-                State::Split(mut split) => Self { bound: split.step(task, meter), state: State::Split(split) },
+                State::Branched(children) => Self::step_children(*children, width, task, meter),
+                State::Split(mut split) => Self { bound: split.step(width, task, meter), state: State::Split(split) },
                 State::Closed => return,
             };
             *self = Self { bound: self.bound.min(next.bound), ..next };
@@ -152,6 +149,23 @@ impl Node {
         if self.bound <= task.cutoff {
             self.state = State::Closed;
         }
+    }
+
+    fn step_children(mut children: [Self; 2], width: usize, task: &mut Task, meter: &mut Meter) -> Self {
+        children.sort_by_key(|child| std::cmp::Reverse(child.bound));
+        // A child that is nearly closed may never need its turn.
+        if width > 1 && children[1].bound - task.cutoff > (children[0].bound - task.cutoff) / 4 {
+            let ticks = 100 * task.pool.columns.span_count();
+            let forks = meter.each(children.iter_mut().collect(), (u64::MAX, ticks), |child, meter| {
+                let mut fork = task.clone();
+                child.step(width / 2, &mut fork, meter);
+                fork.best
+            });
+            forks.into_iter().for_each(|best| task.offer(best));
+        } else {
+            children[0].step(width, task, meter);
+        }
+        Self::branched(children)
     }
 
     fn closed(bound: i64) -> Self {

@@ -62,6 +62,11 @@ impl Pool {
         Self { rows: merged, columns, labels, total, _lease: lease }
     }
 
+    /// Labels are in order of their ids.
+    pub fn column_of(&self, id: u32) -> Option<u32> {
+        self.labels.binary_search_by_key(&id, |label| label.id).ok().map(|column| column as u32)
+    }
+
     pub fn picks(&self, weight: i64, columns: &[u32]) -> Picks {
         Picks { weight, ids: columns.iter().map(|&column| self.labels[column as usize].id).collect() }
     }
@@ -74,7 +79,7 @@ pub fn undominated(matrix: &Matrix, rows: usize, meter: &mut Meter) -> Vec<u32> 
     let control = meter.control;
     let stays = |&column: &u32| {
         // After a stop the list is thrown away.
-        !(matrix.len() > 4096 && control.should_stop()) && !is_dominated(column, matrix, &by_row)
+        !(matrix.len() > 4096 && control.should_stop()) && holder(matrix.get(column as usize), Some(column), (matrix, &by_row)).is_none()
     };
     let kept: Vec<u32> = (0..matrix.len() as u32).into_par_iter().with_min_len(64).filter(stays).collect();
     if kept.len() < matrix.len() {
@@ -83,23 +88,20 @@ pub fn undominated(matrix: &Matrix, rows: usize, meter: &mut Meter) -> Vec<u32> 
     kept
 }
 
-/// Narrows down the columns that could hold this one. A point that a near twin lacks is on the
-/// rim, and rules out about half of the rest.
-fn is_dominated(column: u32, matrix: &Matrix, by_row: &Matrix) -> bool {
-    let points = matrix.get(column as usize);
-    let Some(first) = points.first() else { return true };
-    let holders = by_row.get(first.start as usize);
-    let mut rivals = spans::intersection(holders, &[Span { start: 0, end: column }, Span { start: column + 1, end: u32::MAX }]);
+/// A column that holds all of these points. If they are column `own`, it must hold more or come
+/// earlier. A point that a near twin lacks is on the rim, and rules out about half of the rest.
+pub fn holder(points: &[Span], own: Option<u32>, (matrix, by_row): (&Matrix, &Matrix)) -> Option<u32> {
+    let own = own.unwrap_or(u32::MAX - 1);
+    let others = [Span { start: 0, end: own }, Span { start: own + 1, end: u32::MAX }];
+    let mut rivals = spans::intersection(by_row.get(points.first()?.start as usize), &others);
     loop {
         // Earlier rivals go first, so that an equal one that comes later proves nothing.
-        let earlier = rivals.partition_point(|span| span.start < column).checked_sub(1);
-        let Some(rival) = earlier.map(|at| rivals[at].end - 1).or(rivals.first().map(|span| span.start)) else {
-            return false;
-        };
-        let others = matrix.get(rival as usize);
-        rivals = match points.first_outside(others) {
+        let earlier = rivals.partition_point(|span| span.start < own).checked_sub(1);
+        let rival = earlier.map(|at| rivals[at].end - 1).or(rivals.first().map(|span| span.start))?;
+        let held = matrix.get(rival as usize);
+        rivals = match points.first_outside(held) {
             Some(point) => spans::intersection(&rivals, by_row.get(point as usize)),
-            None if rival < column || points != others => return true,
+            None if rival < own || points != held => return Some(rival),
             None => spans::intersection(&rivals, &[Span { start: rival + 1, end: u32::MAX }]),
         };
     }

@@ -52,7 +52,7 @@ impl Split {
     /// The answers that use one column, with the rest from `others`. Dropping the demands can only
     /// raise the bound.
     pub fn after_placing(column: u32, view: &View, others: &[u32], shares: &[(u32, f64)], task: &Task, meter: &mut Meter) -> Self {
-        let mut rows: Vec<Row> = view.rows.iter().map(|&row| if row.is_point() { row } else { Row::default() }).collect();
+        let mut rows: Vec<Row> = view.rows.iter().map(Row::without_demand).collect();
         let weight = view.matrix.get(column as usize).indices().map(|row| std::mem::take(&mut rows[row]).weight).sum();
         let prices = Prices::round(&rows, rows.iter().map(|row| row.weight as f64));
         let pieces = Groups::new(view, others, meter).pieces(view, (&rows, &prices), shares, (task, task.disks - 1), meter);
@@ -60,7 +60,7 @@ impl Split {
     }
 
     /// Works on the sharing of disks with the highest bound, and returns the new bound.
-    pub fn step(&mut self, task: &mut Task, meter: &mut Meter) -> i64 {
+    pub fn step(&mut self, width: usize, task: &mut Task, meter: &mut Meter) -> i64 {
         let disks = task.disks - self.placed.ids.len();
         if let Some(share) = self.best_share(|piece| &piece.upper, disks, task.cutoff) {
             let spare = share.weight + self.placed.weight - task.cutoff;
@@ -70,9 +70,9 @@ impl Split {
                 open.retain(|(piece, count)| !piece.searches.contains_key(count));
             } else {
                 open.sort_by(|a, b| b.0.promise(b.1).total_cmp(&a.0.promise(a.1)));
-                open.truncate(1);
+                open.truncate(width.min(2));
             }
-            let ticks = open.iter().map(|(piece, _)| 50 * piece.pool.columns.span_count()).min().unwrap_or(0);
+            let ticks = open.iter().map(|(piece, _)| 100 * piece.pool.columns.span_count()).max().unwrap_or(0);
             meter.each(open, (u64::MAX, ticks), |(piece, count), meter| piece.step(count, spare, meter));
         }
         meter.spend(100 * self.pieces.len() * disks);

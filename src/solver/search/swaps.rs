@@ -57,6 +57,10 @@ impl<'a> Swaps<'a> {
         }
     }
 
+    pub fn polish_everywhere(&mut self, disks: usize, meter: &mut Meter) {
+        self.polish(&(0..self.matrix.len() as u32).collect::<Vec<_>>(), disks, meter);
+    }
+
     fn remove_first(&mut self) -> u32 {
         let column = self.chosen.remove(0);
         for row in self.matrix.get(column as usize).indices() {

@@ -203,11 +203,6 @@ impl Memory {
         (self.limit - self.limit / 4).saturating_sub(self.used.load(Relaxed))
     }
 
-    /// What may still be taken by things whose size is known exactly, such as the points.
-    pub fn available_in_full(&self) -> usize {
-        self.limit.saturating_sub(self.used.load(Relaxed))
-    }
-
     /// Takes bytes out of the limit for good.
     pub fn reserve(&mut self, bytes: usize) {
         self.limit = self.limit.saturating_sub(bytes);

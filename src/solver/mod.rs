@@ -89,15 +89,8 @@ fn run_on_pool(problem: &Problem, options: &Options, control: &mut Control) -> R
     let Some(forest) = prepared.and_then(|()| Forest::new(&instance, &goal, control)) else {
         return Ok(solution::assemble(&instance, &goal, &Ledger::new(&instance, control), control));
     };
-    if knob("TRACE", 0.0) > 0.0 { eprintln!("{:?} surveyed", control.elapsed()); }
     let mut m_loop = MLoop::new(forest, goal, control);
     m_loop.run(&options.resume);
     Ok(solution::assemble(&instance, &goal, &m_loop.ledger, control))
 }
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
-}

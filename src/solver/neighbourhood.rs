@@ -87,13 +87,14 @@ impl Neighbourhood {
         let outside: Vec<i64> = (0..=disks as i64).map(|count| heaviest.saturating_mul(count).min(total)).collect();
         let mut uppers: Vec<&[i64]> = self.parts.values().map(|part| part.curves.upper.as_slice()).collect();
         uppers.push(&outside);
-        meter.spend(20 * uppers.iter().map(|upper| upper.len().min(disks + 1)).sum::<usize>());
+        meter.spend(40 * uppers.iter().map(|upper| 4 + upper.len().min(disks + 1)).sum::<usize>());
         knapsack::best_share(&uppers, disks, cutoff)
     }
 
     /// Tightens whichever bound of a sharing is cheapest: an LP, then the floor, then a search.
     fn work_on(&mut self, share: &Share, cutoff: i64, query: &Query, forest: &mut Forest, meter: &mut Meter) {
         self.hand_down(query.known, share, forest);
+        meter.spend(200 * query.known.disks.len() + 50 * self.parts.len());
         let mut aims = self.aims(share, cutoff);
         let unrelaxed = |(first, aim): &(u32, Aim)| !self.parts[first].is_relaxed(aim.disks);
         if aims.iter().any(unrelaxed) {

@@ -9,7 +9,8 @@ use crate::solver::spans::{Matrix, SpanSet};
 const FEASIBILITY: f64 = 4.0 * PERTURBATION;
 
 /// How many of the largest faults have their edge measured, to find the steepest.
-const MEASURED: usize = 6;
+const MEASURED_ROWS: usize = 3;
+const MEASURED_SHARES: usize = 12;
 
 /// A negative share, or a row whose coverage is on the other side than its price says.
 #[derive(Clone, Copy)]
@@ -93,7 +94,7 @@ impl Lp {
             shares.push((-share, Fault::Share(slot)));
         }
         let mut steepest: Option<(f64, (Fault, f64, Vec<f64>))> = None;
-        for (mut faults, most) in [(rows, crate::solver::knob("DR", 3.0) as usize), (shares, crate::solver::knob("DS", 12.0) as usize)] {
+        for (mut faults, most) in [(rows, MEASURED_ROWS), (shares, MEASURED_SHARES)] {
             super::keep_largest(&mut faults, most, |&(size, _)| size);
             for (size, fault) in faults {
                 let (over, own) = match fault {

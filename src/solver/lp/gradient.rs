@@ -7,9 +7,11 @@
 
 use super::kernel;
 use crate::solver::control::Meter;
-use crate::solver::knob;
 use crate::solver::pricing::Row;
 use crate::solver::spans::{Matrix, SpanSet};
+
+/// A column without a share steps as if it had this one.
+const IDLE_SHARE: f64 = 0.1;
 
 #[derive(Clone)]
 struct Iterate {
@@ -37,7 +39,7 @@ impl Gradient {
             weights: rows.iter().map(|row| row.weight as f64).collect(),
             current: Iterate { shares: dense, prices },
             disk_price: 0.0,
-            balance: knob("OMEGA", 1.0),
+            balance: 0.3,
             steps: 0,
             covered: 0.0,
         }
@@ -74,7 +76,7 @@ impl Gradient {
         let (mut at, mut next) = (start.clone(), start.clone());
         let (mut prefix, mut coverage) = (Vec::new(), vec![0.0; self.weights.len() + 1]);
         let mut climbed = vec![0.0; matrix.len()];
-        let length = (self.steps / knob("RUN", 8.0) as usize).clamp(knob("RUN0", 30.0) as usize, 1000);
+        let length = (self.steps / 8).clamp(40, 1000);
         for step in 0..length {
             kernel::prefix_sums(&at.prices, &mut prefix);
             for (column, climbed) in climbed.iter_mut().enumerate() {
@@ -104,7 +106,7 @@ impl Gradient {
         self.steps += length;
         let moved = [distance(&next.shares, &start.shares, &share_steps), distance(&next.prices, &start.prices, &price_steps)];
         if moved.iter().all(|&distance| distance > 0.0) {
-            self.balance = (self.balance * (moved[1] / moved[0]).powf(knob("ADAPT", 0.3))).clamp(1e-3, 1e3);
+            self.balance = (self.balance * (moved[1] / moved[0]).sqrt()).clamp(1e-3, 1e3);
         }
         self.covered = self.weights.iter().zip(cover(matrix, &next.shares, self.weights.len())).map(|(w, held)| w * held.min(1.0)).sum();
         self.current = next;
@@ -113,12 +115,12 @@ impl Gradient {
     /// Pock and Chambolle's safe steps. A column's step grows with its share, so that the many idle
     /// ones do not slow the prices.
     fn step_lengths(&self, matrix: &Matrix) -> (Vec<f64>, Vec<f64>) {
-        let sizes: Vec<f64> = self.current.shares.iter().map(|share| share * knob("AFF", 1.0) + knob("EPS", 0.05)).collect();
+        let sizes: Vec<f64> = self.current.shares.iter().map(|share| share + IDLE_SHARE).collect();
         let mut prefix = Vec::new();
         kernel::prefix_sums(&self.weights, &mut prefix);
         let of_column = |(column, size): (usize, &f64)| size / (self.balance * matrix.get(column).sum(&prefix).max(1.0));
         let crowds = cover(matrix, &sizes, self.weights.len());
-        let of_row = |(weight, crowd): (&f64, f64)| knob("ETA", 1.0) * self.balance * weight / crowd.max(1e-3);
+        let of_row = |(weight, crowd): (&f64, f64)| self.balance * weight / crowd.max(1e-3);
         (sizes.iter().enumerate().map(of_column).collect(), self.weights.iter().zip(crowds).map(of_row).collect())
     }
 

@@ -2,7 +2,6 @@
 
 use super::{Entering, Leaving, Lp, PIVOT_TOLERANCE, Side, kernel};
 use crate::solver::control::Meter;
-use crate::solver::knob;
 use crate::solver::spans::Matrix;
 
 /// How many of the most gainful columns are priced again before all are.
@@ -10,6 +9,9 @@ const SHORTLIST: usize = 48;
 
 /// How many of those have their edge measured, to find the steepest.
 const MEASURED: usize = 4;
+
+/// How many tight rows have theirs measured, which costs less.
+const MEASURED_ROWS: usize = 16;
 
 /// A row that the step reaches at `distance`, after which the slope is less by `drop`.
 #[derive(Clone, Copy)]
@@ -74,7 +76,7 @@ impl Lp {
     /// The edge that gains most for its length. A row that it frees is put on its new side.
     fn steepest_edge(&mut self, shortlist: &[(f64, u32)], matrix: &Matrix) -> Option<(Entering, Vec<f64>)> {
         let (mut steepest, mut edge) = (0.0, None);
-        for &(gain, column) in shortlist.iter().take(knob("MEAS", 4.0) as usize) {
+        for &(gain, column) in shortlist.iter().take(MEASURED) {
             let direction = self.direction_of(matrix.get(column as usize));
             let slope = gain * gain / (1.0 + kernel::dot(&direction, &direction));
             if slope > steepest {
@@ -84,7 +86,7 @@ impl Lp {
         let gain = |row: usize| (self.price[row] - self.below[row]).max(self.above[row] - self.price[row]);
         let rows = self.tight.iter().enumerate().map(|(slot, &row)| (gain(row as usize), slot, row as usize));
         let mut rows: Vec<_> = rows.filter(|&(gain, ..)| gain > self.tolerance).collect();
-        super::keep_largest(&mut rows, knob("ROWS", 16.0) as usize, |&(gain, ..)| gain);
+        super::keep_largest(&mut rows, MEASURED_ROWS, |&(gain, ..)| gain);
         let mut freed = None;
         for (gain, slot, row) in rows {
             let slope = gain * gain / kernel::dot(self.kernel.row(slot), self.kernel.row(slot));

@@ -23,11 +23,11 @@ const LARGEST_BATCH: usize = 256;
 
 /// The effort for which the search of a cell stays exact. Only cells whose disks hold tens of
 /// thousands of points need more, and the neighbourhood closes the gap that haste leaves there.
-const PATIENCE: u64 = if cfg!(test) { 0 } else { 10_000_000 };
+const PATIENCE: u64 = if cfg!(test) { 20_000 } else { 10_000_000 };
 
 /// A cell is searched this far below what is asked, so that it is not back at the next step.
 fn look_ahead(threshold: i64) -> i64 {
-    threshold - threshold / 32
+    threshold - threshold / 16
 }
 
 struct Root {

@@ -15,7 +15,7 @@ use crate::solver::instance::Instance;
 use crate::solver::spans::{self, Span};
 
 /// Work between two looks at the clock.
-const CHECK_TICKS: u64 = 200_000;
+const CHECK_TICKS: u64 = if cfg!(test) { 10_000 } else { 200_000 };
 
 pub struct Node {
     pub region: Region,
@@ -107,7 +107,7 @@ impl Quest for Best {
 
     fn pace(&mut self, spent: u64) {
         if spent > self.patience {
-            self.haste = (1.05 * self.haste + 1e-4).min(0.5);
+            self.haste = (0.005 * (spent as f64 / self.patience as f64 - 1.0).powi(2)).min(0.5);
         }
     }
 

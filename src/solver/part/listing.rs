@@ -61,12 +61,15 @@ impl Quest for Collector {
 }
 
 impl Listing {
-    pub const FIRST_SIZE: usize = if cfg!(test) { 24 } else { 20_000 };
+    /// A short listing often holds the best answer, which narrows the next. But each listing solves
+    /// its LP afresh, and that costs more the more disks there are.
+    pub fn first_size(disks: usize) -> usize {
+        if cfg!(test) { 24 } else { 500 + 10 * disks.min(100).pow(2) }
+    }
 
     /// Lists at most `size` candidates, for answers above `cutoff`. Gives up if told to stop.
     pub fn new(relaxation: &Relaxation, (cells, known): (&[Admitted], &Selection), (cutoff, size): (i64, usize), forest: &Forest, meter: &mut Meter) -> Option<Self> {
         let (disks, (prices, line)) = (relaxation.disks, relaxation.best.as_ref()?);
-        let t0 = meter.control.elapsed();
         let size = affordable(size, relaxation, forest, meter)?;
         let heavy = |floor: i64| (0..cells.len()).filter(move |&cell| cells[cell].heaviest << prices.shift > floor);
         let wanted = line.floor(disks, cutoff);
@@ -113,7 +116,6 @@ impl Listing {
         let candidates: Vec<_> = kept.iter().map(|&column| Arc::clone(&listed[column as usize])).collect();
         let labels = (0..).zip(&candidates).map(|(id, candidate)| Label { id, at: candidate.at }).collect();
         let pool = Pool::new(&relaxation.rows, &matrix, &kept, labels, meter);
-        if crate::solver::knob("TRACE", 0.0) > 0.0 { eprintln!("{:?} listing k={disks} raw {} kept {} rows {} spans/col {} took {:?} bound {} outside {} cutoff {cutoff}", meter.control.elapsed(), matrix.len(), kept.len(), pool.rows.len(), pool.columns.span_count() / kept.len().max(1), meter.control.elapsed() - t0, line.bound(disks), line.bound_with(disks, floor)); }
         let holders = Holders::new(&candidates, relaxation);
         let mut start = BTreeMap::new();
         for (candidate, share) in relaxation.support() {

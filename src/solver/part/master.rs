@@ -1,17 +1,17 @@
 //! The LP over a relaxation's columns, by whichever method suits its size.
 
 use crate::solver::control::{Meter, Rule};
-use crate::solver::knob;
 use crate::solver::lp::Lp;
 use crate::solver::lp::gradient::Gradient;
-use crate::solver::pricing::Row;
+use crate::solver::pricing::{Line, Row};
 use crate::solver::spans::{Matrix, Span};
 
 /// A pivot costs the square of the kernel. Past this size the first-order method is faster.
-fn largest_kernel() -> usize { if cfg!(test) { 12 } else { knob("KERNEL", 150.0) as usize } }
+const LARGEST_KERNEL: usize = if cfg!(test) { 12 } else { 150 };
 
-/// The first-order method gets no closer than about this share of the weight in fair time.
-const ACCURACY: f64 = 2e-5;
+/// The first-order method stops once its gap is this share of a disk's price. The listing is then
+/// short, and the simplex method finishes sooner on that.
+const ACCURACY: f64 = 0.02;
 
 /// Nor does it go on for more steps than this.
 const MOST_STEPS: usize = 10_000;
@@ -29,7 +29,7 @@ impl Master {
         disks: usize,
         (shares, prices): (&[(u32, f64)], impl FnOnce() -> Vec<f64>),
     ) -> Self {
-        if shares.len().max(2 * disks) > largest_kernel() && is_crowded(rows, shares.len().max(2 * disks)) {
+        if is_too_large(shares.len().max(2 * disks), rows) {
             Self::FirstOrder(Gradient::new(rows, disks, shares, prices()))
         } else {
             Self::Simplex(Box::new(Lp::new((rows, names), matrix, disks, shares)))
@@ -38,7 +38,7 @@ impl Master {
 
     /// Improves the solution enough for a round of pricing. False if the effort ran out first.
     pub fn advance(&mut self, (rows, matrix): (&[Row], &Matrix), disks: usize, meter: &mut Meter) -> bool {
-        if let Self::Simplex(lp) = self && lp.shares().len() > largest_kernel() && is_crowded(rows, lp.shares().len()) {
+        if let Self::Simplex(lp) = self && is_too_large(lp.shares().len(), rows) {
             *self = Self::FirstOrder(Gradient::new(rows, disks, &lp.shares(), lp.prices().to_vec()));
         }
         match self {
@@ -57,11 +57,12 @@ impl Master {
     }
 
     /// Whether more rounds could help, given the columns that the last one found and its bound.
-    pub fn can_improve<'a>(&self, mut found: impl Iterator<Item = &'a [Span]>, bound: f64) -> bool {
+    pub fn can_improve<'a>(&self, mut found: impl Iterator<Item = &'a [Span]>, line: &Line, disks: usize) -> bool {
         match self {
             Self::Simplex(lp) => found.any(|column| lp.would_take(column)),
             Self::FirstOrder(gradient) => {
-                bound - gradient.covered() > ACCURACY * bound && gradient.steps() < MOST_STEPS
+                let (bound, price) = (line.estimate(disks), line.estimate(1) - line.estimate(0));
+                bound - gradient.covered() > ACCURACY * price && gradient.steps() < MOST_STEPS
             }
         }
     }
@@ -104,7 +105,7 @@ impl Master {
     }
 }
 
-/// Whether the kernel, and not the pass over the rows, is what a pivot costs.
-fn is_crowded(rows: &[Row], kernel: usize) -> bool {
-    kernel * kernel > knob("CROWD", 4.0) as usize * rows.len()
+/// With very many rows it is the pass over them that a pivot costs, and not the kernel.
+fn is_too_large(kernel: usize, rows: &[Row]) -> bool {
+    kernel > LARGEST_KERNEL && kernel * kernel > 4 * rows.len()
 }

@@ -102,12 +102,10 @@ impl Part {
         (self.curves.upper_at(disks) - self.curves.lower_at(disks)) as f64 / (spent + 1) as f64
     }
 
-    /// Solves the LP for a count, unless its bound falls well below the cutoff first.
-    pub fn bound(&mut self, Aim { disks, cutoff }: Aim, forest: &Forest, meter: &mut Meter) {
-        // The next steps ask a little less of this count, so the LP goes a little further.
-        let cutoff = cutoff - (self.curves.upper_at(disks) - self.curves.upper_at(disks - 1)) / 8;
-        if self.relax(disks, cutoff, forest, meter) && self.is_short_of(Aim { disks, cutoff }) {
-            self.attempts.entry(disks).or_default();
+    /// Solves the LP for a count, unless its bound falls to the cutoff first.
+    pub fn bound(&mut self, aim: Aim, forest: &Forest, meter: &mut Meter) {
+        if self.relax(aim.disks, aim.cutoff, forest, meter) && self.is_short_of(aim) {
+            self.attempts.entry(aim.disks).or_default();
         }
     }
 
@@ -171,7 +169,7 @@ impl Part {
         if has_one || !self.relax(aim.disks, aim.cutoff, forest, meter) || !self.is_short_of(aim) {
             return;
         }
-        let size = attempt.listing.take().map_or(Listing::FIRST_SIZE, |listing| listing.next_size());
+        let size = attempt.listing.take().map_or(Listing::first_size(aim.disks), |listing| listing.next_size());
         let known = self.curves.answer(aim.disks);
         if let Some(relaxation) = self.relaxations.last() {
             attempt.listing = Listing::new(relaxation, (&self.cells, known), (aim.cutoff.max(known.weight), size), forest, meter);

@@ -14,12 +14,21 @@ use super::{Part, WarmStart};
 use crate::solver::candidate::{Candidate, Selection};
 use crate::solver::control::{Lease, Meter, Rule};
 use crate::solver::instance::Instance;
-use crate::solver::knob;
 use crate::solver::one_disk::forest::{Admitted, Forest};
 use crate::solver::one_disk::tree::Best;
 use crate::solver::pricing::{Line, Prices, Row};
 use crate::solver::search::swaps::Swaps;
 use crate::solver::spans::{Matrix, Numbering, Span, SpanSet};
+
+/// The best prices' share of the blend.
+const STEADINESS: f64 = 0.35;
+
+/// The share of the gap that pricing may give away for speed.
+const SLACK: f64 = 0.1;
+
+/// The search of the pool solves the LP exactly. So the rounds end once the bound is this near the
+/// LP's value, as a share of the gap that would remain.
+const NEAR: f64 = 0.1;
 
 /// The prices of a cell's points when it was last searched, and the bound that came of it.
 #[derive(Default)]
@@ -74,7 +83,7 @@ impl Relaxation {
             known: part.warm.columns.iter().map(|column| column.points.clone()).collect(),
             lp,
             best: None,
-            steadiness: knob("ALPHA", 0.5),
+            steadiness: STEADINESS,
             finished: false,
             rounds: 0,
             ticks_per_search: 0,
@@ -106,31 +115,25 @@ impl Relaxation {
     /// Lowers the bound to `cutoff` if it can. False if it ran out of effort first.
     pub fn run(&mut self, cells: &[Admitted], curves: &mut Curves, cutoff: i64, forest: &Forest, meter: &mut Meter) -> bool {
         let disks = self.disks;
-        let (t0, s0, r0) = (meter.control.elapsed(), meter.spent, self.rounds);
-        let mut lp_ticks = 0;
-        while !self.finished && curves.upper_at(disks) > cutoff.max(curves.lower_at(disks)) {
-            let before = meter.spent;
-            let solved = self.lp.advance((&self.rows, &self.matrix), disks, meter);
-            lp_ticks += meter.spent - before;
-            if !solved {
+        let to_beat = |curves: &Curves| cutoff.max(curves.lower_at(disks));
+        while !self.finished && curves.upper_at(disks) > to_beat(curves) {
+            if !self.lp.advance((&self.rows, &self.matrix), disks, meter) {
                 return false;
             }
             let value = self.lp.covered(&self.rows);
             if value > curves.lower_at(disks) as f64 + 0.5 && (self.rounds.is_power_of_two() || self.is_whole()) {
                 self.round(curves, meter);
             }
-            let found = self.price(cells, curves, value, forest, meter);
+            let can_improve = self.price(cells, curves, value, forest, meter);
             self.rounds += 1;
-            // The search of the pool solves the LP exactly, so it need only be near enough to list.
             let bound = self.best.as_ref().map_or(f64::INFINITY, |(_, line)| line.estimate(disks));
-            let near = bound - value < knob("NEAR", 0.1) * (value - (cutoff.max(curves.lower_at(disks)) + 1) as f64);
-            if near || !found {
+            let is_near = |curves: &Curves| bound - value < NEAR * (value - (to_beat(curves) + 1) as f64);
+            if is_near(curves) || !can_improve {
                 self.round(curves, meter);
-                self.finished = !found || bound - value < knob("NEAR", 0.1) * (value - (cutoff.max(curves.lower_at(disks)) + 1) as f64);
+                self.finished = is_near(curves) || !can_improve;
             }
             self.prune(meter);
         }
-        if knob("TRACE", 0.0) > 0.0 { eprintln!("{:?} relax k={disks} cells {} rows {} cols {} kernel {} rounds {} took {:?} ticks {}us (lp {}us) lower {} lp {:.2} upper {} cutoff {cutoff}", meter.control.elapsed(), cells.len(), self.rows.len(), self.columns.len(), self.lp.shares().len(), self.rounds - r0, meter.control.elapsed() - t0, (meter.spent - s0) / 1000, lp_ticks / 1000, curves.lower_at(disks), self.lp.covered(&self.rows), curves.upper_at(disks)); }
         true
     }
 
@@ -157,7 +160,7 @@ impl Relaxation {
         curves.offer(Selection { weight: swaps.weight, disks });
     }
 
-    /// One round of pricing. False once the LP's own prices find no new column.
+    /// One round of pricing. False once more rounds would not help.
     fn price(&mut self, cells: &[Admitted], curves: &mut Curves, value: f64, forest: &Forest, meter: &mut Meter) -> bool {
         let steadiness = if self.lp.is_exact() { self.steadiness } else { 0.0 };
         let own = self.lp.prices().iter().copied();
@@ -177,19 +180,18 @@ impl Relaxation {
         let floor = if rank == 0 { dearest } else { *of_columns.select_nth_unstable_by_key(rank, |price| -price).1 };
         // While the gap is wide, a column that is nearly the dearest does as well, and costs less.
         let gap = (curves.upper_at(self.disks) + 1) as f64 - value;
-        let slack = (knob("SLACK", 0.1) * gap / self.disks as f64 * (1u64 << prices.shift) as f64) as i64;
+        let slack = (SLACK * gap / self.disks as f64 * (1u64 << prices.shift) as f64) as i64;
         let (highest, found) = self.search(cells, &prices, (floor, slack.max(0)), forest, meter);
         let line = prices.line(&self.rows, 0..self.rows.len(), highest.max(dearest));
         meter.spend(12 * self.rows.len() + self.matrix.span_count());
         curves.bound_by(&line);
-        if knob("TRACE", 0.0) > 3.0 { eprintln!("    round {} lp {value:.2} bound {:.2} found {} kernel {} ticks {}", self.rounds, line.estimate(self.disks), found.len(), self.lp.shares().len(), meter.spent / 1000); }
         if self.best.as_ref().is_none_or(|(_, best)| line.estimate(self.disks) < best.estimate(self.disks)) {
             self.best = Some((prices, line));
         }
         let first_new = self.columns.len();
         found.into_iter().for_each(|column| drop(self.add(Arc::new(column))));
-        let gains = self.lp.can_improve(self.matrix.iter().skip(first_new), line.estimate(self.disks));
-        self.steadiness = if gains { knob("ALPHA", 0.5) } else if steadiness > 0.3 { steadiness / 2.0 } else { 0.0 };
+        let gains = self.lp.can_improve(self.matrix.iter().skip(first_new), &line, self.disks);
+        self.steadiness = if gains { STEADINESS } else { 0.0 };
         gains || blended || meter.control.should_stop()
     }
 
@@ -228,7 +230,7 @@ impl Relaxation {
     /// Drops the cheapest columns once there are many more than the LP uses.
     fn prune(&mut self, meter: &mut Meter) {
         let shares = self.lp.shares();
-        let kept = if self.lp.is_exact() { knob("KEEP", 100.0) as usize + 4 * shares.len() } else { 3 * shares.len() / 2 } + self.searched.len();
+        let kept = if self.lp.is_exact() { 100 + 4 * shares.len() } else { 3 * shares.len() / 2 } + self.searched.len();
         if let Some((prices, _)) = self.best.as_ref().filter(|_| 2 * self.columns.len() > 3 * kept) {
             let mut worth = prices.of_columns(&self.matrix);
             shares.iter().for_each(|&(column, _)| worth[column as usize] = i64::MAX);

@@ -9,13 +9,19 @@ use std::sync::Arc;
 use super::node::View;
 use super::pool::Pool;
 use crate::solver::control::{Meter, Rule};
-use crate::solver::knob;
 use crate::solver::lp::Lp;
 use crate::solver::pricing::Row;
 use crate::solver::spans::{self, Span, SpanSet};
 
 /// A count this near a whole number is taken for one.
 const WHOLE: f64 = 0.01;
+
+/// How many regions a node tries, and how many of them may be balls.
+const TRIALS: usize = 12;
+const TRIALS_OF_BALLS: usize = 8;
+
+/// Every trial gets this many pivots.
+const FIRST_PIVOTS: usize = 12;
 
 /// Some of the pool's columns, whose shares add up to a fraction.
 pub struct Region {
@@ -45,8 +51,8 @@ fn fractionality(count: f64) -> f64 {
 pub fn regions(pool: &Pool, live: &[u32], shares: &[(u32, f64)], meter: &mut Meter) -> Vec<Region> {
     let used: Vec<(u32, f64)> = shares.iter().copied().filter(|&(_, share)| share > 1e-4).collect();
     let mut chosen = Vec::new();
-    pick(balls(pool, &used), knob("BALLS", 8.0) as usize, &used, &mut chosen);
-    let wanted = (knob("BALLS", 8.0) + knob("POINTS", 4.0)) as usize - chosen.len();
+    pick(balls(pool, &used), TRIALS_OF_BALLS, &used, &mut chosen);
+    let wanted = TRIALS - chosen.len();
     pick(points(pool, &used, 8 * wanted), wanted, &used, &mut chosen);
     meter.spend(60 * used.len() * used.len() + 10 * chosen.len() * live.len());
     let region = |proposal: Proposal| {
@@ -73,7 +79,7 @@ fn balls(pool: &Pool, used: &[(u32, f64)]) -> Vec<Proposal> {
         let (mut count, mut best) = (0.0, (0.0, 0.0, 0.0));
         for pair in near.windows(2) {
             count += pair[0].1;
-            let score = fractionality(count) * (pair[1].0 - pair[0].0) / count.max(1.0).powf(knob("SIZE", 0.5));
+            let score = fractionality(count) * (pair[1].0 - pair[0].0) / count.max(1.0).sqrt();
             if score > best.0 {
                 best = (score, count, (pair[0].0 + pair[1].0) / 2.0);
             }
@@ -132,7 +138,7 @@ pub fn choose(view: &View, lp: &Lp, regions: &[Region], (gap, penalty): (f64, i6
         })
         .collect();
     // Each round doubles the pivots and halves the field.
-    let mut pivots = knob("PIVOTS", 12.0) as usize;
+    let mut pivots = FIRST_PIVOTS;
     loop {
         let last = trials.len() == 2;
         let effort = if last { u64::MAX } else { (pivots * pivot) as u64 };
@@ -155,13 +161,12 @@ pub fn choose(view: &View, lp: &Lp, regions: &[Region], (gap, penalty): (f64, i6
         let score = |pair: &[Trial; 2]| pair.iter().map(|trial| trial.drop.min(enough) + 1e-3 * enough).product::<f64>();
         pairs.sort_by(|a, b| score(b).total_cmp(&score(a)));
         let closes = pairs[0].iter().all(|trial| trial.drop >= enough);
-        let kept = if closes { 1 } else { (pairs.len() / knob("CUT", 2.0) as usize).max(1) };
+        let kept = if closes { 1 } else { pairs.len() / 2 };
         trials.truncate(2 * kept);
         pivots *= 2;
     }
     let index = trials[0].index;
     meter.control.note(regions[index].rule);
-    if knob("TRACE", 0.0) > 2.0 { eprintln!("  node cols {} rows {} kernel {} gap {gap:.2} pick {index}/{} {:?} count {:.2} drops {:.2} {:.2} t={:?}", view.columns.len(), view.rows.len(), lp.shares().len(), regions.len(), regions[index].rule, regions[index].count, trials[0].drop, trials[1].drop, meter.control.elapsed()); }
     (index, [0, 1].map(|child| (trials[child].row, trials[child].lp.take().unwrap_or_else(|| lp.clone()))))
 }
 

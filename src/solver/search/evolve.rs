@@ -10,10 +10,11 @@ use super::pool::{Label, Pool};
 use super::swaps::Swaps;
 use super::{Search, Task};
 use crate::solver::control::Meter;
-use crate::solver::knob;
 
 /// Annealing runs side by side in this many chains, on any number of threads.
 const CHAINS: u64 = 2;
+
+const POPULATION: usize = 12;
 
 /// An answer, as columns of the pool in order.
 type Member = (i64, Vec<u32>);
@@ -41,11 +42,8 @@ impl Evolution {
         let effort = effort / CHAINS;
         let chains = self.chains.iter_mut().collect();
         let runs = meter.each(chains, (effort, effort as usize), |chain, meter| chain.run(&best.1, meter));
-        let shown: Vec<i64> = runs.iter().map(|run| run.0).collect();
         runs.into_iter().for_each(|run| self.admit(run, task));
-        let before = meter.spent;
         let child = self.breed(&best, effort / 4, task, meter);
-        if knob("TRACE", 0.0) > 1.0 && effort > 2_000_000 { eprintln!("{:?} anneal k={} pool {} effort {} -> {shown:?} best {} child {} in {}", meter.control.elapsed(), task.disks, task.pool.columns.len(), effort / 1_000_000, best.0, child.0, (meter.spent - before) / 1_000_000); }
         task.offer(task.pool.picks(child.0, &child.1));
     }
 
@@ -55,7 +53,7 @@ impl Evolution {
         if self.population.iter().all(|(_, other)| *other != columns) {
             let place = self.population.partition_point(|&(other, _)| other >= weight);
             self.population.insert(place, (weight, columns));
-            self.population.truncate(knob("POP", 12.0) as usize);
+            self.population.truncate(POPULATION);
         }
     }
 

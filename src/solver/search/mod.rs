@@ -94,8 +94,8 @@ impl Search {
         self.task.cutoff = self.task.cutoff.max(cutoff);
         // The wider the gap, counted in disks, the less likely a proof and the more a guess gains.
         let gap = (self.root.bound - self.task.cutoff) as f64 * self.task.disks as f64 / self.root.bound.max(1) as f64;
-        let share = (crate::solver::knob("SA", 10.0) * gap).powi(2).clamp(crate::solver::knob("SAMIN", 0.2), 8.0);
-        let effort = (self.evolved / crate::solver::knob("GROW", 8.0) as u64).max(LEAST_ANNEALING * (self.task.pool.columns.len() as u64 + 200));
+        let share = (10.0 * gap).powi(2).clamp(0.2, 8.0);
+        let effort = (self.evolved / 8).max(LEAST_ANNEALING * (self.task.pool.columns.len() as u64 + 200));
         if (self.evolved + effort) as f64 <= share * (self.spent - self.evolved) as f64 {
             let evolution = self.evolution.get_or_insert_with(|| Evolution::new(&self.task.pool, meter));
             evolution.step(effort, &mut self.task, meter);

@@ -39,7 +39,8 @@ impl Arrangement {
         for point in doubtful {
             let point = setting.simplest_twin(point);
             let noise = setting.radii.noise.powi(2);
-            let twin = self.distinct.iter().position(|&seen| (seen - point).dot(seen - point) <= noise);
+            let twin =
+                self.distinct.iter().position(|&seen| (seen - point).dot(seen - point) <= noise);
             if twin.is_none() && self.distinct.len() == Self::MOST_DOUBTFUL {
                 return false;
             }
@@ -55,7 +56,11 @@ impl Arrangement {
     }
 
     /// Tries the one centre that settles a tight cluster on the rim, which no split would thin out.
-    pub fn list_one(&mut self, setting: &Setting, doubtful: impl Iterator<Item = Vector> + Clone) -> bool {
+    pub fn list_one(
+        &mut self,
+        setting: &Setting,
+        doubtful: impl Iterator<Item = Vector> + Clone,
+    ) -> bool {
         let Ball { centre: middle, radius } = setting.ball;
         let up = setting.chart.up(middle);
         let toward = doubtful.clone().fold(Vector::default(), |sum, point| sum + (point - middle));
@@ -175,7 +180,8 @@ impl Setting<'_> {
             return point;
         }
         let (middle, sure) = (self.ball.centre, self.radii.accept - self.ball.radius);
-        let keep = |value: f64, middle: f64| if (value - middle).abs() <= sure { middle } else { value };
+        let keep =
+            |value: f64, middle: f64| if (value - middle).abs() <= sure { middle } else { value };
         Vector::new(keep(point.x, middle.x), keep(point.y, middle.y), 0.0)
     }
 }

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::directory::Directory;
 use super::frame::Frame;
 use super::grid::Grid;
-use super::directory::Directory;
 use super::index::Point;
 use super::vector::{Metric, Vector};
 use crate::model::problem::Columns;
@@ -27,7 +27,9 @@ impl Centres {
         keys.sort_unstable();
         let cells = keys.chunk_by(|a, b| Grid::same_cell(a.0, b.0));
         Self {
-            directory: Directory::new(cells.map(|cell| (grid.cell_of(cell[0].0), cell.len() as u32))),
+            directory: Directory::new(
+                cells.map(|cell| (grid.cell_of(cell[0].0), cell.len() as u32)),
+            ),
             at: keys.iter().map(|&(_, id)| frame.raise(flat(id))).collect(),
             ids: keys.into_iter().map(|(_, id)| id).collect(),
         }
@@ -49,8 +51,10 @@ impl Centres {
             for (cell, &column) in cells.columns.iter().enumerate() {
                 let ranges = near.items(column);
                 for point in &points[cells.items(cell..cell + 1)] {
-                    let covers = |centre: &Vector| metric.squared(*centre - point.at) <= radius * radius;
-                    let others = || ranges.iter().flat_map(|r| &self.at[r.clone()]).copied().find(covers);
+                    let covers =
+                        |centre: &Vector| metric.squared(*centre - point.at) <= radius * radius;
+                    let others =
+                        || ranges.iter().flat_map(|r| &self.at[r.clone()]).copied().find(covers);
                     last = last.filter(covers).or_else(others);
                     reached.push(last.is_some());
                     if reached.len() % 4096 == 1 && stop() {

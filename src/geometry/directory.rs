@@ -80,7 +80,9 @@ impl Directory {
     /// What the cells of a row can reach.
     pub fn near(&self, grid: &Grid, row: u32) -> Near<'_> {
         let rows = grid.rows_near(row);
-        let rows = rows.filter_map(|to| self.row(to).map(|cells| (grid.link(row, to), cells, 0))).collect();
+        let rows = rows
+            .filter_map(|to| self.row(to).map(|cells| (grid.link(row, to), cells, 0)))
+            .collect();
         Near { rows, found: Vec::new() }
     }
 }

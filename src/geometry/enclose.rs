@@ -16,7 +16,8 @@ pub fn middle(points: &[Vector], metric: Metric) -> Vector {
     for _ in 0..MOST_ROUNDS {
         let distance = |point: &Vector| (*point - ball.centre).dot(*point - ball.centre);
         let offsets = points.iter().map(|&point| point - origin);
-        let farthest = offsets.max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or_default();
+        let farthest =
+            offsets.max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or_default();
         if distance(&farthest).sqrt() <= ball.radius * (1.0 + 1e-13) {
             break;
         }
@@ -29,7 +30,8 @@ pub fn middle(points: &[Vector], metric: Metric) -> Vector {
 fn smallest_through(new: Vector, old: &[Vector]) -> (Ball, Vec<Vector>) {
     let mut best = (Ball { centre: new, radius: f64::INFINITY }, Vec::new());
     let mut consider = |centre: Vector, support: &[Vector]| {
-        let radius = old.iter().fold((new - centre).length(), |most, &p| most.max((p - centre).length()));
+        let radius =
+            old.iter().fold((new - centre).length(), |most, &p| most.max((p - centre).length()));
         if radius < best.0.radius {
             best = (Ball { centre, radius }, support.to_vec());
         }

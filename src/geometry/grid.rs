@@ -169,7 +169,11 @@ impl Grid {
         };
         let flat = places.x.iter().zip(&places.y).map(|(&x, &y)| frame.flatten(x, y));
         let (low, high) = flat.map(|place| (place, place)).fold(nothing(), join);
-        if places.len() == 0 { Self::plane([0.0; 2], [0.0; 2], radius) } else { Self::plane(low, high, radius) }
+        if places.len() == 0 {
+            Self::plane([0.0; 2], [0.0; 2], radius)
+        } else {
+            Self::plane(low, high, radius)
+        }
     }
 
     pub fn side(&self) -> f64 {
@@ -178,7 +182,8 @@ impl Grid {
 
     pub fn holds(&self, [x, y]: [f64; 2]) -> bool {
         let within = |at: f64, count: u32| (0.0..f64::from(count) * self.side).contains(&at);
-        self.earth || (within(x - self.corner[0], self.columns) && within(y - self.corner[1], self.rows))
+        self.earth
+            || (within(x - self.corner[0], self.columns) && within(y - self.corner[1], self.rows))
     }
 
     /// The least and the greatest distance of a band from the equator.
@@ -189,7 +194,11 @@ impl Grid {
 
     #[inline]
     fn columns_in(&self, row: u32) -> u32 {
-        if self.earth { (TAU * self.latitudes(row).0.cos() / self.side) as u32 + 1 } else { self.columns }
+        if self.earth {
+            (TAU * self.latitudes(row).0.cos() / self.side) as u32 + 1
+        } else {
+            self.columns
+        }
     }
 
     #[inline]

@@ -30,7 +30,8 @@ pub fn file_points(
     let shift = rows_per_slab.next_power_of_two().trailing_zeros();
     let slabs = (grid.rows as usize >> shift) + 1;
     let slab_of = |y: f64| (grid.row_of(y) >> shift) as usize;
-    let chunks: Vec<_> = (0..x.len()).step_by(CHUNK).map(|at| at..x.len().min(at + CHUNK)).collect();
+    let chunks: Vec<_> =
+        (0..x.len()).step_by(CHUNK).map(|at| at..x.len().min(at + CHUNK)).collect();
     let counts: Vec<Vec<usize>> = (chunks.par_iter().cloned())
         .map(|chunk| {
             let mut counts = vec![0; slabs];
@@ -106,7 +107,10 @@ fn sort(points: &mut [Point], stop: &(impl Fn() -> bool + Sync)) -> Option<()> {
 
 /// Deals the points into about as many buckets by their keys, which leaves little to compare.
 fn sort_by_buckets(points: &mut [Point]) {
-    let (low, high) = points.iter().map(key).fold((u64::MAX, 0), |(low, high), key| (low.min(key), high.max(key)));
+    let (low, high) = points
+        .iter()
+        .map(key)
+        .fold((u64::MAX, 0), |(low, high), key| (low.min(key), high.max(key)));
     if points.len() < 64 {
         return points.sort_unstable_by_key(key);
     }
@@ -116,14 +120,20 @@ fn sort_by_buckets(points: &mut [Point]) {
     points.iter().for_each(|point| ends[bucket(point) + 1] += 1);
     let largest = ends.iter().copied().max().unwrap_or(0);
     (1..ends.len()).for_each(|next| ends[next] += ends[next - 1]);
-    for point in points.to_vec() {
+    let unsorted = points.to_vec();
+    for point in unsorted {
         let end = &mut ends[bucket(&point)];
         points[*end as usize] = point;
         *end += 1;
     }
     if largest > 16 {
-        let crowded = ends.windows(2).map(|pair| pair[0] as usize..pair[1] as usize).chain(std::iter::once(0..ends[0] as usize));
-        crowded.filter(|bucket| bucket.len() > 16).for_each(|bucket| points[bucket].sort_unstable_by_key(key));
+        let crowded = ends
+            .windows(2)
+            .map(|pair| pair[0] as usize..pair[1] as usize)
+            .chain(std::iter::once(0..ends[0] as usize));
+        crowded
+            .filter(|bucket| bucket.len() > 16)
+            .for_each(|bucket| points[bucket].sort_unstable_by_key(key));
     }
     for next in 1..points.len() {
         let (point, mut at) = (points[next], next);

@@ -45,8 +45,14 @@ impl Probes {
         let half = chart.half_side / CUTS as f64;
         let scale = 1.0 / (radius + metric.to_corner(half));
         let place = |step: usize| (2 * step + 1) as f64 * half - chart.half_side;
-        let at: [Vector; CUTS * CUTS] = std::array::from_fn(|lane| chart.offset(place(lane % CUTS), place(lane / CUTS)) * scale);
-        Self { middles: [at.map(|at| at.x as f32), at.map(|at| at.y as f32), at.map(|at| at.z as f32)], scale, metric }
+        let at: [Vector; CUTS * CUTS] = std::array::from_fn(|lane| {
+            chart.offset(place(lane % CUTS), place(lane / CUTS)) * scale
+        });
+        Self {
+            middles: [at.map(|at| at.x as f32), at.map(|at| at.y as f32), at.map(|at| at.z as f32)],
+            scale,
+            metric,
+        }
     }
 }
 
@@ -77,8 +83,13 @@ fn weigh_probes<const SQUARE: bool>(probes: &Probes, origin: Vector, near: &[&[P
                 let (x, y, z) = (at.x as f32, at.y as f32, at.z as f32);
                 for lane in 0..CUTS * CUTS {
                     let (x, y, z) = (along[lane] - x, across[lane] - y, up[lane] - z);
-                    let inside = if SQUARE { (x * x <= WIDENING) & (y * y <= WIDENING) } else { x * x + y * y + z * z <= WIDENING };
-                    sums[lane] += f32::from_bits(weight.to_bits() & u32::from(inside).wrapping_neg());
+                    let inside = if SQUARE {
+                        (x * x <= WIDENING) & (y * y <= WIDENING)
+                    } else {
+                        x * x + y * y + z * z <= WIDENING
+                    };
+                    sums[lane] +=
+                        f32::from_bits(weight.to_bits() & u32::from(inside).wrapping_neg());
                 }
             }
             for lane in 0..CUTS * CUTS {
@@ -108,12 +119,19 @@ vectorised! {
 }
 
 #[inline(always)]
-fn mark_beyond<const SQUARE: bool>(([x, y, z], limits): ([[f64; 4]; 3], [f64; 4]), first_lane: usize, at: &[Vector], ids: &[u32], masks: &mut [u8]) {
+fn mark_beyond<const SQUARE: bool>(
+    ([x, y, z], limits): ([[f64; 4]; 3], [f64; 4]),
+    first_lane: usize,
+    at: &[Vector],
+    ids: &[u32],
+    masks: &mut [u8],
+) {
     let metric = if SQUARE { Metric::Square } else { Metric::Round };
     for (&id, mask) in ids.iter().zip(masks) {
         let (point, mut lost) = (at[id as usize], 0);
         for lane in 0..4 {
-            let beyond = metric.squared(Vector::new(x[lane], y[lane], z[lane]) - point) > limits[lane];
+            let beyond =
+                metric.squared(Vector::new(x[lane], y[lane], z[lane]) - point) > limits[lane];
             lost |= u8::from(beyond) << lane;
         }
         *mask |= lost << first_lane;
@@ -168,12 +186,19 @@ mod tests {
                 mark_lost_plain(&balls, first_lane, metric, 1.0, &places, &ids, &mut plain);
             }
             assert_eq!(fast, plain);
-            assert_eq!(sum_lost(&prices, &ids, &fast, LANES), sum_lost_plain(&prices, &ids, &fast, LANES));
+            assert_eq!(
+                sum_lost(&prices, &ids, &fast, LANES),
+                sum_lost_plain(&prices, &ids, &fast, LANES)
+            );
 
-            let points: Vec<Point> = places.iter().zip(&prices).map(|(&at, &weight)| Point { at, weight }).collect();
+            let points: Vec<Point> =
+                places.iter().zip(&prices).map(|(&at, &weight)| Point { at, weight }).collect();
             let probes = Probes::new(&Chart { half_side: 0.5, ..Chart::default() }, metric, 1.0);
             let origin = Vector::default();
-            assert_eq!(survey(&probes, origin, &[&points]), survey_plain(&probes, origin, &[&points]));
+            assert_eq!(
+                survey(&probes, origin, &[&points]),
+                survey_plain(&probes, origin, &[&points])
+            );
         }
     }
 }

@@ -5,6 +5,9 @@ use super::error::InputError;
 /// Sizes, coordinates and weights stay below this, so that no square or sum of them overflows.
 pub const LARGEST_NUMBER: f64 = 1e100;
 
+/// A shape is stretched into a disk or a square, and its rounding with it.
+const MOST_ELONGATION: f64 = 1e6;
+
 /// The closed shape that is placed. The rest of the API calls any of them a disk.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shape {
@@ -62,6 +65,10 @@ impl Shape {
                 let reason = format!("{what} must be between 1e-100 and 1e100, not {size:e}");
                 return Err(InputError::new(field, reason));
             }
+        }
+        let (width, height) = (self.half_width, self.half_height);
+        if width.max(height) > MOST_ELONGATION * width.min(height) {
+            return Err(InputError::new(field, "one side is over a million times the other"));
         }
         if !self.angle_degrees.is_finite() {
             let reason = format!("the angle must be a number, not {}", self.angle_degrees);

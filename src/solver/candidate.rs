@@ -14,11 +14,9 @@ const MOST_MOVES: usize = 8;
 #[derive(Debug)]
 pub struct Candidate {
     pub points: Vec<Span>,
-    /// Roughly where its centre is.
-    pub at: Vector,
+    /// Roughly where its centre is. A set has none.
+    pub at: Option<Vector>,
     pub site: Option<u32>,
-    /// The tree that it came from, unless it came from an earlier solve.
-    pub root: Option<u32>,
     placed: OnceLock<Placed>,
 }
 
@@ -44,14 +42,14 @@ impl Selection {
 }
 
 impl Candidate {
-    pub fn new(points: Vec<Span>, at: Vector, site: Option<u32>, root: u32) -> Self {
-        Self { points, at, site, root: Some(root), placed: OnceLock::new() }
+    pub fn new(points: Vec<Span>, at: Option<Vector>, site: Option<u32>) -> Self {
+        Self { points, at, site, placed: OnceLock::new() }
     }
 
     /// The disk at a centre that an earlier solve chose.
     pub fn at_centre(centre: Centre, instance: &Instance) -> Self {
         let placed = OnceLock::from(recount(centre, instance));
-        Self { points: Vec::new(), at: Vector::default(), site: centre.site, root: None, placed }
+        Self { points: Vec::new(), at: None, site: centre.site, placed }
     }
 
     pub fn placed(&self, instance: &Instance) -> &Placed {
@@ -59,7 +57,10 @@ impl Candidate {
             (Some(layout), None) => settle(&self.points, layout, instance),
             (Some(_), Some(site)) => {
                 let sites = &instance.problem.sites;
-                recount(Centre::new(sites.x[site as usize], sites.y[site as usize], self.site), instance)
+                recount(
+                    Centre::new(sites.x[site as usize], sites.y[site as usize], self.site),
+                    instance,
+                )
             }
             (None, _) => recount(Centre::new(0.0, 0.0, self.site), instance),
         })
@@ -99,7 +100,8 @@ fn recount(centre: Centre, instance: &Instance) -> Placed {
             let flat = frame.flatten(centre.x, centre.y);
             let (at, limit) = (frame.raise(flat), radii.recount * radii.recount);
             let near = directory.around(grid, flat).into_iter().flatten();
-            let inside = near.filter(|&p| frame.metric.squared(at - instance.points[p].at) <= limit);
+            let inside =
+                near.filter(|&p| frame.metric.squared(at - instance.points[p].at) <= limit);
             spans::from_sorted(inside.map(|point| point as u32))
         }
     };

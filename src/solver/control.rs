@@ -1,12 +1,10 @@
-//! What every loop of the solver answers to: the clock, a cancel, memory and a budget of effort.
-//!
-//! The search steers by effort, counted in ticks of about a nanosecond's work, and never by the
-//! clock. So a solve that ends by proof takes the same path on any machine and any thread count.
+//! What every loop of the solver answers to: the clock, a cancel and the memory limit.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::memory::Memory;
 use crate::{Cancel, Event, Options, Progress, StopReason};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(1);
@@ -35,7 +33,20 @@ pub enum Rule {
 
 #[cfg(test)]
 impl Rule {
-    pub const ALL: [Self; 12] = [Self::BoxBound, Self::Floor, Self::FirstOrder, Self::PriceBound, Self::PriceFixing, Self::Dominance, Self::MergePoints, Self::NarrowListing, Self::Split, Self::BranchOnRegion, Self::BranchOnPoint, Self::BranchOnCandidate];
+    pub const ALL: [Self; 12] = [
+        Self::BoxBound,
+        Self::Floor,
+        Self::FirstOrder,
+        Self::PriceBound,
+        Self::PriceFixing,
+        Self::Dominance,
+        Self::MergePoints,
+        Self::NarrowListing,
+        Self::Split,
+        Self::BranchOnRegion,
+        Self::BranchOnPoint,
+        Self::BranchOnCandidate,
+    ];
 }
 
 pub struct Control<'a> {
@@ -53,7 +64,6 @@ pub struct Control<'a> {
 
 impl<'a> Control<'a> {
     pub fn new(options: &Options, cancel: &'a Cancel, report: &'a (dyn Fn(Event) + Sync)) -> Self {
-        let limit = usize::try_from(options.memory_limit).unwrap_or(usize::MAX);
         Self {
             began: Instant::now(),
             time_limit: options.time_limit,
@@ -62,7 +72,7 @@ impl<'a> Control<'a> {
             report,
             progress: Mutex::default(),
             reports: AtomicUsize::new(0),
-            memory: Memory { used: Arc::default(), limit },
+            memory: Memory::new(options.memory_limit),
             #[cfg(test)]
             probe: super::tests::Probe::default(),
         }
@@ -129,112 +139,5 @@ impl<'a> Control<'a> {
     #[cfg(test)]
     pub fn note(&self, rule: Rule) {
         self.probe.note(rule);
-    }
-
-    pub fn meter(&self, limit: u64) -> Meter<'_> {
-        Meter { control: self, spent: 0, limit }
-    }
-}
-
-/// Effort spent against a budget. Parallel tasks each get their own, so none sees another's pace.
-pub struct Meter<'a> {
-    pub control: &'a Control<'a>,
-    pub spent: u64,
-    limit: u64,
-}
-
-impl<'a> Meter<'a> {
-    pub fn spend(&mut self, ticks: usize) {
-        self.spent += ticks as u64;
-    }
-
-    pub fn left(&self) -> u64 {
-        self.limit.saturating_sub(self.spent)
-    }
-
-    pub fn is_spent(&self) -> bool {
-        self.control.should_stop() || self.left() == 0
-    }
-
-    /// Runs a task with a budget of its own, whatever is left of this one.
-    pub fn within<R>(&mut self, ticks: u64, task: impl FnOnce(&mut Self) -> R) -> R {
-        let limit = std::mem::replace(&mut self.limit, self.spent.saturating_add(ticks));
-        let result = task(self);
-        self.limit = limit;
-        result
-    }
-
-    /// Runs a task on each item with `limit` ticks, and adds up what they spent. They run side by
-    /// side if `ticks_each`, a guess, makes it worth waking a thread.
-    pub fn each<T: Send, R: Send>(
-        &mut self,
-        items: Vec<T>,
-        (limit, ticks_each): (u64, usize),
-        task: impl Fn(T, &mut Meter<'a>) -> R + Sync,
-    ) -> Vec<R> {
-        use rayon::prelude::*;
-        const WORTH_A_THREAD: usize = 20_000;
-        let control = self.control;
-        let run = |item| {
-            let mut meter = Meter { control, spent: 0, limit };
-            (task(item, &mut meter), meter.spent)
-        };
-        let grain = WORTH_A_THREAD.div_ceil(ticks_each.max(1));
-        let results: Vec<_> = items.into_par_iter().with_min_len(grain).map(run).collect();
-        self.spent += results.iter().map(|(_, spent)| spent).sum::<u64>();
-        results.into_iter().map(|(result, _)| result).collect()
-    }
-}
-
-/// The bytes that the solve's lasting structures hold.
-pub struct Memory {
-    used: Arc<AtomicUsize>,
-    limit: usize,
-}
-
-impl Memory {
-    pub fn lease(&self, bytes: usize) -> Lease {
-        self.used.fetch_add(bytes, Relaxed);
-        Lease { used: Arc::clone(&self.used), bytes }
-    }
-
-    /// What may still be leased. A quarter of the limit is kept for scratch space and the allocator.
-    pub fn available(&self) -> usize {
-        (self.limit - self.limit / 4).saturating_sub(self.used.load(Relaxed))
-    }
-
-    /// Takes bytes out of the limit for good.
-    pub fn reserve(&mut self, bytes: usize) {
-        self.limit = self.limit.saturating_sub(bytes);
-    }
-
-    pub fn limit(&self) -> usize {
-        self.limit
-    }
-}
-
-/// Counts some bytes as used until it is dropped.
-#[derive(Debug)]
-pub struct Lease {
-    used: Arc<AtomicUsize>,
-    bytes: usize,
-}
-
-impl Lease {
-    pub fn bytes(&self) -> usize {
-        self.bytes
-    }
-
-    pub fn resize(&mut self, bytes: usize) {
-        if bytes != self.bytes {
-            self.used.fetch_add(bytes.wrapping_sub(self.bytes), Relaxed);
-            self.bytes = bytes;
-        }
-    }
-}
-
-impl Drop for Lease {
-    fn drop(&mut self) {
-        self.resize(0);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::candidate::{Candidate, Selection};
-use super::control::Meter;
+use super::meter::Meter;
 use super::one_disk::forest::Forest;
 use super::spans::SpanSet;
 
@@ -26,7 +26,11 @@ pub struct Step {
 
 impl<'a> Cover<'a> {
     pub fn new(forest: Forest<'a>) -> Self {
-        Self { counts: vec![0; forest.instance.points.len()], forest, current: Selection::default() }
+        Self {
+            counts: vec![0; forest.instance.points.len()],
+            forest,
+            current: Selection::default(),
+        }
     }
 
     /// The disks, and the recounted weight that they cover.
@@ -35,7 +39,8 @@ impl<'a> Cover<'a> {
     }
 
     pub fn move_to(&mut self, disks: &[Arc<Candidate>]) {
-        let same = self.current.disks.iter().zip(disks).take_while(|(a, b)| Arc::ptr_eq(a, b)).count();
+        let same =
+            self.current.disks.iter().zip(disks).take_while(|(a, b)| Arc::ptr_eq(a, b)).count();
         let mut old = self.current.disks.split_off(same);
         let had: FxHashSet<_> = old.iter().map(Arc::as_ptr).collect();
         let mut keeps = FxHashSet::default();
@@ -84,7 +89,8 @@ impl<'a> Cover<'a> {
     fn count_in(&mut self, disk: &Candidate) {
         let instance = self.forest.instance;
         for point in disk.placed(instance).points.indices() {
-            self.current.weight += instance.points[point].weight * i64::from(self.counts[point] == 0);
+            self.current.weight +=
+                instance.points[point].weight * i64::from(self.counts[point] == 0);
             self.counts[point] += 1;
         }
     }
@@ -98,7 +104,8 @@ impl<'a> Cover<'a> {
         }
         self.current.weight -= freed;
         if freed > 0 {
-            let at = instance.layout().map(|layout| layout.frame.lift(placed.centre.x, placed.centre.y));
+            let at =
+                instance.layout().map(|layout| layout.frame.lift(placed.centre.x, placed.centre.y));
             self.forest.uncover(at, freed);
         }
     }

@@ -26,14 +26,21 @@ impl Goal {
         let target = options.target_share.map(|share| {
             // 80% of 10 is 8, though the float product may be a little more.
             let exact = share * instance.total as f64;
-            let weight = if share == 1.0 { instance.total } else { (exact * (1.0 - 2.0 * f64::EPSILON)).ceil() as i64 };
+            let weight = if share == 1.0 {
+                instance.total
+            } else {
+                (exact * (1.0 - 2.0 * f64::EPSILON)).ceil() as i64
+            };
             weight - instance.existing
         });
         if let Some(share) = options.target_share.filter(|_| target > Some(instance.open)) {
             return Err(out_of_reach(instance, share));
         }
         Ok(Self {
-            most: options.disks.map_or(usize::MAX, |disks| disks as usize).min(instance.problem.point_count),
+            most: options
+                .disks
+                .map_or(usize::MAX, |disks| disks as usize)
+                .min(instance.problem.point_count),
             target,
             sufficient: target.unwrap_or(instance.open),
             gap: options.gap,
@@ -44,7 +51,8 @@ impl Goal {
 
     /// The bound that settles an answer of this weight for i disks.
     pub fn enough_at(&self, i: usize, weight: i64, ledger: &Ledger) -> i64 {
-        let within_gap = weight + (weight as f64 * self.gap / (1.0 - self.gap) * (1.0 - 1e-9)).min(1e17) as i64;
+        let within_gap =
+            weight + (weight as f64 * self.gap / (1.0 - self.gap) * (1.0 - 1e-9)).min(1e17) as i64;
         // Of one disk too few, it is enough to know that they fall short.
         let falls_short = self.prove == Prove::Final && self.one_too_few(ledger) == Some(i);
         if falls_short { within_gap.max(self.sufficient - 1) } else { within_gap }
@@ -67,11 +75,20 @@ fn out_of_reach(instance: &Instance, share: f64) -> InputError {
     let problem = instance.problem;
     let reached: Box<dyn Fn(usize) -> bool> = match instance.layout() {
         Some(layout) => {
-            let sites: Vec<_> = problem.sites.x.iter().zip(&problem.sites.y).map(|(&x, &y)| Centre::new(x, y, None)).collect();
+            let sites: Vec<_> = problem
+                .sites
+                .x
+                .iter()
+                .zip(&problem.sites.y)
+                .map(|(&x, &y)| Centre::new(x, y, None))
+                .collect();
             let assigner = Assigner::new(problem, &sites, layout.radii.widening);
             Box::new(move |p| assigner.assign(problem.points.x[p], problem.points.y[p]).is_some())
         }
-        None => Box::new(|p| instance.points[p].weight > 0 || instance.taken.binary_search_by_key(&(p as u32), |t| t.0).is_ok()),
+        None => Box::new(|p| {
+            instance.points[p].weight > 0
+                || instance.taken.binary_search_by_key(&(p as u32), |t| t.0).is_ok()
+        }),
     };
     let missed = (0..problem.point_count).filter(|&p| instance.input_weight(p) > 0 && !reached(p));
     let points: Vec<u64> = missed.take(NAMED_POINTS).map(|point| point as u64).collect();

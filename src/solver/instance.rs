@@ -2,12 +2,13 @@
 //! disks cover, and a source of candidates.
 
 use super::control::Control;
-use super::spans::{self, Matrix, Span, SpanSet};
+use super::matrix::Matrix;
+use super::spans::{self, Span, SpanSet};
 use super::weights::Scale;
 use crate::geometry::centres::Centres;
+use crate::geometry::directory::Directory;
 use crate::geometry::frame::{Frame, Radii};
 use crate::geometry::grid::Grid;
-use crate::geometry::directory::Directory;
 use crate::geometry::index::{self, Point};
 use crate::model::problem::Columns;
 use crate::{Options, Problem};
@@ -80,24 +81,31 @@ impl<'a> Instance<'a> {
         let large = self.is_large();
         let stop = || large && control.should_stop();
         let Problem { points: input, sites, existing, .. } = self.problem;
-        let largest = |values: &[f64]| values.iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most });
+        let largest = |values: &[f64]| {
+            values.iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most })
+        };
         let (along, across) = rayon::join(|| largest(&input.x), || largest(&input.y));
         let radii = frame.radii(along.max(across), tolerance);
         let grid = Grid::over(&frame, input, radii.recount);
         let weight = |point| self.input_weight(point);
-        let (mut points, directory) = index::file_points((&frame, &grid), (&input.x, &input.y), weight, stop)?;
+        let (mut points, directory) =
+            index::file_points((&frame, &grid), (&input.x, &input.y), weight, stop)?;
 
         let reach_of = |list: &Columns| {
             if list.len() == 0 {
                 return Some(None);
             }
             let centres = Centres::file(&frame, &grid, list);
-            let reached = centres.reach(&grid, (&points, &directory), (frame.metric, radii.recount), stop)?;
+            let reached =
+                centres.reach(&grid, (&points, &directory), (frame.metric, radii.recount), stop)?;
             Some(Some((centres, reached)))
         };
         let (existing, sites) = (reach_of(existing)?, reach_of(sites)?);
         for (name, list) in [("existing disks", &existing), ("sites", &sites)] {
-            if list.as_ref().is_some_and(|(_, reached)| !reached.is_empty() && !reached.contains(&true)) {
+            if list
+                .as_ref()
+                .is_some_and(|(_, reached)| !reached.is_empty() && !reached.contains(&true))
+            {
                 self.warnings.push(format!(
                     "no point is in reach of the {name}: are they in the same units and coordinate \
                      system as the points, and is the size of the disks right?"
@@ -108,11 +116,15 @@ impl<'a> Instance<'a> {
             self.taken = take(&mut points, (0..reached.len()).filter(|&point| reached[point]));
         }
         let sites = sites.map(|(centres, reached)| {
-            points.iter_mut().zip(reached).for_each(|(point, near)| point.weight *= i64::from(near));
+            points
+                .iter_mut()
+                .zip(reached)
+                .for_each(|(point, near)| point.weight *= i64::from(near));
             centres
         });
         self.points = points;
-        self.source = Source::Space(Box::new(Layout { frame, radii, tolerance, grid, directory, sites }));
+        self.source =
+            Source::Space(Box::new(Layout { frame, radii, tolerance, grid, directory, sites }));
         Some(())
     }
 
@@ -127,7 +139,10 @@ impl<'a> Instance<'a> {
             members.sort_unstable();
             sets.push(spans::from_sorted(members));
         }
-        let point = |p| Point { weight: self.input_weight(p) * i64::from(held[p] || reached[p]), ..Point::default() };
+        let point = |p| Point {
+            weight: self.input_weight(p) * i64::from(held[p] || reached[p]),
+            ..Point::default()
+        };
         let mut points: Vec<Point> = (0..count).map(point).collect();
         if !reached.contains(&true) && !held.contains(&true) {
             self.warnings.push(

@@ -36,7 +36,9 @@ fn climb_hulls(curves: &[&[i64]], count: usize) -> (Share, Option<i64>) {
         let first = edges.len();
         for end in 1..curve.len().min(count + 1) {
             let mut edge = Edge { rise: curve[end] - curve[end - 1], run: 1, part, end };
-            while edges.len() > first && let Some(last) = edges.pop_if(|last| steeper(&edge, last).is_lt()) {
+            while edges.len() > first
+                && let Some(last) = edges.pop_if(|last| steeper(&edge, last).is_lt())
+            {
                 (edge.rise, edge.run) = (edge.rise + last.rise, edge.run + last.run);
             }
             edges.push(edge);
@@ -49,7 +51,8 @@ fn climb_hulls(curves: &[&[i64]], count: usize) -> (Share, Option<i64>) {
         edges.truncate(count);
     }
     edges.sort_unstable_by(order);
-    let mut share = Share { weight: curves.iter().map(|curve| curve[0]).sum(), counts: vec![0; curves.len()] };
+    let mut share =
+        Share { weight: curves.iter().map(|curve| curve[0]).sum(), counts: vec![0; curves.len()] };
     let mut left = count;
     for edge in edges {
         if edge.run > left {
@@ -67,7 +70,8 @@ fn search(curves: &[&[i64]], count: usize, cutoff: i64, price: i64) -> Option<Sh
     let counts_of = |curve: &[i64]| 0..curve.len().min(count + 1);
     let peak = |curve: &&[i64]| counts_of(curve).map(|k| profit(curve, k)).max().unwrap_or(0);
     let peaks: Vec<i128> = curves.iter().map(peak).collect();
-    let gap = peaks.iter().sum::<i128>() + i128::from(price) * count as i128 - i128::from(cutoff) - 1;
+    let gap =
+        peaks.iter().sum::<i128>() + i128::from(price) * count as i128 - i128::from(cutoff) - 1;
     if gap < 0 {
         return None;
     }

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use super::candidate::Selection;
-use super::control::{Control, Lease};
+use super::control::Control;
 use super::cover::Step;
 use super::instance::Instance;
+use super::memory::Lease;
 use crate::{Branch, Event, Iteration, Phase, Progress};
 
 #[derive(Default)]
@@ -43,9 +44,13 @@ impl<'a> Ledger<'a> {
 
     /// A bound for a count beyond the last, from what is known so far.
     pub fn bound_beyond(&self, disks: usize) -> i64 {
-        let by_gain = self.steps.iter().map(|&(weight, gain)| i128::from(weight) + i128::from(gain) * disks as i128);
+        let by_gain = self
+            .steps
+            .iter()
+            .map(|&(weight, gain)| i128::from(weight) + i128::from(gain) * disks as i128);
         let last = self.last();
-        let on_average = (last > 0).then(|| i128::from(self.entries[last].bound) * disks as i128 / last as i128);
+        let on_average =
+            (last > 0).then(|| i128::from(self.entries[last].bound) * disks as i128 / last as i128);
         by_gain.chain(on_average).fold(i128::from(self.instance.open), i128::min) as i64
     }
 
@@ -99,21 +104,29 @@ impl<'a> Ledger<'a> {
         let now = Some((entry.best.weight, entry.bound));
         if std::mem::replace(&mut entry.reported, now) != now {
             entry.elapsed = self.control.elapsed();
-            let centres = entry.best.disks.iter().map(|disk| disk.placed(self.instance).centre).collect();
+            let centres =
+                entry.best.disks.iter().map(|disk| disk.placed(self.instance).centre).collect();
             self.control.report(Event::Iteration(Iteration { centres, ..self.iteration(disks) }));
         }
     }
 
     pub fn show_progress(&self, phase: Phase, disks: usize) {
         let Iteration { disks, covered_weight, upper_bound, .. } = self.iteration(disks);
-        self.control.set_progress(Progress { phase, disks, covered_weight, upper_bound, ..Progress::default() });
+        self.control.set_progress(Progress {
+            phase,
+            disks,
+            covered_weight,
+            upper_bound,
+            ..Progress::default()
+        });
     }
 
     /// Without its centres. A count that was never reached keeps the last answer.
     pub fn iteration(&self, disks: usize) -> Iteration {
         let entry = &self.entries[disks.min(self.last())];
         let reached = disks <= self.last();
-        let bound = if reached { entry.bound } else { self.bound_beyond(disks).max(entry.best.weight) };
+        let bound =
+            if reached { entry.bound } else { self.bound_beyond(disks).max(entry.best.weight) };
         Iteration {
             disks: disks as u32,
             centres: Vec::new(),

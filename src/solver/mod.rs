@@ -12,6 +12,9 @@ mod knapsack;
 mod ledger;
 mod lp;
 mod m_loop;
+mod matrix;
+mod memory;
+mod meter;
 mod neighbourhood;
 mod one_disk;
 mod part;
@@ -61,7 +64,11 @@ pub fn solve_with(
     run(problem, options, &mut Control::new(options, cancel, &report))
 }
 
-fn run(problem: &Problem, options: &Options, control: &mut Control) -> Result<Solution, InputError> {
+fn run(
+    problem: &Problem,
+    options: &Options,
+    control: &mut Control,
+) -> Result<Solution, InputError> {
     options.check()?;
     problem.check_complete()?;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -73,13 +80,21 @@ fn run(problem: &Problem, options: &Options, control: &mut Control) -> Result<So
     }
 }
 
-fn run_on_pool(problem: &Problem, options: &Options, control: &mut Control) -> Result<Solution, InputError> {
+fn run_on_pool(
+    problem: &Problem,
+    options: &Options,
+    control: &mut Control,
+) -> Result<Solution, InputError> {
     let mut instance = Instance::unprepared(problem);
     let (covered_weight, upper_bound) = (0.0, instance.scale.to_user(instance.total));
     control.set_progress(Progress { covered_weight, upper_bound, ..Progress::default() });
     control.memory.reserve(problem.bytes());
     let prepared = if control.memory.limit() < BYTES_PER_POINT * problem.point_count {
         control.stop(StopReason::MemoryLimit);
+        let needed = (problem.bytes() + BYTES_PER_POINT * problem.point_count).div_ceil(1 << 20);
+        instance
+            .warnings
+            .push(format!("the points alone need {needed} MiB, which is over the memory limit"));
         None
     } else {
         instance.prepare(options, control)
@@ -93,4 +108,3 @@ fn run_on_pool(problem: &Problem, options: &Options, control: &mut Control) -> R
     m_loop.run(&options.resume);
     Ok(solution::assemble(&instance, &goal, &m_loop.ledger, control))
 }
-

@@ -9,11 +9,12 @@
 use std::collections::BTreeMap;
 
 use super::candidate::Selection;
-use super::control::{Meter, Rule};
+use super::control::Rule;
 use super::knapsack::{self, Share};
+use super::meter::Meter;
 use super::one_disk::forest::{Admitted, Forest};
-use super::part::{Aim, Part};
 use super::part::curves::Curves;
+use super::part::{Aim, Part};
 use super::spans::SpanSet;
 use super::union_find::UnionFind;
 
@@ -64,10 +65,14 @@ impl Neighbourhood {
         let (disks, mut finding) = (query.disks, Finding { better: None, bound: query.bound });
         let mut weight = query.known.weight;
         loop {
-            let lowers: Vec<&[i64]> = self.parts.values().map(|part| part.curves.lower.as_slice()).collect();
+            let lowers: Vec<&[i64]> =
+                self.parts.values().map(|part| part.curves.lower.as_slice()).collect();
             if let Some(share) = knapsack::best_share(&lowers, disks, weight) {
                 weight = share.weight;
-                finding.better = Some(Curves::join_answers(self.parts.values().map(|part| &part.curves), &share));
+                finding.better = Some(Curves::join_answers(
+                    self.parts.values().map(|part| &part.curves),
+                    &share,
+                ));
             }
             let Some(share) = self.highest_bound(disks, weight, forest, meter) else {
                 finding.bound = weight;
@@ -82,17 +87,32 @@ impl Neighbourhood {
         }
     }
 
-    fn highest_bound(&self, disks: usize, cutoff: i64, forest: &mut Forest, meter: &mut Meter) -> Option<Share> {
+    fn highest_bound(
+        &self,
+        disks: usize,
+        cutoff: i64,
+        forest: &mut Forest,
+        meter: &mut Meter,
+    ) -> Option<Share> {
         let (heaviest, total) = (forest.heaviest_outside(), forest.instance.open);
-        let outside: Vec<i64> = (0..=disks as i64).map(|count| heaviest.saturating_mul(count).min(total)).collect();
-        let mut uppers: Vec<&[i64]> = self.parts.values().map(|part| part.curves.upper.as_slice()).collect();
+        let outside: Vec<i64> =
+            (0..=disks as i64).map(|count| heaviest.saturating_mul(count).min(total)).collect();
+        let mut uppers: Vec<&[i64]> =
+            self.parts.values().map(|part| part.curves.upper.as_slice()).collect();
         uppers.push(&outside);
         meter.spend(40 * uppers.iter().map(|upper| 4 + upper.len().min(disks + 1)).sum::<usize>());
         knapsack::best_share(&uppers, disks, cutoff)
     }
 
     /// Tightens whichever bound of a sharing is cheapest: an LP, then the floor, then a search.
-    fn work_on(&mut self, share: &Share, cutoff: i64, query: &Query, forest: &mut Forest, meter: &mut Meter) {
+    fn work_on(
+        &mut self,
+        share: &Share,
+        cutoff: i64,
+        query: &Query,
+        forest: &mut Forest,
+        meter: &mut Meter,
+    ) {
         self.hand_down(query.known, share, forest);
         meter.spend(200 * query.known.disks.len() + 50 * self.parts.len());
         let mut aims = self.aims(share, cutoff);
@@ -106,7 +126,9 @@ impl Neighbourhood {
         if share.counts[self.parts.len()] > 0 {
             floor = (outside - (share.weight - cutoff)).max(outside - outside / 8) - 1;
         }
-        if !aims.is_empty() && aims.iter().all(|(first, aim)| !self.parts[first].is_searching(aim.disks)) {
+        if !aims.is_empty()
+            && aims.iter().all(|(first, aim)| !self.parts[first].is_searching(aim.disks))
+        {
             // A part that grows loses its searches, so it takes in now what it is likely to need.
             floor = floor.min((cutoff - query.bound_before).max(self.last_gain(share) / 2));
         }
@@ -125,26 +147,49 @@ impl Neighbourhood {
 
     /// For each part that is open in a sharing, the bound that would rule the sharing out.
     fn aims(&self, share: &Share, cutoff: i64) -> Vec<(u32, Aim)> {
-        let open = self.parts.iter().zip(&share.counts).filter(|((_, part), disks)| part.is_open(**disks));
-        let aim = |part: &Part, disks| Aim { disks, cutoff: part.curves.upper_at(disks) - (share.weight - cutoff) };
+        let open =
+            self.parts.iter().zip(&share.counts).filter(|((_, part), disks)| part.is_open(**disks));
+        let aim = |part: &Part, disks| Aim {
+            disks,
+            cutoff: part.curves.upper_at(disks) - (share.weight - cutoff),
+        };
         open.map(|((&first, part), &disks)| (first, aim(part, disks))).collect()
     }
 
     /// What will be wanted next if this aim is met, so that a second thread can start on it.
-    fn aim_after(&mut self, (first, aim): (u32, Aim), cutoff: i64, disks: usize, forest: &mut Forest, meter: &mut Meter) -> Option<(u32, Aim)> {
+    fn aim_after(
+        &mut self,
+        (first, aim): (u32, Aim),
+        cutoff: i64,
+        disks: usize,
+        forest: &mut Forest,
+        meter: &mut Meter,
+    ) -> Option<(u32, Aim)> {
         let curves = &mut self.parts.get_mut(&first)?.curves;
         let met = aim.cutoff.max(curves.lower_at(aim.disks));
         let unmet = std::mem::replace(&mut curves.upper[aim.disks], met);
-        let next = self.highest_bound(disks, cutoff, forest, meter).map(|share| self.aims(&share, cutoff));
+        let next =
+            self.highest_bound(disks, cutoff, forest, meter).map(|share| self.aims(&share, cutoff));
         self.parts.get_mut(&first)?.curves.upper[aim.disks] = unmet;
-        next?.into_iter().find(|(other, next)| (*other, next.disks) != (first, aim.disks) && self.parts[other].is_relaxed(next.disks))
+        next?.into_iter().find(|(other, next)| {
+            (*other, next.disks) != (first, aim.disks) && self.parts[other].is_relaxed(next.disks)
+        })
     }
 
     /// Gives each of the parts that have aims one turn, side by side.
-    fn run(&mut self, aims: &[(u32, Aim)], meter: &mut Meter, task: impl Fn(&mut Part, &[Aim], &mut Meter) + Sync) {
+    fn run(
+        &mut self,
+        aims: &[(u32, Aim)],
+        meter: &mut Meter,
+        task: impl Fn(&mut Part, &[Aim], &mut Meter) + Sync,
+    ) {
         let mut by_part: BTreeMap<u32, Vec<Aim>> = BTreeMap::new();
         aims.iter().for_each(|&(first, aim)| by_part.entry(first).or_default().push(aim));
-        let work = self.parts.iter_mut().filter_map(|(first, part)| Some((part, by_part.remove(first)?))).collect();
+        let work = self
+            .parts
+            .iter_mut()
+            .filter_map(|(first, part)| Some((part, by_part.remove(first)?)))
+            .collect();
         let limit = (meter.left() / aims.len().max(1) as u64).clamp(1, TURN);
         meter.each(work, (limit, 100_000), |(part, aims), meter| task(part, &aims, meter));
     }
@@ -153,12 +198,25 @@ impl Neighbourhood {
     fn hand_down(&mut self, known: &Selection, share: &Share, forest: &Forest) {
         let mut by_part: BTreeMap<u32, Vec<_>> = BTreeMap::new();
         for disk in &known.disks {
-            if let Some(cell) = disk.points.first().and_then(|span| self.reached_by[span.start as usize].checked_sub(1)) {
+            if let Some(cell) = disk
+                .points
+                .first()
+                .and_then(|span| self.reached_by[span.start as usize].checked_sub(1))
+            {
                 by_part.entry(self.groups.find(cell)).or_default().push(disk);
             }
         }
-        for ((first, part), _) in self.parts.iter_mut().zip(&share.counts).filter(|((_, part), disks)| part.is_open(**disks)) {
-            let own = by_part.remove(first).into_iter().flatten().filter(|disk| disk.points.first_outside(&part.points).is_none());
+        for ((first, part), _) in self
+            .parts
+            .iter_mut()
+            .zip(&share.counts)
+            .filter(|((_, part), disks)| part.is_open(**disks))
+        {
+            let own = by_part
+                .remove(first)
+                .into_iter()
+                .flatten()
+                .filter(|disk| disk.points.first_outside(&part.points).is_none());
             part.curves.offer(Selection::of(own.cloned().collect(), forest.instance));
         }
     }
@@ -166,7 +224,10 @@ impl Neighbourhood {
     /// About what the last disk of a sharing adds.
     fn last_gain(&self, share: &Share) -> i64 {
         let counts = self.parts.values().zip(&share.counts).filter(|(_, count)| **count > 0);
-        counts.map(|(part, &count)| part.curves.upper_at(count) - part.curves.upper_at(count - 1)).min().unwrap_or(0)
+        counts
+            .map(|(part, &count)| part.curves.upper_at(count) - part.curves.upper_at(count - 1))
+            .min()
+            .unwrap_or(0)
     }
 
     fn admit(&mut self, floor: i64, enough: usize, forest: &mut Forest, meter: &mut Meter) {

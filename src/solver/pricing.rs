@@ -7,7 +7,8 @@
 //! The LP only suggests prices. They are rounded to integers here and the bound is summed
 //! exactly, so a numerical slip costs time and never truth.
 
-use super::spans::{self, Matrix, SpanSet};
+use super::matrix::Matrix;
+use super::spans::{self, SpanSet};
 
 /// A concave function of how many disks hold a row: it is `weight` at `level`, and has slope
 /// `below` up to there and `above` beyond.
@@ -102,7 +103,8 @@ impl Prices {
     /// The line over some of the rows, if no disk there is priced above `highest`.
     pub fn line(&self, rows: &[Row], among: impl Iterator<Item = usize>, highest: i64) -> Line {
         let term = |row: usize| {
-            i128::from(rows[row].weight << self.shift) - i128::from(self.of_rows[row]) * i128::from(rows[row].level)
+            i128::from(rows[row].weight << self.shift)
+                - i128::from(self.of_rows[row]) * i128::from(rows[row].level)
         };
         Line { constant: among.map(term).sum(), slope: highest.max(0), shift: self.shift }
     }

@@ -16,16 +16,23 @@ pub fn assemble(instance: &Instance, goal: &Goal, ledger: &Ledger, control: &Con
     let sufficient = last.best.weight >= goal.sufficient;
     // A stop leaves the counts that were never reached with the last answer and a bound.
     let counts = if sufficient || goal.target.is_some() { ledger.last() } else { goal.most };
-    let mut iterations: Vec<Iteration> = (1..=counts).map(|disks| ledger.iteration(disks)).collect();
+    let mut iterations: Vec<Iteration> =
+        (1..=counts).map(|disks| ledger.iteration(disks)).collect();
     let end = ledger.iteration(if sufficient { counts } else { goal.most });
     if iterations.is_empty() && goal.target.is_none() {
         iterations.push(ledger.iteration(1));
     }
     let target = goal.target.map(|target| {
         let too_few = ledger.entries.iter().rposition(|entry| entry.bound < target);
-        TargetOutcome { reached: sufficient, min_disks: too_few.map_or(0, |disks| disks as u32 + 1) }
+        TargetOutcome {
+            reached: sufficient,
+            min_disks: too_few.map_or(0, |disks| disks as u32 + 1),
+        }
     });
-    let proven = |i: usize| ledger.entries[i].bound <= Goal { gap: 0.0, ..*goal }.enough_at(i, ledger.entries[i].best.weight, ledger);
+    let proven = |i: usize| {
+        ledger.entries[i].bound
+            <= Goal { gap: 0.0, ..*goal }.enough_at(i, ledger.entries[i].best.weight, ledger)
+    };
     let stop_reason = match control.stop_reason() {
         _ if end.optimal && goal.counts_to_prove(ledger).all(proven) => StopReason::Proven,
         Some(reason) => reason,
@@ -53,11 +60,13 @@ pub fn assemble(instance: &Instance, goal: &Goal, ledger: &Ledger, control: &Con
 /// The disks, each adding most to those before it. One that adds nothing is left out.
 fn describe(placed: &[&Placed], instance: &Instance) -> Vec<Disk> {
     let mut covered = vec![false; instance.points.len()];
-    let mut queue: BinaryHeap<_> = (0..placed.len()).map(|disk| (i64::MAX, Reverse(disk))).collect();
+    let mut queue: BinaryHeap<_> =
+        (0..placed.len()).map(|disk| (i64::MAX, Reverse(disk))).collect();
     let mut disks = Vec::new();
     while let Some((before, Reverse(disk))) = queue.pop() {
         let points = &placed[disk].points;
-        let added = points.indices().filter(|&p| !covered[p]).map(|p| instance.points[p].weight).sum();
+        let added =
+            points.indices().filter(|&p| !covered[p]).map(|p| instance.points[p].weight).sum();
         if added < before {
             queue.push((added, Reverse(disk)));
         } else if added > 0 {
@@ -75,13 +84,19 @@ fn describe(placed: &[&Placed], instance: &Instance) -> Vec<Disk> {
 
 fn weight_inside(disk: &Placed, instance: &Instance) -> i64 {
     let first_from = |point: u32| instance.taken.partition_point(|&(taken, _)| taken < point);
-    let taken = disk.points.iter().flat_map(|span| &instance.taken[first_from(span.start)..first_from(span.end)]);
+    let taken = disk
+        .points
+        .iter()
+        .flat_map(|span| &instance.taken[first_from(span.start)..first_from(span.end)]);
     instance.weigh(&disk.points) + taken.map(|&(_, weight)| weight).sum::<i64>()
 }
 
 fn margin(disk: &Placed, instance: &Instance) -> Option<f64> {
     let layout = instance.layout()?;
     let centre = layout.frame.lift(disk.centre.x, disk.centre.y);
-    let margins = disk.points.indices().map(|p| layout.frame.margin(centre, instance.points[p].at, layout.tolerance));
+    let margins = disk
+        .points
+        .indices()
+        .map(|p| layout.frame.margin(centre, instance.points[p].at, layout.tolerance));
     margins.reduce(f64::min)
 }

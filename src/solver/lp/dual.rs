@@ -2,8 +2,9 @@
 //! trial branch can stop at any time.
 
 use super::{Entering, Leaving, Lp, PERTURBATION, PIVOT_TOLERANCE, Side, kernel};
-use crate::solver::control::Meter;
-use crate::solver::spans::{Matrix, SpanSet};
+use crate::solver::matrix::Matrix;
+use crate::solver::meter::Meter;
+use crate::solver::spans::SpanSet;
 
 /// Smaller faults are the perturbation's.
 const FEASIBILITY: f64 = 4.0 * PERTURBATION;
@@ -37,7 +38,12 @@ pub struct Descent {
 impl Lp {
     /// Lowers the bound until it is the LP's, has fallen by `enough`, or the effort is spent.
     /// `by_row` is the transpose of `matrix`.
-    pub fn solve_dual(&mut self, (matrix, by_row): (&Matrix, &Matrix), enough: f64, meter: &mut Meter) -> Descent {
+    pub fn solve_dual(
+        &mut self,
+        (matrix, by_row): (&Matrix, &Matrix),
+        enough: f64,
+        meter: &mut Meter,
+    ) -> Descent {
         let mut descent = Descent { drop: 0.0, finished: false };
         self.balance_prices(matrix);
         let mut gains: Vec<f64> = matrix.iter().map(|column| self.gain(column)).collect();
@@ -54,13 +60,19 @@ impl Lp {
                 Fault::Row(row) if self.side[row] == Side::Below => -1.0,
                 _ => 1.0,
             };
-            let moves = self.tight.iter().zip(&over).map(|(&row, over)| (row as usize, -own * over));
+            let moves =
+                self.tight.iter().zip(&over).map(|(&row, over)| (row as usize, -own * over));
             let mut moves: Vec<_> = moves.filter(|(_, rate)| rate.abs() > 1e-12).collect();
             if let Fault::Row(row) = fault {
                 moves.push((row, own));
             }
-            meter.spend(self.dual_pivot_ticks(matrix) + self.column_rates(&moves, by_row, matrix.len(), &mut rates));
-            let Some((block, step)) = self.first_block(fault, own, &over, &gains, &rates) else { break };
+            meter.spend(
+                self.dual_pivot_ticks(matrix)
+                    + self.column_rates(&moves, by_row, matrix.len(), &mut rates),
+            );
+            let Some((block, step)) = self.first_block(fault, own, &over, &gains, &rates) else {
+                break;
+            };
             kernel::add_scaled(&mut gains, &rates, step);
             moves.iter().for_each(|&(row, rate)| self.price[row] += step * rate);
             descent.drop += step * size;
@@ -84,34 +96,46 @@ impl Lp {
     /// tight rows.
     fn steepest_fault(&self, matrix: &Matrix) -> Option<(Fault, f64, Vec<f64>)> {
         let (mut rows, mut shares) = (Vec::new(), Vec::new());
-        for (row, ((coverage, level), &side)) in self.coverage.iter().zip(&self.level).zip(&self.side).enumerate() {
+        for (row, ((coverage, level), &side)) in
+            self.coverage.iter().zip(&self.level).zip(&self.side).enumerate()
+        {
             let size = if side == Side::Below { coverage - level } else { level - coverage };
             if size > FEASIBILITY && side != Side::Tight && self.below[row] > self.above[row] {
                 rows.push((size, Fault::Row(row)));
             }
         }
-        for (slot, &share) in self.share.iter().enumerate().filter(|(_, share)| **share < -FEASIBILITY) {
+        for (slot, &share) in
+            self.share.iter().enumerate().filter(|(_, share)| **share < -FEASIBILITY)
+        {
             shares.push((-share, Fault::Share(slot)));
         }
-        let mut steepest: Option<(f64, (Fault, f64, Vec<f64>))> = None;
+        let (mut highest, mut steepest) = (0.0, None);
         for (mut faults, most) in [(rows, MEASURED_ROWS), (shares, MEASURED_SHARES)] {
             super::keep_largest(&mut faults, most, |&(size, _)| size);
             for (size, fault) in faults {
                 let (over, own) = match fault {
                     Fault::Share(slot) => (self.kernel.sum_columns(&[slot]), 0.0),
-                    Fault::Row(row) => (self.kernel.sum_columns(&self.basic_over(matrix, row)), 1.0),
+                    Fault::Row(row) => {
+                        (self.kernel.sum_columns(&self.basic_over(matrix, row)), 1.0)
+                    }
                 };
                 let slope = size * size / (own + kernel::dot(&over, &over));
-                if steepest.as_ref().is_none_or(|best| slope > best.0) {
-                    steepest = Some((slope, (fault, size, over)));
+                if slope > highest {
+                    (highest, steepest) = (slope, Some((fault, size, over)));
                 }
             }
         }
-        steepest.map(|(_, fault)| fault)
+        steepest
     }
 
     /// How each column's gain follows these moves of the prices. Returns the ticks taken.
-    fn column_rates(&self, moves: &[(usize, f64)], by_row: &Matrix, columns: usize, rates: &mut Vec<f64>) -> usize {
+    fn column_rates(
+        &self,
+        moves: &[(usize, f64)],
+        by_row: &Matrix,
+        columns: usize,
+        rates: &mut Vec<f64>,
+    ) -> usize {
         rates.clear();
         rates.resize(columns + 1, 0.0);
         let mut ticks = 0;
@@ -125,12 +149,21 @@ impl Lp {
         }
         rates.pop();
         kernel::accumulate(rates);
-        self.basic.iter().for_each(|&column| rates[column as usize] = rates[column as usize].min(0.0));
+        self.basic
+            .iter()
+            .for_each(|&column| rates[column as usize] = rates[column as usize].min(0.0));
         ticks
     }
 
     /// The ratio test. Adding a little to each slack favours large pivots among near ties.
-    fn first_block(&self, fault: Fault, own: f64, over: &[f64], gains: &[f64], rates: &[f64]) -> Option<(Block, f64)> {
+    fn first_block(
+        &self,
+        fault: Fault,
+        own: f64,
+        over: &[f64],
+        gains: &[f64],
+        rates: &[f64],
+    ) -> Option<(Block, f64)> {
         let (mut nearest, mut block) = (f64::INFINITY, None);
         if let Fault::Row(row) = fault {
             nearest = self.below[row] - self.above[row];
@@ -139,8 +172,14 @@ impl Lp {
         let allowance = 4.0 * self.tolerance;
         for (slot, (&row, over)) in self.tight.iter().zip(over).enumerate() {
             let (row, rate) = (row as usize, -own * over);
-            let room = if rate > 0.0 { self.below[row] - self.price[row] } else { self.price[row] - self.above[row] };
-            if rate.abs() > 10.0 * PIVOT_TOLERANCE && room.max(0.0) + allowance < nearest * rate.abs() {
+            let room = if rate > 0.0 {
+                self.below[row] - self.price[row]
+            } else {
+                self.price[row] - self.above[row]
+            };
+            if rate.abs() > 10.0 * PIVOT_TOLERANCE
+                && room.max(0.0) + allowance < nearest * rate.abs()
+            {
                 nearest = (room.max(0.0) + allowance) / rate.abs();
                 block = Some((Block::Tight(slot), room.max(0.0) / rate.abs()));
             }
@@ -157,7 +196,14 @@ impl Lp {
     }
 
     /// Moves the shares so that the fault is just mended, and changes the kernel to match.
-    fn resolve(&mut self, matrix: &Matrix, fault: Fault, (block, own): (Block, f64), over: &[f64], rates: &[f64]) {
+    fn resolve(
+        &mut self,
+        matrix: &Matrix,
+        fault: Fault,
+        (block, own): (Block, f64),
+        over: &[f64],
+        rates: &[f64],
+    ) {
         let lacking = match fault {
             Fault::Share(slot) => -self.share[slot],
             Fault::Row(row) => self.level[row] - self.coverage[row],

@@ -6,9 +6,10 @@
 //! five digits, which is enough to bound and to list.
 
 use super::kernel;
-use crate::solver::control::Meter;
+use crate::solver::matrix::Matrix;
+use crate::solver::meter::Meter;
 use crate::solver::pricing::Row;
-use crate::solver::spans::{Matrix, SpanSet};
+use crate::solver::spans::SpanSet;
 
 /// A column without a share steps as if it had this one.
 const IDLE_SHARE: f64 = 0.1;
@@ -32,7 +33,8 @@ pub struct Gradient {
 
 impl Gradient {
     pub fn new(rows: &[Row], disks: usize, shares: &[(u32, f64)], prices: Vec<f64>) -> Self {
-        let mut dense = vec![0.0; shares.iter().map(|&(column, _)| column as usize + 1).max().unwrap_or(0)];
+        let mut dense =
+            vec![0.0; shares.iter().map(|&(column, _)| column as usize + 1).max().unwrap_or(0)];
         shares.iter().for_each(|&(column, share)| dense[column as usize] = share.max(0.0));
         Self {
             disks: disks as f64,
@@ -80,7 +82,8 @@ impl Gradient {
         for step in 0..length {
             kernel::prefix_sums(&at.prices, &mut prefix);
             for (column, climbed) in climbed.iter_mut().enumerate() {
-                *climbed = at.shares[column] + share_steps[column] * matrix.get(column).sum(&prefix);
+                *climbed =
+                    at.shares[column] + share_steps[column] * matrix.get(column).sum(&prefix);
             }
             self.project(&climbed, &share_steps, &mut next.shares);
             coverage.fill(0.0);
@@ -93,7 +96,13 @@ impl Gradient {
             let rows = at.prices.iter().zip(&coverage).zip(price_steps.iter().zip(&self.weights));
             for (new, ((old, coverage), (step, &weight))) in next.prices.iter_mut().zip(rows) {
                 let moved = old + step * (1.0 - coverage);
-                *new = if moved > weight { weight } else if moved > 0.0 { moved } else { 0.0 };
+                *new = if moved > weight {
+                    weight
+                } else if moved > 0.0 {
+                    moved
+                } else {
+                    0.0
+                };
             }
             let pull = 1.0 / (step + 2) as f64;
             reflect(&mut at.shares, &next.shares, &start.shares, pull);
@@ -104,11 +113,19 @@ impl Gradient {
             }
         }
         self.steps += length;
-        let moved = [distance(&next.shares, &start.shares, &share_steps), distance(&next.prices, &start.prices, &price_steps)];
+        let moved = [
+            distance(&next.shares, &start.shares, &share_steps),
+            distance(&next.prices, &start.prices, &price_steps),
+        ];
         if moved.iter().all(|&distance| distance > 0.0) {
             self.balance = (self.balance * (moved[1] / moved[0]).sqrt()).clamp(1e-3, 1e3);
         }
-        self.covered = self.weights.iter().zip(cover(matrix, &next.shares, self.weights.len())).map(|(w, held)| w * held.min(1.0)).sum();
+        self.covered = self
+            .weights
+            .iter()
+            .zip(cover(matrix, &next.shares, self.weights.len()))
+            .map(|(w, held)| w * held.min(1.0))
+            .sum();
         self.current = next;
     }
 
@@ -118,10 +135,15 @@ impl Gradient {
         let sizes: Vec<f64> = self.current.shares.iter().map(|share| share + IDLE_SHARE).collect();
         let mut prefix = Vec::new();
         kernel::prefix_sums(&self.weights, &mut prefix);
-        let of_column = |(column, size): (usize, &f64)| size / (self.balance * matrix.get(column).sum(&prefix).max(1.0));
+        let of_column = |(column, size): (usize, &f64)| {
+            size / (self.balance * matrix.get(column).sum(&prefix).max(1.0))
+        };
         let crowds = cover(matrix, &sizes, self.weights.len());
         let of_row = |(weight, crowd): (&f64, f64)| self.balance * weight / crowd.max(1e-3);
-        (sizes.iter().enumerate().map(of_column).collect(), self.weights.iter().zip(crowds).map(of_row).collect())
+        (
+            sizes.iter().enumerate().map(of_column).collect(),
+            self.weights.iter().zip(crowds).map(of_row).collect(),
+        )
     }
 
     /// Finds the price of a disk at which the shares add up to the count, by Newton's method.

@@ -6,7 +6,7 @@
 use multiversion::multiversion;
 
 use crate::geometry::kernels::vectorised;
-use crate::solver::control::Meter;
+use crate::solver::meter::Meter;
 
 /// An entry this small is what is left of an exact 0.
 const DUST: f64 = 1e-13;
@@ -73,10 +73,16 @@ impl Kernel {
         order.sort_by_key(|&column| columns[column].len());
         for (done, column) in order.into_iter().enumerate() {
             let mut direction = vec![0.0; size];
-            columns[column].iter().for_each(|&row| add_scaled(&mut direction, kernel.row(row), -1.0));
-            let largest = |a: &usize, b: &usize| direction[free[*a]].abs().total_cmp(&direction[free[*b]].abs());
+            columns[column]
+                .iter()
+                .for_each(|&row| add_scaled(&mut direction, kernel.row(row), -1.0));
+            let largest = |a: &usize, b: &usize| {
+                direction[free[*a]].abs().total_cmp(&direction[free[*b]].abs())
+            };
             let slot = free.swap_remove((0..free.len()).max_by(largest)?);
-            if direction[slot].abs() < 1e-9 || (size > 256 && done % 16 == 0 && meter.control.should_stop()) {
+            if direction[slot].abs() < 1e-9
+                || (size > 256 && done % 16 == 0 && meter.control.should_stop())
+            {
                 return None;
             }
             kernel.replace_column(slot, &direction);
@@ -85,7 +91,11 @@ impl Kernel {
         meter.spend(size * size * (10 + size / 20));
         for row in 0..size {
             let shuffled = kernel.row(row).to_vec();
-            kernel.row_mut(row).iter_mut().zip(&slots).for_each(|(entry, &slot)| *entry = shuffled[slot]);
+            kernel
+                .row_mut(row)
+                .iter_mut()
+                .zip(&slots)
+                .for_each(|(entry, &slot)| *entry = shuffled[slot]);
         }
         Some(kernel)
     }
@@ -106,7 +116,10 @@ impl Kernel {
 
     /// The sum of some columns: how their total share follows each tight row.
     pub fn sum_columns(&self, slots: &[usize]) -> Vec<f64> {
-        (0..self.size).map(|row| self.row(row)).map(|row| slots.iter().map(|&slot| row[slot]).sum()).collect()
+        (0..self.size)
+            .map(|row| self.row(row))
+            .map(|row| slots.iter().map(|&slot| row[slot]).sum())
+            .collect()
     }
 
     pub fn replace_column(&mut self, slot: usize, direction: &[f64]) {
@@ -147,10 +160,12 @@ impl Kernel {
 
     /// Removes a row and a column. The last of each takes its place.
     pub fn shrink(&mut self, row: usize, column: usize) {
-        let pivot: Vec<f64> = self.row(row).iter().map(|entry| entry / self.row(row)[column]).collect();
+        let pivot: Vec<f64> =
+            self.row(row).iter().map(|entry| entry / self.row(row)[column]).collect();
         self.eliminate(&pivot, &self.sum_columns(&[column]));
         let last = self.size - 1;
-        self.entries.copy_within(last * self.stride..last * self.stride + self.size, row * self.stride);
+        self.entries
+            .copy_within(last * self.stride..last * self.stride + self.size, row * self.stride);
         (0..last).for_each(|row| self.row_mut(row).swap(column, last));
         self.size = last;
         self.entries.truncate(self.stride * last);

@@ -7,16 +7,19 @@
 //!
 //! Nothing here is trusted: the result is only a suggestion of prices and of where to branch.
 
+mod basis;
 mod dual;
 pub mod gradient;
 mod kernel;
 mod primal;
 
+pub use basis::Basis;
 use kernel::Kernel;
 
-use super::control::Meter;
+use super::matrix::Matrix;
+use super::meter::Meter;
 use super::pricing::Row;
-use super::spans::{self, Matrix, Span, SpanSet};
+use super::spans::{Span, SpanSet};
 
 /// Breakpoints move by up to this. That breaks ties, and it makes a disk's discount fall evenly on
 /// its points, which gives far steadier prices than a bare vertex.
@@ -24,9 +27,6 @@ const PERTURBATION: f64 = 1e-6;
 
 /// Smaller rates of change count as 0.
 const PIVOT_TOLERANCE: f64 = 1e-8;
-
-/// Stands for the row of the budget in a saved basis.
-const BUDGET: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Side {
@@ -57,13 +57,6 @@ pub struct Lp {
     tolerance: f64,
     prefix: Vec<f64>,
     change: Vec<f64>,
-}
-
-/// A vertex, small enough to keep for every open node.
-#[derive(Clone, Debug)]
-pub struct Basis {
-    tight: Vec<u32>,
-    above: Vec<Span>,
 }
 
 /// The same number from 0 to 1 for a row in every LP, so that one LP's shares start the next well.
@@ -109,51 +102,6 @@ impl Lp {
         rows.iter().zip(names).enumerate().for_each(|(at, (row, name))| lp.define(at, row, name));
         lp.loosen(matrix);
         lp
-    }
-
-    /// Takes up a saved vertex, whose columns are those that the LP was started with.
-    pub fn restore(&mut self, matrix: &Matrix, shares: &[(u32, f64)], basis: &Basis, meter: &mut Meter) {
-        let budget = self.budget() as u32;
-        (self.basic, self.share) = shares.iter().copied().unzip();
-        self.loose.clear();
-        self.tight = basis.tight.iter().map(|&row| row.min(budget)).collect();
-        (0..self.side.len()).for_each(|row| self.set_side(row, Side::Below));
-        basis.above.indices().for_each(|row| self.set_side(row, Side::Above));
-        self.tight.iter().for_each(|&row| self.side[row as usize] = Side::Tight);
-        self.invert(matrix, meter);
-        self.balance_prices(matrix);
-    }
-
-    /// Saves the vertex for an LP that has the first `kept` rows, and then row `last`, if any.
-    /// The other rows must be idle.
-    pub fn save(&self, kept: usize, last: Option<usize>) -> Option<Basis> {
-        let rename = |row: usize| match row {
-            _ if row == self.budget() => BUDGET,
-            _ if Some(row) == last => kept as u32,
-            _ => row as u32,
-        };
-        let above = (0..kept).chain(last).filter(|&row| self.side[row] == Side::Above);
-        self.loose.is_empty().then(|| Basis {
-            tight: self.tight.iter().map(|&row| rename(row as usize)).collect(),
-            above: spans::from_sorted(above.map(rename)),
-        })
-    }
-
-    /// Adds rows that are worth nothing, after the others.
-    pub fn add_idle_rows(&mut self, count: usize, matrix: &Matrix) {
-        let budget = self.budget();
-        for values in [&mut self.level, &mut self.below, &mut self.above, &mut self.price] {
-            values.splice(budget..budget, std::iter::repeat_n(0.0, count));
-        }
-        self.side.splice(budget..budget, std::iter::repeat_n(Side::Above, count));
-        self.tight.iter_mut().filter(|row| **row as usize == budget).for_each(|row| *row += count as u32);
-        self.recount(matrix);
-    }
-
-    /// Gives an idle row a meaning. Its price stays 0, so the dual method can go on from here.
-    pub fn activate(&mut self, at: usize, row: &Row) {
-        self.define(at, row, at);
-        self.set_side(at, if row.below == 0 { Side::Below } else { Side::Above });
     }
 
     pub fn shares(&self) -> Vec<(u32, f64)> {
@@ -247,15 +195,21 @@ impl Lp {
         (self.basic, self.share, self.tight, self.kernel) = Default::default();
         self.recount(matrix);
         for row in 0..self.side.len() {
-            self.set_side(row, if self.coverage[row] > self.level[row] { Side::Above } else { Side::Below });
+            self.set_side(
+                row,
+                if self.coverage[row] > self.level[row] { Side::Above } else { Side::Below },
+            );
         }
     }
 
     /// Inverts the kernel afresh, which sheds the rounding of many updates.
     fn invert(&mut self, matrix: &Matrix, meter: &mut Meter) {
         self.pivots_since_inversion = 0;
-        let columns = self.basic.iter().map(|&column| self.tight_in(matrix.get(column as usize)).collect());
-        let Some(kernel) = Kernel::invert(columns.collect(), meter) else { return self.loosen(matrix) };
+        let columns =
+            self.basic.iter().map(|&column| self.tight_in(matrix.get(column as usize)).collect());
+        let Some(kernel) = Kernel::invert(columns.collect(), meter) else {
+            return self.loosen(matrix);
+        };
         self.kernel = kernel;
         self.recount(matrix);
         for (slot, &row) in self.tight.iter().enumerate() {
@@ -285,7 +239,8 @@ impl Lp {
     /// Moves the tight rows' prices so that no basic column gains or loses.
     fn balance_prices(&mut self, matrix: &Matrix) {
         self.sum_prices();
-        let gains: Vec<f64> = self.basic.iter().map(|&c| self.gain(matrix.get(c as usize))).collect();
+        let gains: Vec<f64> =
+            self.basic.iter().map(|&c| self.gain(matrix.get(c as usize))).collect();
         for (slot, &row) in self.tight.iter().enumerate() {
             self.price[row as usize] -= kernel::dot(self.kernel.row(slot), &gains);
         }
@@ -325,7 +280,8 @@ impl Lp {
     /// How the basic shares must move for a unit of a column, to keep the tight rows tight.
     fn direction_of(&self, column: &[Span]) -> Vec<f64> {
         let mut direction = vec![0.0; self.basic.len()];
-        self.tight_in(column).for_each(|slot| kernel::add_scaled(&mut direction, self.kernel.row(slot), -1.0));
+        self.tight_in(column)
+            .for_each(|slot| kernel::add_scaled(&mut direction, self.kernel.row(slot), -1.0));
         direction
     }
 
@@ -348,5 +304,8 @@ enum Entering {
 enum Leaving {
     Column(usize),
     /// `rate` is the row's change for a unit of an entering column.
-    Row { row: usize, rate: f64 },
+    Row {
+        row: usize,
+        rate: f64,
+    },
 }

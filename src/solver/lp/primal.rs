@@ -1,8 +1,9 @@
 //! The primal simplex method with long steps: it follows an edge for as long as the weight rises.
 
 use super::{Entering, Leaving, Lp, PIVOT_TOLERANCE, Side, kernel};
-use crate::solver::control::Meter;
-use crate::solver::spans::Matrix;
+use crate::StopReason;
+use crate::solver::matrix::Matrix;
+use crate::solver::meter::Meter;
 
 /// How many of the most gainful columns are priced again before all are.
 const SHORTLIST: usize = 48;
@@ -29,7 +30,10 @@ impl Lp {
         let mut patience = 1000 + 100 * (matrix.len() + self.level.len()).min(100_000);
         let (mut failures, mut since_full_pricing) = (0, 0);
         while patience > 0 && failures < 3 {
-            if meter.is_spent() || self.kernel.bytes() > meter.control.memory.limit() / 16 {
+            if self.kernel.bytes() > meter.control.memory.limit() / 8 {
+                meter.control.stop(StopReason::MemoryLimit);
+            }
+            if meter.is_spent() {
                 self.balance_prices(matrix);
                 return false;
             }
@@ -74,17 +78,27 @@ impl Lp {
     }
 
     /// The edge that gains most for its length. A row that it frees is put on its new side.
-    fn steepest_edge(&mut self, shortlist: &[(f64, u32)], matrix: &Matrix) -> Option<(Entering, Vec<f64>)> {
+    fn steepest_edge(
+        &mut self,
+        shortlist: &[(f64, u32)],
+        matrix: &Matrix,
+    ) -> Option<(Entering, Vec<f64>)> {
         let (mut steepest, mut edge) = (0.0, None);
         for &(gain, column) in shortlist.iter().take(MEASURED) {
             let direction = self.direction_of(matrix.get(column as usize));
             let slope = gain * gain / (1.0 + kernel::dot(&direction, &direction));
             if slope > steepest {
-                (steepest, edge) = (slope, Some((Entering::Column { column, share: 0.0 }, direction)));
+                (steepest, edge) =
+                    (slope, Some((Entering::Column { column, share: 0.0 }, direction)));
             }
         }
-        let gain = |row: usize| (self.price[row] - self.below[row]).max(self.above[row] - self.price[row]);
-        let rows = self.tight.iter().enumerate().map(|(slot, &row)| (gain(row as usize), slot, row as usize));
+        let gain =
+            |row: usize| (self.price[row] - self.below[row]).max(self.above[row] - self.price[row]);
+        let rows = self
+            .tight
+            .iter()
+            .enumerate()
+            .map(|(slot, &row)| (gain(row as usize), slot, row as usize));
         let mut rows: Vec<_> = rows.filter(|&(gain, ..)| gain > self.tolerance).collect();
         super::keep_largest(&mut rows, MEASURED_ROWS, |&(gain, ..)| gain);
         let mut freed = None;
@@ -95,13 +109,26 @@ impl Lp {
             }
         }
         let Some((slot, row)) = freed else { return edge };
-        let (side, sign) = if self.price[row] > self.below[row] { (Side::Below, -1.0) } else { (Side::Above, 1.0) };
+        let (side, sign) = if self.price[row] > self.below[row] {
+            (Side::Below, -1.0)
+        } else {
+            (Side::Above, 1.0)
+        };
         self.set_side(row, side);
-        Some((Entering::Row(slot), self.kernel.row(slot).iter().map(|entry| sign * entry).collect()))
+        Some((
+            Entering::Row(slot),
+            self.kernel.row(slot).iter().map(|entry| sign * entry).collect(),
+        ))
     }
 
     /// Follows an edge to its best vertex. False if rounding has left it without an end.
-    fn step(&mut self, matrix: &Matrix, entering: Entering, direction: Vec<f64>, breakpoints: &mut Vec<Breakpoint>) -> bool {
+    fn step(
+        &mut self,
+        matrix: &Matrix,
+        entering: Entering,
+        direction: Vec<f64>,
+        breakpoints: &mut Vec<Breakpoint>,
+    ) -> bool {
         let (unit, own_share) = match entering {
             Entering::Column { column, share } => (Some((column, 1.0)), share),
             Entering::Row(_) => (None, 0.0),
@@ -114,7 +141,8 @@ impl Lp {
         // Only a loose column has a share to give back.
         let sign = if own_share > 0.0 && slope <= self.tolerance { -1.0 } else { 1.0 };
 
-        let (mut distance, mut leaving) = (if sign < 0.0 { own_share } else { f64::INFINITY }, None);
+        let (mut distance, mut leaving) =
+            (if sign < 0.0 { own_share } else { f64::INFINITY }, None);
         for (slot, (&share, &rate)) in self.share.iter().zip(&direction).enumerate() {
             if sign * rate < -PIVOT_TOLERANCE && share.max(0.0) / rate.abs() < distance {
                 (distance, leaving) = (share.max(0.0) / rate.abs(), Some(Leaving::Column(slot)));
@@ -124,19 +152,25 @@ impl Lp {
         let passed = count_passed(breakpoints, sign * slope - self.tolerance / 2.0);
         if let Some(stop) = breakpoints.get(passed) {
             let row = stop.row as usize;
-            (distance, leaving) = (stop.distance, Some(Leaving::Row { row, rate: self.change[row] }));
+            (distance, leaving) =
+                (stop.distance, Some(Leaving::Row { row, rate: self.change[row] }));
         }
         if !distance.is_finite() {
             return false;
         }
         for row in breakpoints[..passed].iter().map(|passed| passed.row as usize) {
-            self.set_side(row, if self.side[row] == Side::Below { Side::Above } else { Side::Below });
+            self.set_side(
+                row,
+                if self.side[row] == Side::Below { Side::Above } else { Side::Below },
+            );
         }
         kernel::add_scaled(&mut self.coverage, &self.change, sign * distance);
         kernel::add_scaled(&mut self.share, &direction, sign * distance);
         let Some(leaving) = leaving else { return true };
         let entering = match entering {
-            Entering::Column { column, share } => Entering::Column { column, share: share + sign * distance },
+            Entering::Column { column, share } => {
+                Entering::Column { column, share: share + sign * distance }
+            }
             row => row,
         };
         let over = match leaving {
@@ -158,7 +192,11 @@ impl Lp {
             if (rate > PIVOT_TOLERANCE) & (room < limit * rate) {
                 let drop = rate * (self.below[row] - self.above[row]);
                 if drop > 0.0 {
-                    breakpoints.push(Breakpoint { distance: room.max(0.0) / rate, drop, row: row as u32 });
+                    breakpoints.push(Breakpoint {
+                        distance: room.max(0.0) / rate,
+                        drop,
+                        row: row as u32,
+                    });
                 }
             }
         }
@@ -174,7 +212,8 @@ fn count_passed(breakpoints: &mut [Breakpoint], mut slope: f64) -> usize {
         let middle = reach.min((high - low) / 2);
         reach *= 8;
         // Distances are never negative, so their bits sort as they do.
-        let (nearer, pivot, _) = breakpoints[low..high].select_nth_unstable_by_key(middle, |b| b.distance.abs().to_bits());
+        let (nearer, pivot, _) = breakpoints[low..high]
+            .select_nth_unstable_by_key(middle, |b| b.distance.abs().to_bits());
         let drop = pivot.drop + nearer.iter().map(|breakpoint| breakpoint.drop).sum::<f64>();
         if drop < slope {
             slope -= drop;

@@ -13,9 +13,11 @@ use super::tree::{Best, Tree};
 use crate::geometry::grid::Cell;
 use crate::geometry::vector::Vector;
 use crate::solver::candidate::Candidate;
-use crate::solver::control::{Control, Lease, Meter, lock};
+use crate::solver::control::{Control, lock};
 use crate::solver::goal::Goal;
 use crate::solver::instance::Instance;
+use crate::solver::memory::Lease;
+use crate::solver::meter::Meter;
 use crate::solver::spans::Span;
 
 /// The most cells that are searched side by side.
@@ -85,13 +87,30 @@ impl<'a> Forest<'a> {
         let waiting = Survey::new(instance, control)?;
         let lease = control.memory.lease(waiting.bytes());
         let (roots, origins, by_gain, by_weight) = Default::default();
-        Some(Self { instance, waiting, roots, origins, by_gain, by_weight, gap, patience, ticks_per_search: 0, lease })
+        Some(Self {
+            instance,
+            waiting,
+            roots,
+            origins,
+            by_gain,
+            by_weight,
+            gap,
+            patience,
+            ticks_per_search: 0,
+            lease,
+        })
     }
 
-    pub fn with_tree<R>(&self, root: u32, meter: &mut Meter, task: impl FnOnce(&mut Tree, &mut Meter) -> R) -> R {
+    pub fn with_tree<R>(
+        &self,
+        root: u32,
+        meter: &mut Meter,
+        task: impl FnOnce(&mut Tree, &mut Meter) -> R,
+    ) -> R {
         let root = &self.roots[root as usize];
         let mut slot = lock(&root.tree);
-        let tree = slot.get_or_insert_with(|| Box::new(Tree::plant(root.cell, self.instance, meter)));
+        let tree =
+            slot.get_or_insert_with(|| Box::new(Tree::plant(root.cell, self.instance, meter)));
         let result = task(tree, meter);
         let memory = &meter.control.memory;
         if memory.available() < memory.limit() / 4 + tree.bytes() {
@@ -134,12 +153,16 @@ impl<'a> Forest<'a> {
             }
             searched.extend(batch);
             // After a stop, a few more cells make for a fair disk at little cost.
-            if best > 0 && meter.control.should_stop() && (size >= 8 || self.ticks_per_search > 1_000_000) {
+            if best > 0
+                && meter.control.should_stop()
+                && (size >= 8 || self.ticks_per_search > 1_000_000)
+            {
                 break;
             }
             size = LARGEST_BATCH.min(2 * size);
         }
-        self.by_gain.extend(searched.into_iter().map(|id| (self.roots[id as usize].gain, Reverse(id))));
+        self.by_gain
+            .extend(searched.into_iter().map(|id| (self.roots[id as usize].gain, Reverse(id))));
         Gain { disk, bound: self.top(Order::Gain).max(self.waiting.highest()) }
     }
 
@@ -147,7 +170,8 @@ impl<'a> Forest<'a> {
     pub fn uncover(&mut self, at: Option<Vector>, weight: i64) {
         let near = |origin: Vector| {
             let (Some(at), Some(layout)) = (at, self.instance.layout()) else { return true };
-            layout.frame.metric.distance(at, origin) <= 2.0 * (layout.radii.recount + layout.grid.side())
+            layout.frame.metric.distance(at, origin)
+                <= 2.0 * (layout.radii.recount + layout.grid.side())
         };
         for ((id, root), &origin) in (0..).zip(&mut self.roots).zip(&self.origins) {
             if root.gain < root.heaviest && near(origin) {
@@ -156,7 +180,8 @@ impl<'a> Forest<'a> {
             }
         }
         if self.by_gain.len() > 4 * self.roots.len() {
-            self.by_gain = (0..).zip(&self.roots).map(|(id, root)| (root.gain, Reverse(id))).collect();
+            self.by_gain =
+                (0..).zip(&self.roots).map(|(id, root)| (root.gain, Reverse(id))).collect();
         }
     }
 
@@ -168,8 +193,17 @@ impl<'a> Forest<'a> {
             if batch.is_empty() {
                 break;
             }
-            let unknown: Vec<u32> = batch.iter().copied().filter(|&id| self.roots[id as usize].best.is_none()).collect();
-            self.search(&unknown, look_ahead(floor), |point| instance.points[point as usize].weight, meter);
+            let unknown: Vec<u32> = batch
+                .iter()
+                .copied()
+                .filter(|&id| self.roots[id as usize].best.is_none())
+                .collect();
+            self.search(
+                &unknown,
+                look_ahead(floor),
+                |point| instance.points[point as usize].weight,
+                meter,
+            );
             for id in batch {
                 let root = &self.roots[id as usize];
                 if root.heaviest <= floor {
@@ -177,16 +211,29 @@ impl<'a> Forest<'a> {
                     continue;
                 }
                 let best = root.best.clone();
-                let (heaviest, points) = (root.heaviest, self.with_tree(id, meter, |tree, _| tree.points.clone()));
+                let (heaviest, points) =
+                    (root.heaviest, self.with_tree(id, meter, |tree, _| tree.points.clone()));
                 self.roots[id as usize].admitted = true;
-                admitted.push(Admitted { root: id, cell: self.roots[id as usize].cell, points, heaviest, best });
+                admitted.push(Admitted {
+                    root: id,
+                    cell: self.roots[id as usize].cell,
+                    points,
+                    heaviest,
+                    best,
+                });
             }
         }
         admitted
     }
 
     /// Searches each root, and keeps what that shows of its heaviest disk.
-    fn search(&mut self, batch: &[u32], floor: i64, price: impl Fn(u32) -> i64 + Sync, meter: &mut Meter) -> Vec<Found> {
+    fn search(
+        &mut self,
+        batch: &[u32],
+        floor: i64,
+        price: impl Fn(u32) -> i64 + Sync,
+        meter: &mut Meter,
+    ) -> Vec<Found> {
         let (before, instance) = (meter.spent, self.instance);
         let found = meter.each(batch.to_vec(), (u64::MAX, self.ticks_per_search), |root, meter| {
             self.with_tree(root, meter, |tree, meter| {
@@ -195,12 +242,18 @@ impl<'a> Forest<'a> {
                 let known = &self.roots[root as usize];
                 if let Some(best) = known.best.clone().filter(|_| untouched) {
                     let weight = instance.weigh(&best.points);
-                    return Found { root, bound: known.heaviest, best: Some((weight, best)), untouched };
+                    return Found {
+                        root,
+                        bound: known.heaviest,
+                        best: Some((weight, best)),
+                        untouched,
+                    };
                 }
                 let scale = if floor > 0 { floor } else { prices.iter().sum::<i64>() / 8 };
-                let mut quest = Best::above(floor, (scale as f64 * self.gap) as i64).with_patience(self.patience);
+                let mut quest = Best::above(floor, (scale as f64 * self.gap) as i64)
+                    .with_patience(self.patience);
                 let bound = tree.search(&prices, &mut quest, meter);
-                let best = quest.hit.map(|hit| (hit.price, Arc::new(tree.candidate(hit, root))));
+                let best = quest.hit.map(|hit| (hit.price, Arc::new(tree.candidate(hit))));
                 Found { root, bound, best, untouched }
             })
         });
@@ -243,10 +296,13 @@ impl<'a> Forest<'a> {
         let mut batch = Vec::new();
         while batch.len() < count {
             let top = self.top(order);
-            if self.waiting.highest() > top.max(floor) && let Some((bound, cell)) = self.waiting.pop() {
+            if self.waiting.highest() > top.max(floor)
+                && let Some((bound, cell)) = self.waiting.pop()
+            {
                 self.add_root(cell, bound);
             } else if top > floor {
-                let queue = if order == Order::Gain { &mut self.by_gain } else { &mut self.by_weight };
+                let queue =
+                    if order == Order::Gain { &mut self.by_gain } else { &mut self.by_weight };
                 let id = queue.pop().map(|(_, Reverse(id))| id);
                 // A root's entries for one bound are equal, so they come out together.
                 batch.extend(id.filter(|id| batch.last() != Some(id)));
@@ -261,8 +317,19 @@ impl<'a> Forest<'a> {
         let entry = (bound, Reverse(self.roots.len() as u32));
         self.by_gain.push(entry);
         self.by_weight.push(entry);
-        self.roots.push(Root { cell, heaviest: bound, best: None, gain: bound, admitted: false, tree: Mutex::default() });
-        self.origins.push(self.instance.layout().map_or_else(Vector::default, |layout| layout.grid.chart(cell).origin));
+        self.roots.push(Root {
+            cell,
+            heaviest: bound,
+            best: None,
+            gain: bound,
+            admitted: false,
+            tree: Mutex::default(),
+        });
+        self.origins.push(
+            self.instance
+                .layout()
+                .map_or_else(Vector::default, |layout| layout.grid.chart(cell).origin),
+        );
         self.lease.resize(self.lease.bytes() + 400);
     }
 }

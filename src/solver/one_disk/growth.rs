@@ -6,16 +6,23 @@ use crate::geometry::frame::Radii;
 use crate::geometry::grid::{Cell, Chart};
 use crate::geometry::kernels::{self, LANES};
 use crate::geometry::vector::{Ball, Metric, Vector};
-use crate::solver::control::Meter;
 use crate::solver::instance::{Instance, Source};
+use crate::solver::meter::Meter;
 use crate::solver::spans::SpanSet;
 
 /// The centres that a node stands for.
 #[derive(Clone, Copy)]
 pub enum Region {
-    Square { u: f64, v: f64, half_side: f64 },
+    Square {
+        u: f64,
+        v: f64,
+        half_side: f64,
+    },
     /// A run of the cell's sites, which are in grid order and so lie together.
-    Sites { start: u32, end: u32 },
+    Sites {
+        start: u32,
+        end: u32,
+    },
 }
 
 impl Region {
@@ -50,14 +57,25 @@ struct Geometry {
 
 impl Growth {
     /// Makes the root, and returns the points worth covering that the cell can reach.
-    pub fn plant(cell: Cell, instance: &Instance, nodes: &mut Nodes, meter: &mut Meter) -> (Self, Vec<u32>) {
+    pub fn plant(
+        cell: Cell,
+        instance: &Instance,
+        nodes: &mut Nodes,
+        meter: &mut Meter,
+    ) -> (Self, Vec<u32>) {
         let layout = match &instance.source {
             Source::Space(layout) => layout,
             Source::Sets(sets) => {
                 let members = sets.get(cell.column as usize).indices();
                 let useful = members.filter(|&point| instance.points[point].weight > 0);
                 nodes.spots.push(Spot { offset: [0.0; 3], site: Some(cell.column) });
-                nodes.finish(Region::Sites { start: 0, end: 1 }, (0, 0), 0, 1, Below::Candidates(0));
+                nodes.finish(
+                    Region::Sites { start: 0, end: 1 },
+                    (0, 0),
+                    0,
+                    1,
+                    Below::Candidates(0),
+                );
                 return (Self(None), useful.map(|point| point as u32).collect());
             }
         };
@@ -68,7 +86,9 @@ impl Growth {
         let mut region = Region::Square { u: 0.0, v: 0.0, half_side: chart.half_side };
         if let Some(sites) = &layout.sites {
             let row = sites.directory.row(cell.row);
-            let here = row.map_or(0..0, |row| row.items(row.find(cell.column, 0)..row.find(cell.column + 1, 0)));
+            let here = row.map_or(0..0, |row| {
+                row.items(row.find(cell.column, 0)..row.find(cell.column + 1, 0))
+            });
             geometry.sites.extend(sites.at[here.clone()].iter().map(|&at| at - chart.origin));
             geometry.site_ids.extend(&sites.ids[here]);
             region = Region::Sites { start: 0, end: geometry.sites.len() as u32 };
@@ -93,13 +113,10 @@ impl Growth {
         (Self(Some(geometry)), ids)
     }
 
-    pub fn origin(&self) -> Vector {
-        self.0.as_ref().map_or_else(Vector::default, |geometry| geometry.chart.origin)
-    }
-
-    /// The length that a spot's offset counts in.
-    pub fn unit(&self) -> f64 {
-        self.0.as_ref().map_or(0.0, |geometry| geometry.chart.half_side)
+    pub fn place_of(&self, spot: Spot) -> Option<Vector> {
+        let chart = &self.0.as_ref()?.chart;
+        let [x, y, z] = spot.offset.map(f64::from);
+        Some(chart.origin + Vector::new(x, y, z) * chart.half_side)
     }
 
     /// Makes the node for a lane of a node of boxes.
@@ -147,7 +164,14 @@ impl Geometry {
 
     /// Adds the node of a region. The points that it can reach and that its parent was unsure of
     /// are at the end of `nodes.ids`, from `start`.
-    fn add(&mut self, nodes: &mut Nodes, region: Region, parent: (u32, u8), start: usize, meter: &mut Meter) {
+    fn add(
+        &mut self,
+        nodes: &mut Nodes,
+        region: Region,
+        parent: (u32, u8),
+        start: usize,
+        meter: &mut Meter,
+    ) {
         let (ball, metric, reached) = (self.ball(region), self.metric, nodes.ids.len() - start);
         let sure = self.radii.accept - ball.radius;
         let sure = sure * sure.abs();
@@ -161,7 +185,8 @@ impl Geometry {
         meter.spend(150 + 8 * reached);
 
         let (first_spot, unit) = (nodes.spots.len() as u32, self.chart.half_side);
-        let spot = |at: Vector, site| Spot { offset: [at.x, at.y, at.z].map(|v| (v / unit) as f32), site };
+        let spot =
+            |at: Vector, site| Spot { offset: [at.x, at.y, at.z].map(|v| (v / unit) as f32), site };
         let mut balls = [Ball::default(); LANES];
         let (lanes, below) = match region {
             Region::Sites { start, end } if end - start <= LANES as u32 => {
@@ -171,7 +196,9 @@ impl Geometry {
                 }
                 ((end - start) as usize, Below::Candidates(first_spot))
             }
-            Region::Square { .. } if self.arrange(&nodes.ids[start..], ball, parent_size(nodes, parent)) => {
+            Region::Square { .. }
+                if self.arrange(&nodes.ids[start..], ball, parent_size(nodes, parent)) =>
+            {
                 meter.spend(10 * (kept - start).min(12).pow(2));
                 nodes.masks.extend(self.arrangement.lost());
                 nodes.spots.extend(self.arrangement.centres.iter().map(|&at| spot(at, None)));
@@ -186,7 +213,15 @@ impl Geometry {
         nodes.masks.resize(kept, 0);
         for (half, balls) in balls[..lanes].chunks(4).enumerate() {
             let (ids, masks) = (&nodes.ids[start..], &mut nodes.masks[start..]);
-            kernels::mark_lost(balls, 4 * half, metric, self.reach(region), &self.points, ids, masks);
+            kernels::mark_lost(
+                balls,
+                4 * half,
+                metric,
+                self.reach(region),
+                &self.points,
+                ids,
+                masks,
+            );
         }
         nodes.finish(region, parent, start, lanes, below);
     }
@@ -198,7 +233,8 @@ impl Geometry {
         // Halving a box usually halves the doubt. Where it does not, the points share a rim.
         let stuck = 4 * doubtful.len() > 3 * doubtful_above;
         (stuck && self.arrangement.list_one(&setting, places.clone()))
-            || ((stuck || doubtful.len() <= Arrangement::MOST_DOUBTFUL) && self.arrangement.list(&setting, places))
+            || ((stuck || doubtful.len() <= Arrangement::MOST_DOUBTFUL)
+                && self.arrangement.list(&setting, places))
     }
 }
 
@@ -208,7 +244,14 @@ fn parent_size(nodes: &Nodes, (parent, _): (u32, u8)) -> usize {
 
 impl Nodes {
     /// Closes the node whose points and masks run from `start` to the end.
-    fn finish(&mut self, region: Region, parent: (u32, u8), start: usize, lanes: usize, below: Below) {
+    fn finish(
+        &mut self,
+        region: Region,
+        parent: (u32, u8),
+        start: usize,
+        lanes: usize,
+        below: Below,
+    ) {
         let (ids, masks) = (&mut self.ids[start..], &mut self.masks[start..]);
         let mut losing = 0;
         for at in 0..ids.len() {

@@ -31,7 +31,8 @@ impl Survey {
                 vec![weights.map(|(column, weight)| (weight, Cell { row: 0, column })).collect()]
             }
         };
-        let tops = rows.iter().enumerate().filter_map(|(at, row)| Some((row.peek()?.0, at))).collect();
+        let tops =
+            rows.iter().enumerate().filter_map(|(at, row)| Some((row.peek()?.0, at))).collect();
         Some(Self { rows, tops })
     }
 
@@ -51,7 +52,11 @@ impl Survey {
     }
 }
 
-fn survey_rows(layout: &Layout, instance: &Instance, control: &Control) -> Option<Vec<BinaryHeap<(i64, Cell)>>> {
+fn survey_rows(
+    layout: &Layout,
+    instance: &Instance,
+    control: &Control,
+) -> Option<Vec<BinaryHeap<(i64, Cell)>>> {
     let mut rows: Vec<u32> = match &layout.sites {
         Some(sites) => sites.directory.rows().collect(),
         None => layout.directory.rows().flat_map(|row| layout.grid.rows_near(row)).collect(),
@@ -63,7 +68,12 @@ fn survey_rows(layout: &Layout, instance: &Instance, control: &Control) -> Optio
     rows.into_par_iter().with_min_len(grain).map(survey).collect()
 }
 
-fn survey_row(row: u32, layout: &Layout, instance: &Instance, control: &Control) -> Option<Vec<(i64, Cell)>> {
+fn survey_row(
+    row: u32,
+    layout: &Layout,
+    instance: &Instance,
+    control: &Control,
+) -> Option<Vec<(i64, Cell)>> {
     let columns = match &layout.sites {
         Some(sites) => sites.directory.row(row).map_or_else(Vec::new, |row| row.columns.to_vec()),
         None => columns_in_reach(row, layout),
@@ -87,7 +97,8 @@ fn survey_row(row: u32, layout: &Layout, instance: &Instance, control: &Control)
         }
         // All cells of the plane are alike.
         probes = probes.filter(|_| !chart.curved);
-        let probes = probes.get_or_insert_with(|| Probes::new(&chart, layout.frame.metric, layout.radii.accept));
+        let probes = probes
+            .get_or_insert_with(|| Probes::new(&chart, layout.frame.metric, layout.radii.accept));
         let bound = kernels::survey(probes, chart.origin, &lists);
         if bound > 0 {
             cells.push((bound, cell));
@@ -105,7 +116,9 @@ fn columns_in_reach(row: u32, layout: &Layout) -> Vec<u32> {
             for near in link.columns_near(column) {
                 match ranges.last_mut() {
                     _ if near.is_empty() => {}
-                    Some(last) if (last.start..=last.end).contains(&near.start) => last.end = last.end.max(near.end),
+                    Some(last) if (last.start..=last.end).contains(&near.start) => {
+                        last.end = last.end.max(near.end)
+                    }
                     _ => ranges.push(Span { start: near.start, end: near.end }),
                 }
             }

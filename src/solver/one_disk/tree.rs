@@ -8,10 +8,11 @@
 use super::growth::{Growth, Region};
 use crate::geometry::grid::Cell;
 use crate::geometry::kernels::{self, LANES};
-use crate::geometry::vector::Vector;
 use crate::solver::candidate::Candidate;
-use crate::solver::control::{Lease, Meter, Rule};
+use crate::solver::control::Rule;
 use crate::solver::instance::Instance;
+use crate::solver::memory::Lease;
+use crate::solver::meter::Meter;
 use crate::solver::spans::{self, Span};
 
 /// Work between two looks at the clock.
@@ -36,7 +37,7 @@ pub enum Below {
     Candidates(u32),
 }
 
-/// Where a candidate is, as an offset from the cell's origin.
+/// Where a candidate is, as an offset from the cell's origin in half sides.
 #[derive(Clone, Copy)]
 pub struct Spot {
     pub offset: [f32; 3],
@@ -102,7 +103,11 @@ impl Best {
 impl Quest for Best {
     fn threshold(&self) -> i64 {
         let threshold = self.hit.map_or(self.floor, |hit| hit.price + self.slack);
-        if self.haste == 0.0 { threshold } else { threshold + (threshold as f64 * self.haste) as i64 }
+        if self.haste == 0.0 {
+            threshold
+        } else {
+            threshold + (threshold as f64 * self.haste) as i64
+        }
     }
 
     fn pace(&mut self, spent: u64) {
@@ -154,7 +159,8 @@ impl Tree {
             return total;
         }
         let began = meter.spent;
-        let mut walk = Walk { prices, quest, meter, began, next_check: began, stopping: false, bound: 0 };
+        let mut walk =
+            Walk { prices, quest, meter, began, next_check: began, stopping: false, bound: 0 };
         self.visit(0, total, &mut walk);
         self.account();
         walk.bound
@@ -209,7 +215,8 @@ impl Tree {
         loop {
             let node = &self.nodes.list[index as usize];
             let losing = node.start..node.start + node.losing as usize;
-            for (&id, mask) in self.nodes.ids[losing.clone()].iter().zip(&self.nodes.masks[losing]) {
+            for (&id, mask) in self.nodes.ids[losing.clone()].iter().zip(&self.nodes.masks[losing])
+            {
                 lost[id as usize] |= mask >> lane & 1;
             }
             if index == 0 {
@@ -239,12 +246,11 @@ impl Tree {
         key
     }
 
-    pub fn candidate(&self, hit: Hit, root: u32) -> Candidate {
+    pub fn candidate(&self, hit: Hit) -> Candidate {
         let Below::Candidates(first) = self.nodes.list[hit.node as usize].below else {
             unreachable!("only a node of candidates makes a hit");
         };
-        let Spot { offset, site } = self.nodes.spots[first as usize + usize::from(hit.lane)];
-        let [x, y, z] = offset.map(|value| f64::from(value) * self.growth.unit());
-        Candidate::new(self.points_of(hit), self.growth.origin() + Vector::new(x, y, z), site, root)
+        let spot = self.nodes.spots[first as usize + usize::from(hit.lane)];
+        Candidate::new(self.points_of(hit), self.growth.place_of(spot), spot.site)
     }
 }

@@ -22,9 +22,13 @@ impl Curves {
     /// The old curves still bound the disks in the old cells, and a disk in a new cell adds no
     /// more than its weight. New cells are the lightest, so most of a curve stays exact.
     pub fn merge(old: &[&Self], heaviest: i64, total: i64, most: usize) -> Self {
-        let mut merged = Self { upper: vec![0], lower: vec![0], answers: vec![Arc::default()], total, most };
-        let joined = old.iter().fold(vec![0], |joined, part| knapsack::join(&joined, &part.upper, most));
-        merged.extend(|disks, one_fewer| (one_fewer + heaviest).max(joined[disks.min(joined.len() - 1)]));
+        let mut merged =
+            Self { upper: vec![0], lower: vec![0], answers: vec![Arc::default()], total, most };
+        let joined =
+            old.iter().fold(vec![0], |joined, part| knapsack::join(&joined, &part.upper, most));
+        merged.extend(|disks, one_fewer| {
+            (one_fewer + heaviest).max(joined[disks.min(joined.len() - 1)])
+        });
         if let [only] = old {
             (merged.lower, merged.answers) = (only.lower.clone(), only.answers.clone());
             return merged;
@@ -41,7 +45,10 @@ impl Curves {
     /// The parts' answers for the counts of a sharing, together.
     pub fn join_answers<'a>(parts: impl Iterator<Item = &'a Self>, share: &Share) -> Selection {
         let answers = parts.zip(&share.counts).map(|(part, &count)| part.answer(count));
-        Selection { weight: share.weight, disks: answers.flat_map(|answer| answer.disks.iter().cloned()).collect() }
+        Selection {
+            weight: share.weight,
+            disks: answers.flat_map(|answer| answer.disks.iter().cloned()).collect(),
+        }
     }
 
     pub fn lower_at(&self, disks: usize) -> i64 {
@@ -75,17 +82,24 @@ impl Curves {
     /// Fewer disks cover no more, and more disks no more on average.
     pub fn bound_at(&mut self, disks: usize, bound: i64) {
         let total = i128::from(self.total);
-        self.cap(|count| (i128::from(bound) * count.max(disks) as i128 / disks as i128).min(total) as i64);
+        self.cap(|count| {
+            (i128::from(bound) * count.max(disks) as i128 / disks as i128).min(total) as i64
+        });
     }
 
     fn cap(&mut self, bound: impl Fn(usize) -> i64) {
-        self.upper.iter_mut().enumerate().for_each(|(disks, upper)| *upper = bound(disks).min(*upper));
+        self.upper
+            .iter_mut()
+            .enumerate()
+            .for_each(|(disks, upper)| *upper = bound(disks).min(*upper));
         self.extend(|disks, _| bound(disks));
     }
 
     /// `bound` takes a count and the bound for one fewer.
     fn extend(&mut self, bound: impl Fn(usize, i64) -> i64) {
-        while let Some(&last) = self.upper.last().filter(|&&last| last < self.total && self.upper.len() <= self.most) {
+        while let Some(&last) =
+            self.upper.last().filter(|&&last| last < self.total && self.upper.len() <= self.most)
+        {
             self.upper.push(bound(self.upper.len(), last).min(self.total));
         }
     }

@@ -11,12 +11,14 @@ use super::curves::Curves;
 use super::relaxation::Relaxation;
 use crate::StopReason;
 use crate::solver::candidate::{Candidate, Selection};
-use crate::solver::control::{Lease, Meter, Rule};
+use crate::solver::control::Rule;
+use crate::solver::matrix::Matrix;
+use crate::solver::memory::Lease;
+use crate::solver::meter::Meter;
 use crate::solver::one_disk::forest::{Admitted, Forest};
 use crate::solver::one_disk::tree::{Hit, Quest};
 use crate::solver::search::Search;
 use crate::solver::search::pool::{self, Label, Pool};
-use crate::solver::spans::Matrix;
 
 /// Each listing may be this many times larger than the one before.
 const GROWTH: usize = 6;
@@ -68,15 +70,29 @@ impl Listing {
     }
 
     /// Lists at most `size` candidates, for answers above `cutoff`. Gives up if told to stop.
-    pub fn new(relaxation: &Relaxation, (cells, known): (&[Admitted], &Selection), (cutoff, size): (i64, usize), forest: &Forest, meter: &mut Meter) -> Option<Self> {
+    pub fn new(
+        relaxation: &Relaxation,
+        (cells, known): (&[Admitted], &Selection),
+        (cutoff, size): (i64, usize),
+        forest: &Forest,
+        meter: &mut Meter,
+    ) -> Option<Self> {
         let (disks, (prices, line)) = (relaxation.disks, relaxation.best.as_ref()?);
         let size = affordable(size, relaxation, forest, meter)?;
-        let heavy = |floor: i64| (0..cells.len()).filter(move |&cell| cells[cell].heaviest << prices.shift > floor);
+        let heavy = |floor: i64| {
+            (0..cells.len()).filter(move |&cell| cells[cell].heaviest << prices.shift > floor)
+        };
         let wanted = line.floor(disks, cutoff);
-        let (candidates, most_each) = (heavy(wanted).collect::<Vec<_>>(), size.min(16 * size / cells.len() + 8));
+        let (candidates, most_each) =
+            (heavy(wanted).collect::<Vec<_>>(), size.min(16 * size / cells.len() + 8));
         let counts = meter.each(candidates, (u64::MAX, 10_000), |cell, meter| {
-            let (prices, mut count) = (relaxation.prices_in(cell, prices), Collector { floor: wanted, limit: most_each, hits: Vec::new() });
-            forest.with_tree(cells[cell].root, meter, |tree, meter| tree.search(&prices, &mut count, meter));
+            let (prices, mut count) = (
+                relaxation.prices_in(cell, prices),
+                Collector { floor: wanted, limit: most_each, hits: Vec::new() },
+            );
+            forest.with_tree(cells[cell].root, meter, |tree, meter| {
+                tree.search(&prices, &mut count, meter)
+            });
             count
         });
         let floor = counts.iter().fold(wanted, |floor, count| floor.max(count.floor));
@@ -99,11 +115,16 @@ impl Listing {
                 meter.spend(3 * prices.len() * found.hits.len());
                 found.hits.sort_by_cached_key(|hit| tree.order_of(*hit));
                 let hits = found.hits.into_iter().take_while(|_| !meter.control.should_stop());
-                hits.map(|hit| tree.candidate(hit, root)).collect::<Vec<_>>()
+                hits.map(|hit| tree.candidate(hit)).collect::<Vec<_>>()
             })
         });
         // The best answer so far comes along, for the search to build on.
-        let listed: Vec<_> = by_cell.into_iter().flatten().map(Arc::new).chain(known.disks.iter().cloned()).collect();
+        let listed: Vec<_> = by_cell
+            .into_iter()
+            .flatten()
+            .map(Arc::new)
+            .chain(known.disks.iter().cloned())
+            .collect();
         let mut matrix = Matrix::default();
         listed.iter().for_each(|candidate| matrix.push(relaxation.numbering.of(&candidate.points)));
         if meter.control.should_stop() {
@@ -113,16 +134,33 @@ impl Listing {
         if meter.control.should_stop() {
             return None;
         }
-        let candidates: Vec<_> = kept.iter().map(|&column| Arc::clone(&listed[column as usize])).collect();
-        let labels = (0..).zip(&candidates).map(|(id, candidate)| Label { id, at: candidate.at }).collect();
+        let candidates: Vec<_> =
+            kept.iter().map(|&column| Arc::clone(&listed[column as usize])).collect();
+        let labels =
+            (0..).zip(&candidates).map(|(id, candidate)| Label { id, at: candidate.at }).collect();
         let pool = Pool::new(&relaxation.rows, &matrix, &kept, labels, meter);
+        if meter.control.should_stop() {
+            return None;
+        }
         let holders = Holders::new(&candidates, relaxation);
         let mut start = BTreeMap::new();
         for (candidate, share) in relaxation.support() {
-            holders.of(candidate).into_iter().for_each(|column| *start.entry(column).or_insert(0.0) += share);
+            holders
+                .of(candidate)
+                .into_iter()
+                .for_each(|column| *start.entry(column).or_insert(0.0) += share);
         }
-        let mut search = Search::new(Arc::new(pool), disks, line.bound(disks), start.into_iter().collect(), meter);
-        search.suggest(&known.disks.iter().filter_map(|disk| holders.of(disk)).collect::<Vec<_>>(), meter);
+        let mut search = Search::new(
+            Arc::new(pool),
+            disks,
+            line.bound(disks),
+            start.into_iter().collect(),
+            meter,
+        );
+        search.suggest(
+            &known.disks.iter().filter_map(|disk| holders.of(disk)).collect::<Vec<_>>(),
+            meter,
+        );
         let bytes = candidates.iter().map(|candidate| 160 + 8 * candidate.points.capacity()).sum();
         Some(Self {
             disks,
@@ -143,7 +181,11 @@ impl Listing {
     }
 
     pub fn run(&mut self, cutoff: i64, meter: &mut Meter) {
-        while self.search.bound() > cutoff && !self.is_closed() && meter.left() > 0 && !meter.control.should_stop_for_memory() {
+        while self.search.bound() > cutoff
+            && !self.is_closed()
+            && meter.left() > 0
+            && !meter.control.should_stop_for_memory()
+        {
             self.search.step(cutoff.max(self.outside), meter);
         }
     }
@@ -152,15 +194,22 @@ impl Listing {
         curves.bound_at(self.disks, self.search.bound().max(self.outside));
         let best = self.search.best();
         if best.weight > curves.lower_at(self.disks) {
-            let disks = best.ids.iter().map(|&id| Arc::clone(&self.candidates[id as usize])).collect();
+            let disks =
+                best.ids.iter().map(|&id| Arc::clone(&self.candidates[id as usize])).collect();
             curves.offer(Selection { weight: best.weight, disks });
         }
     }
 }
 
 /// As many candidates as memory allows. If that is no more than last time, the solve stops.
-fn affordable(size: usize, relaxation: &Relaxation, forest: &Forest, meter: &Meter) -> Option<usize> {
-    let spans = relaxation.support().map(|(candidate, _)| candidate.points.len()).max().unwrap_or(0);
+fn affordable(
+    size: usize,
+    relaxation: &Relaxation,
+    forest: &Forest,
+    meter: &Meter,
+) -> Option<usize> {
+    let spans =
+        relaxation.support().map(|(candidate, _)| candidate.points.len()).max().unwrap_or(0);
     let fits = || meter.control.memory.available() / (400 + 8 * COPIES * spans);
     if fits() < size {
         forest.clear();
@@ -182,7 +231,9 @@ struct Holders<'a> {
 impl<'a> Holders<'a> {
     fn new(listed: &[Arc<Candidate>], relaxation: &'a Relaxation) -> Self {
         let mut columns = Matrix::default();
-        listed.iter().for_each(|candidate| columns.push(relaxation.numbering.of(&candidate.points)));
+        listed
+            .iter()
+            .for_each(|candidate| columns.push(relaxation.numbering.of(&candidate.points)));
         Self { relaxation, by_row: columns.transpose(relaxation.rows.len()), columns }
     }
 

@@ -1,10 +1,12 @@
 //! The LP over a relaxation's columns, by whichever method suits its size.
 
-use crate::solver::control::{Meter, Rule};
+use crate::solver::control::Rule;
 use crate::solver::lp::Lp;
 use crate::solver::lp::gradient::Gradient;
+use crate::solver::matrix::Matrix;
+use crate::solver::meter::Meter;
 use crate::solver::pricing::{Line, Row};
-use crate::solver::spans::{Matrix, Span};
+use crate::solver::spans::Span;
 
 /// A pivot costs the square of the kernel. Past this size the first-order method is faster.
 const LARGEST_KERNEL: usize = if cfg!(test) { 12 } else { 150 };
@@ -37,9 +39,17 @@ impl Master {
     }
 
     /// Improves the solution enough for a round of pricing. False if the effort ran out first.
-    pub fn advance(&mut self, (rows, matrix): (&[Row], &Matrix), disks: usize, meter: &mut Meter) -> bool {
-        if let Self::Simplex(lp) = self && is_too_large(lp.shares().len(), rows) {
-            *self = Self::FirstOrder(Gradient::new(rows, disks, &lp.shares(), lp.prices().to_vec()));
+    pub fn advance(
+        &mut self,
+        (rows, matrix): (&[Row], &Matrix),
+        disks: usize,
+        meter: &mut Meter,
+    ) -> bool {
+        if let Self::Simplex(lp) = self
+            && is_too_large(lp.shares().len(), rows)
+        {
+            *self =
+                Self::FirstOrder(Gradient::new(rows, disks, &lp.shares(), lp.prices().to_vec()));
         }
         match self {
             Self::Simplex(lp) => lp.solve_primal(matrix, meter),
@@ -57,7 +67,12 @@ impl Master {
     }
 
     /// Whether more rounds could help, given the columns that the last one found and its bound.
-    pub fn can_improve<'a>(&self, mut found: impl Iterator<Item = &'a [Span]>, line: &Line, disks: usize) -> bool {
+    pub fn can_improve<'a>(
+        &self,
+        mut found: impl Iterator<Item = &'a [Span]>,
+        line: &Line,
+        disks: usize,
+    ) -> bool {
         match self {
             Self::Simplex(lp) => found.any(|column| lp.would_take(column)),
             Self::FirstOrder(gradient) => {
@@ -92,7 +107,9 @@ impl Master {
     /// Keeps only these columns, which are in order and include all that have a share.
     pub fn keep(&mut self, columns: &[usize]) {
         match self {
-            Self::Simplex(lp) => lp.renumber(|old| columns.partition_point(|&kept| kept < old as usize) as u32),
+            Self::Simplex(lp) => {
+                lp.renumber(|old| columns.partition_point(|&kept| kept < old as usize) as u32)
+            }
             Self::FirstOrder(gradient) => gradient.keep(columns),
         }
     }

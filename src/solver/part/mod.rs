@@ -17,8 +17,8 @@ use listing::Listing;
 use relaxation::Relaxation;
 
 use super::candidate::{Candidate, Selection};
-use super::control::Meter;
 use super::instance::Instance;
+use super::meter::Meter;
 use super::one_disk::forest::{Admitted, Forest};
 use super::spans::{self, Span, SpanSet};
 
@@ -60,16 +60,20 @@ pub struct Part {
 impl Part {
     /// One part out of old ones and new cells, for up to `most` disks.
     pub fn merge(old: Vec<Self>, new: Vec<Admitted>, most: usize, instance: &Instance) -> Self {
-        let all_points = old.iter().map(|part| &part.points).chain(new.iter().map(|cell| &cell.points));
+        let all_points =
+            old.iter().map(|part| &part.points).chain(new.iter().map(|cell| &cell.points));
         let points = spans::union(all_points.map(Vec::as_slice));
         let heaviest = new.iter().map(|cell| cell.heaviest).max().unwrap_or(0);
         let old_curves: Vec<&Curves> = old.iter().map(|part| &part.curves).collect();
-        let mut curves = Curves::merge(&old_curves, heaviest, instance.weigh(&points), most.min(points.size()));
+        let mut curves =
+            Curves::merge(&old_curves, heaviest, instance.weigh(&points), most.min(points.size()));
         let (mut cells, mut warm) = (Vec::new(), WarmStart::default());
         for mut part in old {
             part.keep_warm();
             let first = warm.columns.len() as u32;
-            warm.shares.extend(part.warm.shares.into_iter().map(|(column, share)| (first + column, share)));
+            warm.shares.extend(
+                part.warm.shares.into_iter().map(|(column, share)| (first + column, share)),
+            );
             warm.columns.extend(part.warm.columns);
             warm.prices.extend(part.warm.prices);
             cells.extend(part.cells);
@@ -120,12 +124,16 @@ impl Part {
             work.push((aim.disks, aim.cutoff.max(self.curves.lower_at(aim.disks)), attempt));
         }
         let limit = meter.left();
-        meter.each(work.iter_mut().collect(), (limit, limit as usize), |(_, cutoff, attempt), meter| {
-            if let Some(listing) = &mut attempt.listing {
-                listing.run(*cutoff, meter);
-            }
-            attempt.spent += meter.spent;
-        });
+        meter.each(
+            work.iter_mut().collect(),
+            (limit, limit as usize),
+            |(_, cutoff, attempt), meter| {
+                if let Some(listing) = &mut attempt.listing {
+                    listing.run(*cutoff, meter);
+                }
+                attempt.spent += meter.spent;
+            },
+        );
         for (disks, _, attempt) in work {
             if let Some(listing) = &attempt.listing {
                 listing.record(&mut self.curves);
@@ -169,10 +177,19 @@ impl Part {
         if has_one || !self.relax(aim.disks, aim.cutoff, forest, meter) || !self.is_short_of(aim) {
             return;
         }
-        let size = attempt.listing.take().map_or(Listing::first_size(aim.disks), |listing| listing.next_size());
+        let size = attempt
+            .listing
+            .take()
+            .map_or(Listing::first_size(aim.disks), |listing| listing.next_size());
         let known = self.curves.answer(aim.disks);
         if let Some(relaxation) = self.relaxations.last() {
-            attempt.listing = Listing::new(relaxation, (&self.cells, known), (aim.cutoff.max(known.weight), size), forest, meter);
+            attempt.listing = Listing::new(
+                relaxation,
+                (&self.cells, known),
+                (aim.cutoff.max(known.weight), size),
+                forest,
+                meter,
+            );
         }
     }
 }

@@ -8,17 +8,20 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::master::Master;
 use super::curves::Curves;
+use super::master::Master;
 use super::{Part, WarmStart};
 use crate::solver::candidate::{Candidate, Selection};
-use crate::solver::control::{Lease, Meter, Rule};
+use crate::solver::control::Rule;
 use crate::solver::instance::Instance;
+use crate::solver::matrix::Matrix;
+use crate::solver::memory::Lease;
+use crate::solver::meter::Meter;
 use crate::solver::one_disk::forest::{Admitted, Forest};
 use crate::solver::one_disk::tree::Best;
 use crate::solver::pricing::{Line, Prices, Row};
 use crate::solver::search::swaps::Swaps;
-use crate::solver::spans::{Matrix, Numbering, Span, SpanSet};
+use crate::solver::spans::{Numbering, Span, SpanSet};
 
 /// The best prices' share of the blend.
 const STEADINESS: f64 = 0.35;
@@ -60,7 +63,8 @@ pub struct Relaxation {
 
 impl Relaxation {
     pub fn new(part: &Part, disks: usize, instance: &Instance, meter: &mut Meter) -> Self {
-        let rows: Vec<Row> = part.points.indices().map(|point| Row::point(instance.points[point].weight)).collect();
+        let rows: Vec<Row> =
+            part.points.indices().map(|point| Row::point(instance.points[point].weight)).collect();
         let numbering = Numbering::new(part.points.clone());
         let (mut reach, mut matrix) = (Matrix::default(), Matrix::default());
         part.cells.iter().for_each(|cell| reach.push(numbering.of(&cell.points)));
@@ -68,10 +72,21 @@ impl Relaxation {
         meter.spend(2000 + 30 * rows.len() + 10 * (reach.span_count() + matrix.span_count()));
         let prices = || {
             let mut known = part.warm.prices.iter().peekable();
-            let mut price = |point| known.next_if(|known| known.0 as usize == point).map(|known| f64::from(known.1));
-            part.points.indices().zip(&rows).map(|(point, row)| price(point).unwrap_or(row.weight as f64)).collect()
+            let mut price = |point| {
+                known.next_if(|known| known.0 as usize == point).map(|known| f64::from(known.1))
+            };
+            part.points
+                .indices()
+                .zip(&rows)
+                .map(|(point, row)| price(point).unwrap_or(row.weight as f64))
+                .collect()
         };
-        let lp = Master::new((&rows, part.points.indices()), &matrix, disks, (&part.warm.shares, prices));
+        let lp = Master::new(
+            (&rows, part.points.indices()),
+            &matrix,
+            disks,
+            (&part.warm.shares, prices),
+        );
         let mut relaxation = Self {
             disks,
             rows,
@@ -89,7 +104,7 @@ impl Relaxation {
             ticks_per_search: 0,
             lease: meter.control.memory.lease(0),
         };
-        part.curves.answer(disks).disks.iter().for_each(|disk| drop(relaxation.add(Arc::clone(disk))));
+        part.curves.answer(disks).disks.iter().for_each(|disk| relaxation.add(Arc::clone(disk)));
         relaxation
     }
 
@@ -108,12 +123,22 @@ impl Relaxation {
     /// The prices of the points that a cell can reach.
     pub fn prices_in(&self, cell: usize, prices: &Prices) -> Vec<i64> {
         let mut gathered = Vec::with_capacity(self.reach.get(cell).size());
-        self.reach.get(cell).iter().for_each(|span| gathered.extend_from_slice(&prices.of_rows[span.range()]));
+        self.reach
+            .get(cell)
+            .iter()
+            .for_each(|span| gathered.extend_from_slice(&prices.of_rows[span.range()]));
         gathered
     }
 
     /// Lowers the bound to `cutoff` if it can. False if it ran out of effort first.
-    pub fn run(&mut self, cells: &[Admitted], curves: &mut Curves, cutoff: i64, forest: &Forest, meter: &mut Meter) -> bool {
+    pub fn run(
+        &mut self,
+        cells: &[Admitted],
+        curves: &mut Curves,
+        cutoff: i64,
+        forest: &Forest,
+        meter: &mut Meter,
+    ) -> bool {
         let disks = self.disks;
         let to_beat = |curves: &Curves| cutoff.max(curves.lower_at(disks));
         while !self.finished && curves.upper_at(disks) > to_beat(curves) {
@@ -121,13 +146,16 @@ impl Relaxation {
                 return false;
             }
             let value = self.lp.covered(&self.rows);
-            if value > curves.lower_at(disks) as f64 + 0.5 && (self.rounds.is_power_of_two() || self.is_whole()) {
+            if value > curves.lower_at(disks) as f64 + 0.5
+                && (self.rounds.is_power_of_two() || self.is_whole())
+            {
                 self.round(curves, meter);
             }
             let can_improve = self.price(cells, curves, value, forest, meter);
             self.rounds += 1;
             let bound = self.best.as_ref().map_or(f64::INFINITY, |(_, line)| line.estimate(disks));
-            let is_near = |curves: &Curves| bound - value < NEAR * (value - (to_beat(curves) + 1) as f64);
+            let is_near =
+                |curves: &Curves| bound - value < NEAR * (value - (to_beat(curves) + 1) as f64);
             if is_near(curves) || !can_improve {
                 self.round(curves, meter);
                 self.finished = is_near(curves) || !can_improve;
@@ -141,13 +169,11 @@ impl Relaxation {
         self.lp.shares().iter().all(|(_, share)| (share - share.round()).abs() < 0.01)
     }
 
-    fn add(&mut self, column: Arc<Candidate>) -> bool {
-        let new = self.known.insert(column.points.clone());
-        if new {
+    fn add(&mut self, column: Arc<Candidate>) {
+        if self.known.insert(column.points.clone()) {
             self.matrix.push(self.numbering.of(&column.points));
             self.columns.push(column);
         }
-        new
     }
 
     fn round(&self, curves: &mut Curves, meter: &mut Meter) {
@@ -156,18 +182,28 @@ impl Relaxation {
         if (swaps.weight as f64) < self.lp.covered(&self.rows) - 0.5 {
             swaps.polish_everywhere(self.disks, meter);
         }
-        let disks = swaps.chosen.iter().map(|&column| Arc::clone(&self.columns[column as usize])).collect();
+        let disks =
+            swaps.chosen.iter().map(|&column| Arc::clone(&self.columns[column as usize])).collect();
         curves.offer(Selection { weight: swaps.weight, disks });
     }
 
     /// One round of pricing. False once more rounds would not help.
-    fn price(&mut self, cells: &[Admitted], curves: &mut Curves, value: f64, forest: &Forest, meter: &mut Meter) -> bool {
+    fn price(
+        &mut self,
+        cells: &[Admitted],
+        curves: &mut Curves,
+        value: f64,
+        forest: &Forest,
+        meter: &mut Meter,
+    ) -> bool {
         let steadiness = if self.lp.is_exact() { self.steadiness } else { 0.0 };
         let own = self.lp.prices().iter().copied();
         let prices = match &self.best {
             Some((best, _)) => {
                 let unit = steadiness / (1u64 << best.shift) as f64;
-                let blend = own.zip(&best.of_rows).map(|(own, &best)| (1.0 - steadiness) * own + unit * best as f64);
+                let blend = own
+                    .zip(&best.of_rows)
+                    .map(|(own, &best)| (1.0 - steadiness) * own + unit * best as f64);
                 Prices::round(&self.rows, blend)
             }
             None => Prices::round(&self.rows, own),
@@ -177,7 +213,11 @@ impl Relaxation {
         let dearest = of_columns.iter().copied().max().unwrap_or(0);
         // Inexact prices leave a few columns too dear, which must not hide the new ones.
         let rank = if self.lp.is_exact() { 0 } else { self.lp.shares().len() / 4 };
-        let floor = if rank == 0 { dearest } else { *of_columns.select_nth_unstable_by_key(rank, |price| -price).1 };
+        let floor = if rank == 0 {
+            dearest
+        } else {
+            *of_columns.select_nth_unstable_by_key(rank, |price| -price).1
+        };
         // While the gap is wide, a column that is nearly the dearest does as well, and costs less.
         let gap = (curves.upper_at(self.disks) + 1) as f64 - value;
         let slack = (SLACK * gap / self.disks as f64 * (1u64 << prices.shift) as f64) as i64;
@@ -185,18 +225,29 @@ impl Relaxation {
         let line = prices.line(&self.rows, 0..self.rows.len(), highest.max(dearest));
         meter.spend(12 * self.rows.len() + self.matrix.span_count());
         curves.bound_by(&line);
-        if self.best.as_ref().is_none_or(|(_, best)| line.estimate(self.disks) < best.estimate(self.disks)) {
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|(_, best)| line.estimate(self.disks) < best.estimate(self.disks))
+        {
             self.best = Some((prices, line));
         }
         let first_new = self.columns.len();
-        found.into_iter().for_each(|column| drop(self.add(Arc::new(column))));
+        found.into_iter().for_each(|column| self.add(Arc::new(column)));
         let gains = self.lp.can_improve(self.matrix.iter().skip(first_new), &line, self.disks);
         self.steadiness = if gains { STEADINESS } else { 0.0 };
         gains || blended || meter.control.should_stop()
     }
 
     /// The highest price of any disk, and the dearest disk above the floor in each cell.
-    fn search(&mut self, cells: &[Admitted], prices: &Prices, (floor, slack): (i64, i64), forest: &Forest, meter: &mut Meter) -> (i64, Vec<Candidate>) {
+    fn search(
+        &mut self,
+        cells: &[Admitted],
+        prices: &Prices,
+        (floor, slack): (i64, i64),
+        forest: &Forest,
+        meter: &mut Meter,
+    ) -> (i64, Vec<Candidate>) {
         let mut searched = std::mem::take(&mut self.searched);
         let mut work: Vec<_> = searched.iter_mut().enumerate().collect();
         work.retain(|&(cell, _)| cells[cell].heaviest << prices.shift > floor);
@@ -208,7 +259,8 @@ impl Relaxation {
             let prices = self.prices_in(cell, prices);
             meter.spend(50 + prices.len());
             // No disk has gained more than all the rises since the last search.
-            let rise: i64 = prices.iter().zip(&last.prices).map(|(new, old)| (new - old).max(0)).sum();
+            let rise: i64 =
+                prices.iter().zip(&last.prices).map(|(new, old)| (new - old).max(0)).sum();
             if !last.prices.is_empty() && last.bound + rise <= floor {
                 return (floor, None);
             }
@@ -218,7 +270,7 @@ impl Relaxation {
                 let bound = tree.search(&prices, &mut quest, meter);
                 meter.spend(if quest.hit.is_some() { 4 * prices.len() } else { 0 });
                 *last = Searched { prices, bound };
-                (bound, quest.hit.map(|hit| tree.candidate(hit, root)))
+                (bound, quest.hit.map(|hit| tree.candidate(hit)))
             })
         });
         self.ticks_per_search = (meter.spent - before) as usize / count;
@@ -230,8 +282,10 @@ impl Relaxation {
     /// Drops the cheapest columns once there are many more than the LP uses.
     fn prune(&mut self, meter: &mut Meter) {
         let shares = self.lp.shares();
-        let kept = if self.lp.is_exact() { 100 + 4 * shares.len() } else { 3 * shares.len() / 2 } + self.searched.len();
-        if let Some((prices, _)) = self.best.as_ref().filter(|_| 2 * self.columns.len() > 3 * kept) {
+        let kept = if self.lp.is_exact() { 100 + 4 * shares.len() } else { 3 * shares.len() / 2 }
+            + self.searched.len();
+        if let Some((prices, _)) = self.best.as_ref().filter(|_| 2 * self.columns.len() > 3 * kept)
+        {
             let mut worth = prices.of_columns(&self.matrix);
             shares.iter().for_each(|&(column, _)| worth[column as usize] = i64::MAX);
             let mut order: Vec<usize> = (0..self.columns.len()).collect();
@@ -241,14 +295,11 @@ impl Relaxation {
             self.lp.keep(&order);
             let columns = std::mem::take(&mut self.columns);
             (self.matrix, self.known) = Default::default();
-            for column in order {
-                self.known.insert(columns[column].points.clone());
-                self.matrix.push(self.numbering.of(&columns[column].points));
-                self.columns.push(Arc::clone(&columns[column]));
-            }
+            order.into_iter().for_each(|column| self.add(Arc::clone(&columns[column])));
             meter.spend(20 * self.matrix.span_count());
         }
         let searched: usize = self.searched.iter().map(|cell| 8 * cell.prices.len()).sum();
-        self.lease.resize(3 * self.matrix.bytes() + self.lp.bytes() + 48 * self.rows.len() + searched);
+        self.lease
+            .resize(3 * self.matrix.bytes() + self.lp.bytes() + 48 * self.rows.len() + searched);
     }
 }

@@ -6,8 +6,10 @@
 use std::sync::Arc;
 
 use super::pool::Pool;
-use crate::solver::control::{Lease, Meter};
-use crate::solver::spans::{Matrix, SpanSet};
+use crate::solver::matrix::Matrix;
+use crate::solver::memory::Lease;
+use crate::solver::meter::Meter;
+use crate::solver::spans::SpanSet;
 
 /// How many columns a disk may shift to.
 const NEIGHBOURS: usize = 24;
@@ -60,7 +62,11 @@ impl Annealer {
             shifts: Vec::new(),
             rows: Vec::new(),
             counts: vec![0; pool.rows.len()],
-            tallies: pool.rows.iter().map(|row| Tally { open: row.weight as f32, sole: 0.0 }).collect(),
+            tallies: pool
+                .rows
+                .iter()
+                .map(|row| Tally { open: row.weight as f32, sole: 0.0 })
+                .collect(),
             weight: 0,
             random: fastrand::Rng::with_seed(seed),
             lease: meter.control.memory.lease(0),
@@ -80,7 +86,8 @@ impl Annealer {
         let hot = HOT[0] * (HOT[1] / HOT[0]).powf(self.random.f64());
         while !meter.is_spent() && best.0 < self.pool.total {
             let temperature = per_disk * COLD * (hot / COLD).powf(meter.left() as f64 / effort);
-            let (until, cold_half) = (meter.spent + 100_000, meter.left() as f64 <= effort / 2.0 + 1e5);
+            let (until, cold_half) =
+                (meter.spent + 100_000, meter.left() as f64 <= effort / 2.0 + 1e5);
             while meter.spent < until {
                 let disk = self.random.usize(..chosen.len());
                 if let Some(column) = self.try_move(chosen[disk], temperature as f32, meter) {
@@ -112,8 +119,10 @@ impl Annealer {
         };
         let [start, middle, end] = [shift.start, shift.middle, shift.end].map(|at| at as usize);
         meter.spend(25 + (end - start) * if jump { 3 } else { 1 });
-        let lost: f32 = self.rows[start..middle].iter().map(|&row| self.tallies[row as usize].sole).sum();
-        let won: f32 = self.rows[middle..end].iter().map(|&row| self.tallies[row as usize].open).sum();
+        let lost: f32 =
+            self.rows[start..middle].iter().map(|&row| self.tallies[row as usize].sole).sum();
+        let won: f32 =
+            self.rows[middle..end].iter().map(|&row| self.tallies[row as usize].open).sum();
         let cost = (lost - won) / temperature;
         let accepted = cost <= 0.0 || (cost < 12.0 && self.random.f32() < (-cost).exp());
         if accepted {

@@ -9,7 +9,7 @@ use super::anneal::Annealer;
 use super::pool::{Label, Pool};
 use super::swaps::Swaps;
 use super::{Search, Task};
-use crate::solver::control::Meter;
+use crate::solver::meter::Meter;
 
 /// Annealing runs side by side in this many chains, on any number of threads.
 const CHAINS: u64 = 2;
@@ -41,7 +41,8 @@ impl Evolution {
         }
         let effort = effort / CHAINS;
         let chains = self.chains.iter_mut().collect();
-        let runs = meter.each(chains, (effort, effort as usize), |chain, meter| chain.run(&best.1, meter));
+        let runs =
+            meter.each(chains, (effort, effort as usize), |chain, meter| chain.run(&best.1, meter));
         runs.into_iter().for_each(|run| self.admit(run, task));
         let child = self.breed(&best, effort / 4, task, meter);
         task.offer(task.pool.picks(child.0, &child.1));
@@ -58,14 +59,25 @@ impl Evolution {
     }
 
     fn breed(&self, best: &Member, effort: u64, task: &Task, meter: &mut Meter) -> Member {
-        let mut columns: Vec<u32> = self.population.iter().chain([best]).flat_map(|(_, columns)| columns).copied().collect();
+        let mut columns: Vec<u32> = self
+            .population
+            .iter()
+            .chain([best])
+            .flat_map(|(_, columns)| columns)
+            .copied()
+            .collect();
         columns.sort_unstable();
         columns.dedup();
         // The demands of the branches above would only get in the way of a good guess.
         let rows: Vec<_> = task.pool.rows.iter().map(|row| row.without_demand()).collect();
-        let labels = columns.iter().map(|&id| Label { id, ..task.pool.labels[id as usize] }).collect();
+        let labels =
+            columns.iter().map(|&id| Label { id, ..task.pool.labels[id as usize] }).collect();
         let pool = Pool::new(&rows, &task.pool.columns, &columns, labels, meter);
-        let start = best.1.iter().map(|column| (columns.partition_point(|other| other < column) as u32, 1.0)).collect();
+        let start = best
+            .1
+            .iter()
+            .map(|column| (columns.partition_point(|other| other < column) as u32, 1.0))
+            .collect();
         let mut search = Search::new(Arc::new(pool), task.disks, task.pool.total, start, meter);
         meter.within(effort, |meter| {
             while !search.is_closed() && !meter.is_spent() {
@@ -84,7 +96,8 @@ impl Evolution {
 /// The search's best answer, filled up to its count of disks.
 fn best_in_pool(task: &Task, meter: &mut Meter) -> Member {
     let mut best = Swaps::new(&task.pool.rows, &task.pool.columns);
-    let mut columns: Vec<u32> = task.best.ids.iter().filter_map(|&id| task.pool.column_of(id)).collect();
+    let mut columns: Vec<u32> =
+        task.best.ids.iter().filter_map(|&id| task.pool.column_of(id)).collect();
     columns.sort_unstable();
     columns.dedup();
     columns.into_iter().for_each(|column| best.add(column));

@@ -11,6 +11,7 @@ mod node;
 pub mod pool;
 mod split;
 pub mod swaps;
+mod view;
 
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ use node::Node;
 use pool::{Picks, Pool};
 use swaps::Swaps;
 
-use super::control::Meter;
+use super::meter::Meter;
 
 /// The shortest run of annealing that is worth its setting up, for each column of the pool.
 const LEAST_ANNEALING: u64 = if cfg!(test) { 500 } else { 10_000 };
@@ -57,9 +58,15 @@ pub struct Search {
 
 impl Search {
     /// `start` is any shares of the columns that are likely to be near the LP's.
-    pub fn new(pool: Arc<Pool>, disks: usize, bound: i64, start: Vec<(u32, f64)>, meter: &Meter) -> Self {
+    pub fn new(
+        pool: Arc<Pool>,
+        disks: usize,
+        bound: i64,
+        start: Vec<(u32, f64)>,
+        meter: &Meter,
+    ) -> Self {
         let root = Node::root(&pool, bound, start, meter);
-        let task = Task { pool, disks, best: Picks::default(), cutoff: i64::MIN / 2 };
+        let task = Task { pool, disks, best: Picks::default(), cutoff: 0 };
         Self { task, root, spent: 0, evolution: None, evolved: 0 }
     }
 
@@ -93,11 +100,14 @@ impl Search {
         let before = meter.spent;
         self.task.cutoff = self.task.cutoff.max(cutoff);
         // The wider the gap, counted in disks, the less likely a proof and the more a guess gains.
-        let gap = (self.root.bound - self.task.cutoff) as f64 * self.task.disks as f64 / self.root.bound.max(1) as f64;
+        let gap = (self.root.bound - self.task.cutoff) as f64 * self.task.disks as f64
+            / self.root.bound.max(1) as f64;
         let share = (10.0 * gap).powi(2).clamp(0.2, 8.0);
-        let effort = (self.evolved / 8).max(LEAST_ANNEALING * (self.task.pool.columns.len() as u64 + 200));
+        let effort =
+            (self.evolved / 8).max(LEAST_ANNEALING * (self.task.pool.columns.len() as u64 + 200));
         if (self.evolved + effort) as f64 <= share * (self.spent - self.evolved) as f64 {
-            let evolution = self.evolution.get_or_insert_with(|| Evolution::new(&self.task.pool, meter));
+            let evolution =
+                self.evolution.get_or_insert_with(|| Evolution::new(&self.task.pool, meter));
             evolution.step(effort, &mut self.task, meter);
             self.evolved += meter.spent - before;
         } else {

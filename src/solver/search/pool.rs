@@ -4,16 +4,19 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::geometry::vector::Vector;
-use crate::solver::control::{Lease, Meter, Rule};
+use crate::solver::control::Rule;
+use crate::solver::matrix::Matrix;
+use crate::solver::memory::Lease;
+use crate::solver::meter::Meter;
 use crate::solver::pricing::Row;
-use crate::solver::spans::{self, Matrix, Span, SpanSet};
+use crate::solver::spans::{self, Span, SpanSet};
 use crate::solver::union_find::UnionFind;
 
 /// What a column stands for, however often it is renumbered.
 #[derive(Clone, Copy, Debug)]
 pub struct Label {
     pub id: u32,
-    pub at: Vector,
+    pub at: Option<Vector>,
 }
 
 /// Some columns by their labels' ids, and the weight that they cover.
@@ -33,7 +36,13 @@ pub struct Pool {
 
 impl Pool {
     /// The chosen columns, with the points that lie in just the same ones merged into one row.
-    pub fn new(rows: &[Row], matrix: &Matrix, chosen: &[u32], labels: Vec<Label>, meter: &mut Meter) -> Self {
+    pub fn new(
+        rows: &[Row],
+        matrix: &Matrix,
+        chosen: &[u32],
+        labels: Vec<Label>,
+        meter: &mut Meter,
+    ) -> Self {
         let chosen = || chosen.iter().map(|&column| column as usize);
         let all: Vec<u32> = (0..=rows.len() as u32).collect();
         let by_row = matrix.select(chosen(), &all).transpose(rows.len());
@@ -42,7 +51,8 @@ impl Pool {
         for (row, holders) in rows.iter().zip(by_row.iter()) {
             if !holders.is_empty() && *row != Row::default() {
                 let next = merged.len();
-                let twin = if row.is_point() { *first_with.entry(holders).or_insert(next) } else { next };
+                let twin =
+                    if row.is_point() { *first_with.entry(holders).or_insert(next) } else { next };
                 if twin == next {
                     merged.push(*row);
                 } else {
@@ -58,7 +68,8 @@ impl Pool {
         }
         let columns = matrix.select(chosen(), &rank);
         meter.spend(30 * rows.len() + 20 * by_row.span_count() + 10 * columns.span_count());
-        let lease = meter.control.memory.lease(columns.bytes() + 32 * (merged.len() + labels.len()));
+        let lease =
+            meter.control.memory.lease(columns.bytes() + 32 * (merged.len() + labels.len()));
         Self { rows: merged, columns, labels, total, _lease: lease }
     }
 
@@ -68,7 +79,10 @@ impl Pool {
     }
 
     pub fn picks(&self, weight: i64, columns: &[u32]) -> Picks {
-        Picks { weight, ids: columns.iter().map(|&column| self.labels[column as usize].id).collect() }
+        Picks {
+            weight,
+            ids: columns.iter().map(|&column| self.labels[column as usize].id).collect(),
+        }
     }
 }
 
@@ -79,9 +93,11 @@ pub fn undominated(matrix: &Matrix, rows: usize, meter: &mut Meter) -> Vec<u32> 
     let control = meter.control;
     let stays = |&column: &u32| {
         // After a stop the list is thrown away.
-        !(matrix.len() > 4096 && control.should_stop()) && holder(matrix.get(column as usize), Some(column), (matrix, &by_row)).is_none()
+        !(matrix.len() > 4096 && control.should_stop())
+            && holder(matrix.get(column as usize), Some(column), (matrix, &by_row)).is_none()
     };
-    let kept: Vec<u32> = (0..matrix.len() as u32).into_par_iter().with_min_len(64).filter(stays).collect();
+    let kept: Vec<u32> =
+        (0..matrix.len() as u32).into_par_iter().with_min_len(64).filter(stays).collect();
     if kept.len() < matrix.len() {
         control.note(Rule::Dominance);
     }
@@ -90,14 +106,19 @@ pub fn undominated(matrix: &Matrix, rows: usize, meter: &mut Meter) -> Vec<u32> 
 
 /// A column that holds all of these points. If they are column `own`, it must hold more or come
 /// earlier. A point that a near twin lacks is on the rim, and rules out about half of the rest.
-pub fn holder(points: &[Span], own: Option<u32>, (matrix, by_row): (&Matrix, &Matrix)) -> Option<u32> {
+pub fn holder(
+    points: &[Span],
+    own: Option<u32>,
+    (matrix, by_row): (&Matrix, &Matrix),
+) -> Option<u32> {
     let own = own.unwrap_or(u32::MAX - 1);
     let others = [Span { start: 0, end: own }, Span { start: own + 1, end: u32::MAX }];
     let mut rivals = spans::intersection(by_row.get(points.first()?.start as usize), &others);
     loop {
         // Earlier rivals go first, so that an equal one that comes later proves nothing.
         let earlier = rivals.partition_point(|span| span.start < own).checked_sub(1);
-        let rival = earlier.map(|at| rivals[at].end - 1).or(rivals.first().map(|span| span.start))?;
+        let rival =
+            earlier.map(|at| rivals[at].end - 1).or(rivals.first().map(|span| span.start))?;
         let held = matrix.get(rival as usize);
         rivals = match points.first_outside(held) {
             Some(point) => spans::intersection(&rivals, by_row.get(point as usize)),

@@ -1,8 +1,9 @@
 //! Good answers at once: round the LP's shares, then swap one disk at a time.
 
-use crate::solver::control::Meter;
+use crate::solver::matrix::Matrix;
+use crate::solver::meter::Meter;
 use crate::solver::pricing::Row;
-use crate::solver::spans::{self, Matrix, SpanSet};
+use crate::solver::spans::{self, SpanSet};
 
 /// Some columns of a matrix, and how many of them hold each row.
 pub struct Swaps<'a> {
@@ -19,7 +20,15 @@ pub struct Swaps<'a> {
 impl<'a> Swaps<'a> {
     pub fn new(rows: &'a [Row], matrix: &'a Matrix) -> Self {
         let open = rows.iter().map(|row| row.weight).collect();
-        Self { rows, matrix, counts: vec![0; rows.len()], open, prefix: Vec::new(), chosen: Vec::new(), weight: 0 }
+        Self {
+            rows,
+            matrix,
+            counts: vec![0; rows.len()],
+            open,
+            prefix: Vec::new(),
+            chosen: Vec::new(),
+            weight: 0,
+        }
     }
 
     pub fn add(&mut self, column: u32) {
@@ -72,7 +81,11 @@ impl<'a> Swaps<'a> {
     }
 
     /// The first column whose gain times its factor is highest, if any gains.
-    fn best(&mut self, columns: impl Iterator<Item = (u32, f64)>, meter: &mut Meter) -> Option<u32> {
+    fn best(
+        &mut self,
+        columns: impl Iterator<Item = (u32, f64)>,
+        meter: &mut Meter,
+    ) -> Option<u32> {
         spans::prefix_sums(self.open.iter().copied(), &mut self.prefix);
         meter.spend(self.open.len());
         let (mut highest, mut best) = (0.0, None);

@@ -28,7 +28,8 @@ impl Case {
             }
             Kind::Earth(radius) => {
                 let half_sine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-                let haversine = half_sine(dy) + a[1].to_radians().cos() * b[1].to_radians().cos() * half_sine(dx);
+                let haversine = half_sine(dy)
+                    + a[1].to_radians().cos() * b[1].to_radians().cos() * half_sine(dx);
                 haversine.sqrt() / (radius / EARTH / 2.0).sin()
             }
             Kind::Sets => unreachable!("sets have no places"),
@@ -43,13 +44,15 @@ impl Case {
         let cosine = (b * b + c * c - a * a) / (2.0 * b * c);
         let radius = if obtuse { a / 2.0 } else { a / 2.0 / (1.0 - cosine * cosine).sqrt() };
         // A cap's rim is a circle in space, a little narrower than the cap's chord.
-        let rim = if let Kind::Earth(radius) = self.kind { (radius / EARTH / 2.0).cos() } else { 1.0 };
+        let rim =
+            if let Kind::Earth(radius) = self.kind { (radius / EARTH / 2.0).cos() } else { 1.0 };
         radius <= rim * (1.0 + growth)
     }
 
     /// The points that a disk at this place holds, once it has grown by a share.
     pub fn held_from(&self, centre: [f64; 2], growth: f64) -> Set {
-        let held = (0..self.points.len()).filter(|&p| self.apart(centre, self.points[p]) <= 1.0 + growth);
+        let held =
+            (0..self.points.len()).filter(|&p| self.apart(centre, self.points[p]) <= 1.0 + growth);
         held.fold(0, |set, point| set | 1 << point)
     }
 
@@ -58,12 +61,20 @@ impl Case {
     }
 
     pub fn held_already(&self, growth: f64) -> Set {
-        let by_sets = (0..self.sets.len()).filter(|&set| self.sets[set].1).map(|set| self.held_by_set(set));
-        self.existing.iter().map(|&centre| self.held_from(centre, growth)).chain(by_sets).fold(0, |a, b| a | b)
+        let by_sets =
+            (0..self.sets.len()).filter(|&set| self.sets[set].1).map(|set| self.held_by_set(set));
+        self.existing
+            .iter()
+            .map(|&centre| self.held_from(centre, growth))
+            .chain(by_sets)
+            .fold(0, |a, b| a | b)
     }
 
     pub fn weigh(&self, set: Set) -> f64 {
-        (0..self.weights.len()).filter(|point| set >> point & 1 == 1).map(|point| self.weights[point]).sum()
+        (0..self.weights.len())
+            .filter(|point| set >> point & 1 == 1)
+            .map(|point| self.weights[point])
+            .sum()
     }
 
     fn candidates(&self, growth: f64) -> Vec<Set> {
@@ -72,12 +83,18 @@ impl Case {
             return of_sites.chain((0..self.sets.len()).map(|set| self.held_by_set(set))).collect();
         }
         let count = self.points.len();
-        let apart: Vec<Vec<f64>> = self.points.iter().map(|&a| self.points.iter().map(|&b| self.apart(a, b)).collect()).collect();
+        let apart: Vec<Vec<f64>> = self
+            .points
+            .iter()
+            .map(|&a| self.points.iter().map(|&b| self.apart(a, b)).collect())
+            .collect();
         let third = |a: usize, b: usize| {
-            let fits = (0..count).filter(|&c| self.fit([apart[a][b], apart[b][c], apart[a][c]], growth));
+            let fits =
+                (0..count).filter(|&c| self.fit([apart[a][b], apart[b][c], apart[a][c]], growth));
             fits.fold(0, |set: Set, c| set | 1 << c)
         };
-        let thirds: Vec<Vec<Set>> = (0..count).map(|a| (0..count).map(|b| third(a, b)).collect()).collect();
+        let thirds: Vec<Vec<Set>> =
+            (0..count).map(|a| (0..count).map(|b| third(a, b)).collect()).collect();
         let mut found = Vec::new();
         grow(0, Set::MAX >> (128 - count), 0, &thirds, &mut found);
         found
@@ -88,11 +105,19 @@ impl Case {
         let (sets, held) = (self.candidates(growth), self.held_already(growth));
         let open = sets.iter().fold(0, |all, set| all | set) & !held;
         let mut known = HashMap::new();
-        (0..=most).map(|disks| self.weigh(held) + self.best(open, disks, &sets, &mut known)).collect()
+        (0..=most)
+            .map(|disks| self.weigh(held) + self.best(open, disks, &sets, &mut known))
+            .collect()
     }
 
     /// The first open point is either left out, or in one of the disks.
-    fn best(&self, open: Set, disks: usize, sets: &[Set], known: &mut HashMap<(Set, usize), f64>) -> f64 {
+    fn best(
+        &self,
+        open: Set,
+        disks: usize,
+        sets: &[Set],
+        known: &mut HashMap<(Set, usize), f64>,
+    ) -> f64 {
         if open == 0 || disks == 0 {
             return 0.0;
         }
@@ -100,11 +125,15 @@ impl Case {
             return weight;
         }
         let first = 1 << open.trailing_zeros();
-        let mut choices: Vec<Set> = sets.iter().filter(|&set| set & first != 0).map(|set| set & open).collect();
+        let mut choices: Vec<Set> =
+            sets.iter().filter(|&set| set & first != 0).map(|set| set & open).collect();
         choices.sort_unstable();
         choices.dedup();
         let mut weight = self.best(open & !first, disks, sets, known);
-        for &set in choices.iter().filter(|&&set| choices.iter().all(|&other| other == set || set & !other != 0)) {
+        for &set in choices
+            .iter()
+            .filter(|&&set| choices.iter().all(|&other| other == set || set & !other != 0))
+        {
             weight = weight.max(self.weigh(set) + self.best(open & !set, disks - 1, sets, known));
         }
         known.insert((open, disks), weight);
@@ -115,7 +144,9 @@ impl Case {
 /// Finds the sets that hold `set`, take the rest from `free`, and cannot take any of `passed`.
 fn grow(set: Set, mut free: Set, mut passed: Set, thirds: &[Vec<Set>], found: &mut Vec<Set>) {
     let members = |set: Set| (0..thirds.len()).filter(move |point| set >> point & 1 == 1);
-    let joining = |set: Set, point: usize| members(set | 1 << point).fold(Set::MAX, |fits, other| fits & thirds[point][other]);
+    let joining = |set: Set, point: usize| {
+        members(set | 1 << point).fold(Set::MAX, |fits, other| fits & thirds[point][other])
+    };
     // Where all that is left fits together, there is nothing to choose.
     if members(free).all(|point| (set | free) & !joining(set | free, point) == 0) {
         let blocked = members(passed).all(|point| (set | free) & !joining(set | free, point) != 0);

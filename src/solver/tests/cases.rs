@@ -31,13 +31,20 @@ impl Case {
         let mut problem = match self.kind {
             Kind::Disk(radius) => Problem::plane(Shape::disk(radius)),
             Kind::Earth(radius) => Problem::earth(radius),
-            Kind::Rectangle(width, height, angle) => Problem::plane(Shape::rectangle(width, height).turned(angle)),
-            Kind::Ellipse(width, height, angle) => Problem::plane(Shape::ellipse(width, height).turned(angle)),
+            Kind::Rectangle(width, height, angle) => {
+                Problem::plane(Shape::rectangle(width, height).turned(angle))
+            }
+            Kind::Ellipse(width, height, angle) => {
+                Problem::plane(Shape::ellipse(width, height).turned(angle))
+            }
             Kind::Sets => Ok(Problem::sets()),
         }
         .unwrap();
-        let columns = |places: &[[f64; 2]]| -> (Vec<f64>, Vec<f64>) { places.iter().map(|&[x, y]| (x, y)).unzip() };
-        let ((x, y), sites, existing) = (columns(&self.points), columns(&self.sites), columns(&self.existing));
+        let columns = |places: &[[f64; 2]]| -> (Vec<f64>, Vec<f64>) {
+            places.iter().map(|&[x, y]| (x, y)).unzip()
+        };
+        let ((x, y), sites, existing) =
+            (columns(&self.points), columns(&self.sites), columns(&self.existing));
         problem.add_points(&x, &y, &self.weights).unwrap();
         problem.add_sites(&sites.0, &sites.1).unwrap();
         problem.add_existing(&existing.0, &existing.1).unwrap();
@@ -56,7 +63,8 @@ impl Case {
     pub fn places(&self, count: usize, rng: &mut Rng) -> Vec<[f64; 2]> {
         let place = |_| {
             let at = rng.usize(..self.points.len());
-            let (a, b, share) = (self.points[at], self.points[at.saturating_sub(1)], f64::from(rng.u8(..3)) / 4.0);
+            let (a, b, share) =
+                (self.points[at], self.points[at.saturating_sub(1)], f64::from(rng.u8(..3)) / 4.0);
             [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
         };
         (0..count).map(place).collect()
@@ -105,8 +113,10 @@ fn pattern(rng: &mut Rng) -> Vec<[f64; 2]> {
 }
 
 pub fn disks(rng: &mut Rng) -> Case {
-    let (radius, offset) = [(1.0, 0.0), (0.1, -3.0), (250.0, 5.4e6), (1e-30, 0.0), (1e60, 1e61)][rng.usize(..5)];
-    let points = pattern(rng).into_iter().map(|place| place.map(|value| offset + radius * value)).collect();
+    let (radius, offset) =
+        [(1.0, 0.0), (0.1, -3.0), (250.0, 5.4e6), (1e-30, 0.0), (1e60, 1e61)][rng.usize(..5)];
+    let points =
+        pattern(rng).into_iter().map(|place| place.map(|value| offset + radius * value)).collect();
     Case::new(Kind::Disk(radius), points, rng)
 }
 
@@ -125,17 +135,23 @@ pub fn crowded(rng: &mut Rng) -> Case {
 /// Radii stay under 70 degrees: beyond, four disks can cover the sphere and Helly needs more than three.
 pub fn earth(rng: &mut Rng) -> Case {
     let radius = [100.0, 5e3, 3e5, 2e6, 7e6][rng.usize(..5)];
-    let homes = [[0.0, 90.0], [77.0, -90.0], [180.0, 0.0], [-180.0, 65.0], [45.0, 35.0], [10.0, 89.99]];
+    let homes =
+        [[0.0, 90.0], [77.0, -90.0], [180.0, 0.0], [-180.0, 65.0], [45.0, 35.0], [10.0, 89.99]];
     let [lon, lat]: [f64; 2] = homes[rng.usize(..homes.len())].map(f64::to_radians);
     let (to_360, mut places) = (rng.bool(), pattern(rng));
     places.truncate(if radius > 1e6 { 14 } else { usize::MAX });
     // The pattern keeps its distances from home, so the rims round it stay rims.
     let place = |[x, y]: [f64; 2]| {
         let (angle, bearing) = ((x - 2.0).hypot(y) * radius / 6_371_008.8, y.atan2(x - 2.0));
-        let (east, north, up) = (angle.sin() * bearing.cos(), angle.sin() * bearing.sin(), angle.cos());
-        let (out, height) = (up * lat.cos() - north * lat.sin(), up * lat.sin() + north * lat.cos());
+        let (east, north, up) =
+            (angle.sin() * bearing.cos(), angle.sin() * bearing.sin(), angle.cos());
+        let (out, height) =
+            (up * lat.cos() - north * lat.sin(), up * lat.sin() + north * lat.cos());
         let longitude = (lon + east.atan2(out)).to_degrees().rem_euclid(360.0);
-        [if to_360 || longitude <= 180.0 { longitude } else { longitude - 360.0 }, height.atan2(east.hypot(out)).to_degrees()]
+        [
+            if to_360 || longitude <= 180.0 { longitude } else { longitude - 360.0 },
+            height.atan2(east.hypot(out)).to_degrees(),
+        ]
     };
     Case::new(Kind::Earth(radius), places.into_iter().map(place).collect(), rng)
 }

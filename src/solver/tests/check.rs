@@ -45,7 +45,10 @@ impl Case {
         match (self.kind, centre.site) {
             (Kind::Sets, Some(set)) => self.held_by_set(set as usize),
             (_, site) => {
-                assert_eq!(site.map(|site| self.sites[site as usize]), (!self.sites.is_empty()).then_some([centre.x, centre.y]));
+                assert_eq!(
+                    site.map(|site| self.sites[site as usize]),
+                    (!self.sites.is_empty()).then_some([centre.x, centre.y])
+                );
                 self.held_from([centre.x, centre.y], growth)
             }
         }
@@ -57,9 +60,17 @@ impl Case {
     }
 
     fn assert_covers(&self, centres: &[Centre], weight: f64, tolerance: f64) {
-        let recount = |growth| self.weigh(centres.iter().fold(self.held_already(growth), |set, centre| set | self.held_by(centre, growth)));
+        let recount =
+            |growth| {
+                self.weigh(centres.iter().fold(self.held_already(growth), |set, centre| {
+                    set | self.held_by(centre, growth)
+                }))
+            };
         let (least, most) = (recount(ON_THE_RIM), recount(tolerance + BEYOND_THE_RIM));
-        assert!(self.at_most(least, weight) && self.at_most(weight, most), "claimed {weight}, recounted {least} to {most}");
+        assert!(
+            self.at_most(least, weight) && self.at_most(weight, most),
+            "claimed {weight}, recounted {least} to {most}"
+        );
     }
 
     /// Everything that must hold of any answer, however the solve ended.
@@ -77,12 +88,21 @@ impl Case {
             self.assert_covers(&step.centres, step.covered_weight, options.tolerance);
             highest = highest.max(step.disks);
         }
-        assert!(solution.iterations.iter().map(|step| step.disks).eq(1..=solution.iterations.len() as u32));
+        assert!(
+            solution
+                .iterations
+                .iter()
+                .map(|step| step.disks)
+                .eq(1..=solution.iterations.len() as u32)
+        );
         assert!(solution.iterations.is_sorted_by_key(|step| step.covered_weight));
         if options.target_share.is_none() {
             assert_eq!(solution.iterations.last().unwrap().covered_weight, solution.covered_weight);
             assert!(self.at_most(optima[self.disks as usize], solution.upper_bound));
-            assert!(solution.optimal || solution.iterations.len() == self.weights.len().min(self.disks as usize));
+            assert!(
+                solution.optimal
+                    || solution.iterations.len() == self.weights.len().min(self.disks as usize)
+            );
         }
         assert_eq!(solution.optimal, solution.covered_weight == solution.upper_bound);
         assert!(solution.disks.len() <= solution.iterations.len());
@@ -90,10 +110,19 @@ impl Case {
         self.assert_covers(&centres, solution.covered_weight, options.tolerance);
         let added: f64 = solution.disks.iter().map(|disk| disk.added_weight).sum();
         self.assert_same(solution.existing_weight + added, solution.covered_weight);
-        assert!(solution.disks.iter().all(|disk| disk.added_weight > 0.0 && disk.added_weight <= disk.covered_weight));
+        assert!(
+            solution
+                .disks
+                .iter()
+                .all(|disk| disk.added_weight > 0.0 && disk.added_weight <= disk.covered_weight)
+        );
         if !self.points.is_empty() {
             let assigner = Assigner::new(&self.problem(), &centres, solution.widening);
-            let assigned = self.points.iter().zip(&self.weights).filter(|([x, y], _)| assigner.assign(*x, *y).is_some());
+            let assigned = self
+                .points
+                .iter()
+                .zip(&self.weights)
+                .filter(|([x, y], _)| assigner.assign(*x, *y).is_some());
             self.assert_same(assigned.map(|(_, weight)| weight).sum(), solution.covered_weight);
         }
     }

@@ -50,7 +50,9 @@ fn set_systems_are_exact() {
 #[test]
 fn crowded_disks_are_exact_and_reach_every_rule() {
     let mut reached = BTreeSet::new();
-    for_seeds(60, |rng| reached.append(&mut lock(&cases::crowded(rng).assert_solved().probe.rules)));
+    for_seeds(60, |rng| {
+        reached.append(&mut lock(&cases::crowded(rng).assert_solved().probe.rules))
+    });
     assert_eq!(reached.into_iter().collect::<Vec<_>>(), Rule::ALL);
 }
 
@@ -71,11 +73,20 @@ fn a_target_takes_the_fewest_disks_or_is_refused() {
     for_seeds(150, |rng| {
         let mut case = if rng.bool() { cases::with_existing(rng) } else { cases::any(rng) };
         case.weights.iter_mut().for_each(|weight| *weight = weight.ceil().min(1000.0));
-        let (percent, prove) = ([30, 50, 80, 95, 100][rng.usize(..5)], [Prove::All, Prove::Final][rng.usize(..2)]);
-        let options = Options { disks: None, target_share: Some(f64::from(percent) / 100.0), prove, ..case.options() };
+        let (percent, prove) =
+            ([30, 50, 80, 95, 100][rng.usize(..5)], [Prove::All, Prove::Final][rng.usize(..2)]);
+        let options = Options {
+            disks: None,
+            target_share: Some(f64::from(percent) / 100.0),
+            prove,
+            ..case.options()
+        };
         let optima = case.optima(case.weights.len().min(36), ON_THE_RIM);
         let total: f64 = case.weights.iter().sum();
-        match (case.try_run(&options, None), optima.iter().position(|best| best * 100.0 >= total * f64::from(percent))) {
+        match (
+            case.try_run(&options, None),
+            optima.iter().position(|best| best * 100.0 >= total * f64::from(percent)),
+        ) {
             (Ok(run), Some(fewest)) => {
                 case.assert_true(&run, &options, &optima);
                 let target = run.solution.target.unwrap();
@@ -88,11 +99,14 @@ fn a_target_takes_the_fewest_disks_or_is_refused() {
                 let sites = case.sites.iter().map(|&site| case.held_from(site, ON_THE_RIM));
                 let reach = sites.chain((0..case.sets.len()).map(|set| case.held_by_set(set)));
                 let reach = reach.fold(case.held_already(ON_THE_RIM), |all, set| all | set);
-                let missed = (0..case.weights.len()).filter(|&p| reach >> p & 1 == 0 && case.weights[p] > 0.0);
+                let missed = (0..case.weights.len())
+                    .filter(|&p| reach >> p & 1 == 0 && case.weights[p] > 0.0);
                 assert!(missed.take(5).map(|point| point as u64).eq(error.points));
                 refused += 1;
             }
-            (run, fewest) => panic!("{:?}, but the fewest is {fewest:?}", run.map(|run| run.solution)),
+            (run, fewest) => {
+                panic!("{:?}, but the fewest is {fewest:?}", run.map(|run| run.solution))
+            }
         }
     });
     assert!(met > 0 && refused > 0);
@@ -101,15 +115,30 @@ fn a_target_takes_the_fewest_disks_or_is_refused() {
 #[test]
 fn shuffling_moving_turning_and_doubling_the_points_changes_nothing() {
     for_seeds(8, |rng| {
-        let points: Vec<[f64; 2]> = (0..400).map(|_| [rng.f64() * 12.0, rng.f64() * 12.0]).collect();
-        let case = Case { kind: Kind::Disk(1.0), weights: vec![2.0; 400], points, disks: 5, ..cases::disks(rng) };
+        let points: Vec<[f64; 2]> =
+            (0..400).map(|_| [rng.f64() * 12.0, rng.f64() * 12.0]).collect();
+        let case = Case {
+            kind: Kind::Disk(1.0),
+            weights: vec![2.0; 400],
+            points,
+            disks: 5,
+            ..cases::disks(rng)
+        };
         let (sin, cos) = (rng.f64() * 6.0).sin_cos();
-        let moved = case.points.iter().map(|&[x, y]| [7.0 * (x * cos - y * sin) - 1e4, 7.0 * (x * sin + y * cos)]);
+        let moved = case
+            .points
+            .iter()
+            .map(|&[x, y]| [7.0 * (x * cos - y * sin) - 1e4, 7.0 * (x * sin + y * cos)]);
         let mut points: Vec<[f64; 2]> = moved.clone().chain(moved).collect();
         rng.shuffle(&mut points);
         let twin = Case { kind: Kind::Disk(7.0), weights: vec![1.0; 800], points, ..case.clone() };
         let curve = |case: &Case| -> Vec<_> {
-            case.run(&case.options()).solution.iterations.iter().map(|step| (step.covered_weight, step.optimal)).collect()
+            case.run(&case.options())
+                .solution
+                .iterations
+                .iter()
+                .map(|step| (step.covered_weight, step.optimal))
+                .collect()
         };
         assert_eq!(curve(&case), curve(&twin));
     });
@@ -132,12 +161,21 @@ fn a_centre_is_in_the_middle_of_its_points_and_can_move_by_its_margin() {
         for disk in case.run(&case.options()).solution.disks {
             let (centre, margin) = ([disk.centre.x, disk.centre.y], disk.margin.unwrap());
             let held = case.held_from(centre, ON_THE_RIM);
-            let moved = |by: f64, turn: i32| [centre[0] + by * f64::from(turn).cos(), centre[1] + by * f64::from(turn).sin()];
-            assert!((0..12).all(|turn| held & !case.held_from(moved(margin, turn), 2.0 * ON_THE_RIM) == 0));
+            let moved = |by: f64, turn: i32| {
+                [centre[0] + by * f64::from(turn).cos(), centre[1] + by * f64::from(turn).sin()]
+            };
+            assert!(
+                (0..12)
+                    .all(|turn| held & !case.held_from(moved(margin, turn), 2.0 * ON_THE_RIM) == 0)
+            );
             if let Kind::Disk(radius) = case.kind {
                 // No nearby centre holds the same points in a smaller disk.
                 let smaller = -margin / radius - 1e-8;
-                assert!((0..12).all(|turn| held & !case.held_from(moved(1e-3 * radius, turn), smaller) != 0));
+                assert!(
+                    (0..12).all(
+                        |turn| held & !case.held_from(moved(1e-3 * radius, turn), smaller) != 0
+                    )
+                );
             }
         }
     });

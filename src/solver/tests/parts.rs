@@ -6,7 +6,8 @@ use fastrand::Rng;
 
 use super::for_seeds;
 use crate::solver::knapsack;
-use crate::solver::spans::{self, Matrix, Span, SpanSet};
+use crate::solver::matrix::Matrix;
+use crate::solver::spans::{self, Span, SpanSet};
 use crate::solver::weights::Scale;
 
 fn some_set(rng: &mut Rng) -> (BTreeSet<u32>, Vec<Span>) {
@@ -39,7 +40,8 @@ fn a_transpose_swaps_rows_and_columns() {
         (0..rng.u8(..12)).for_each(|_| matrix.push(some_set(rng).1));
         let by_row = matrix.transpose(30);
         for row in 0..30 {
-            let holders = (0..matrix.len() as u32).filter(|&column| matrix.get(column as usize).holds(row));
+            let holders =
+                (0..matrix.len() as u32).filter(|&column| matrix.get(column as usize).holds(row));
             assert_eq!(by_row.get(row as usize), spans::from_sorted(holders));
         }
     });
@@ -48,10 +50,19 @@ fn a_transpose_swaps_rows_and_columns() {
 #[test]
 fn the_knapsack_finds_the_best_sharing_of_curves_that_are_not_concave() {
     for_seeds(500, |rng| {
-        let curve = |_| (0..rng.u8(1..7)).scan(0, |sum, _| Some(std::mem::replace(sum, *sum + rng.i64(-2..9)))).collect();
+        let curve = |_| {
+            (0..rng.u8(1..7))
+                .scan(0, |sum, _| Some(std::mem::replace(sum, *sum + rng.i64(-2..9))))
+                .collect()
+        };
         let curves: Vec<Vec<i64>> = (0..5).map(curve).collect();
         let count = rng.usize(..12);
-        let best = curves.iter().fold(vec![0], |joined, curve| knapsack::join(&joined, curve, count)).into_iter().max().unwrap();
+        let best = curves
+            .iter()
+            .fold(vec![0], |joined, curve| knapsack::join(&joined, curve, count))
+            .into_iter()
+            .max()
+            .unwrap();
         let slices: Vec<&[i64]> = curves.iter().map(Vec::as_slice).collect();
         let share = knapsack::best_share(&slices, count, best - rng.i64(1..20)).unwrap();
         assert_eq!(curves.iter().zip(&share.counts).map(|(curve, &k)| curve[k]).sum::<i64>(), best);

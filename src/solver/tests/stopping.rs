@@ -48,7 +48,12 @@ fn a_gap_is_honoured_for_every_count() {
         let options = Options { gap: [0.01, 0.1, 0.6][rng.usize(..3)], ..case.options() };
         let run = case.run(&options);
         case.assert_true(&run, &options, &case.optima(case.disks as usize, ON_THE_RIM));
-        assert!(run.solution.iterations.iter().all(|step| step.covered_weight >= (1.0 - options.gap) * step.upper_bound));
+        assert!(
+            run.solution
+                .iterations
+                .iter()
+                .all(|step| step.covered_weight >= (1.0 - options.gap) * step.upper_bound)
+        );
     });
 }
 
@@ -67,7 +72,10 @@ fn a_tolerance_covers_at_least_the_optimum_of_the_exact_size() {
 fn greedy_takes_the_best_first_disk_and_is_within_its_guarantee() {
     for_seeds(80, |rng| {
         let case = cases::any(rng);
-        let (options, optima) = (Options { greedy: true, ..case.options() }, case.optima(case.disks as usize, ON_THE_RIM));
+        let (options, optima) = (
+            Options { greedy: true, ..case.options() },
+            case.optima(case.disks as usize, ON_THE_RIM),
+        );
         let run = case.run(&options);
         case.assert_true(&run, &options, &optima);
         assert!(run.solution.iterations[0].optimal);

@@ -4,12 +4,13 @@
 //! The first pass gives each i a bounded effort and reports it at once. The second closes the gaps
 //! that are left, the last count first.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::candidate::Candidate;
+use super::candidate::{Candidate, Selection};
 use super::control::Control;
-use super::cover::Cover;
+use super::cover::{Cover, Step};
 use super::goal::Goal;
 use super::instance::Instance;
 use super::ledger::Ledger;
@@ -21,6 +22,9 @@ use crate::{Branch, Iteration, Phase};
 /// The effort that the first pass shares among the counts.
 const PLACING_EFFORT: u64 = if cfg!(test) { 200_000 } else { 600_000_000 };
 
+/// Once the first pass has spent this much, it takes a greedy answer to fall back on after a stop.
+const INSURED_EFFORT: u64 = PLACING_EFFORT / 12;
+
 /// With no cap on the disks, the first pass shares its effort as if there were this many.
 const LIKELY_COUNTS: usize = 100;
 
@@ -31,7 +35,7 @@ const PROVING_TURN: u64 = if cfg!(test) { 200_000 } else { 250_000_000 };
 const TURNS_FOR_THE_FIRST: usize = 3;
 
 /// After a stop the loop goes on placing disks greedily for this long.
-const GRACE: Duration = Duration::from_millis(40);
+const GRACE: Duration = Duration::from_millis(25);
 
 pub struct MLoop<'a> {
     instance: &'a Instance<'a>,
@@ -39,6 +43,8 @@ pub struct MLoop<'a> {
     goal: Goal,
     cover: Cover<'a>,
     neighbourhood: Neighbourhood,
+    /// The disks of plain greed in order, each with the weight covered so far.
+    greedy: Vec<(Arc<Candidate>, i64, Step)>,
     pub ledger: Ledger<'a>,
 }
 
@@ -52,6 +58,7 @@ impl<'a> MLoop<'a> {
             goal,
             cover: Cover::new(forest),
             neighbourhood,
+            greedy: Vec::new(),
             ledger: Ledger::new(instance, control),
         }
     }
@@ -60,37 +67,63 @@ impl<'a> MLoop<'a> {
         self.resume(earlier);
         self.place();
         if !self.goal.greedy {
-            self.match_greedy();
+            if !self.is_settled(self.ledger.last()) || !self.is_complete() {
+                self.match_greedy();
+            }
             self.prove();
         }
     }
 
+    /// Frees a large search on another thread, since that alone can take longer than a stop may.
+    pub fn dispose(self) {
+        if self.control.memory.used() > 32 << 20 {
+            let remains = (self.neighbourhood, self.cover.forest.into_trees());
+            // If no thread can be had, the closure is dropped here.
+            std::thread::Builder::new().spawn(move || drop(remains)).ok();
+        }
+    }
+
     fn place(&mut self) {
+        let (mut credit, mut spent) = (0, 0);
+        while !self.is_complete() && !self.is_out_of_grace() {
+            let i = self.ledger.last() + 1;
+            credit += self.allowance(i);
+            let mut meter = Meter::new(self.control, credit.max(0) as u64);
+
+            // OPT_{i-1} + g_i
+            self.cover.move_to(&self.ledger.entries[i - 1].best.disks);
+            let g = self.cover.add_best(&mut Meter::new(self.control, u64::MAX));
+            self.ledger.push(self.cover.current().clone(), g);
+            self.ledger.show_progress(Phase::Placing, i);
+            if !self.goal.greedy && !self.is_settled(i) && !meter.is_spent() {
+                // Neighbor(OPT_{i-1})
+                self.neighbourhood.widen(g.bound, &mut self.cover.forest, &mut meter);
+                // O_i, which is kept if it is the better
+                self.rearrange(i, &mut meter);
+            }
+            self.ledger.report(i);
+
+            (credit, spent) = (credit - meter.spent as i64, spent + meter.spent);
+            if !self.control.should_stop_for_memory() && spent > INSURED_EFFORT {
+                self.place_greedily();
+            }
+        }
+    }
+
+    /// Half of the first pass's effort is shared evenly. The rest goes mostly to the early counts,
+    /// which a little effort proves.
+    fn allowance(&self, i: usize) -> i64 {
         let counts = if self.goal.target.is_some() {
             self.goal.most.min(LIKELY_COUNTS)
         } else {
             self.goal.most
         };
-        let (mut credit, mut g) = (0, Meter::new(self.control, u64::MAX));
-        while !self.is_complete() && self.control.time_since_stop() < GRACE {
-            let i = self.ledger.last() + 1;
-            // Early counts may borrow, since they are the ones that a little effort proves.
-            credit += (PLACING_EFFORT / counts.max(i) as u64 / 2
-                + (PLACING_EFFORT >> (1 + i.min(60).div_ceil(8))) / 8) as i64;
-            let mut meter = Meter::new(self.control, credit.max(0) as u64);
+        let early = (PLACING_EFFORT / 16) >> i.div_ceil(8).min(63);
+        (PLACING_EFFORT / 2 / counts.max(i) as u64 + early) as i64
+    }
 
-            self.cover.move_to(&self.ledger.entries[i - 1].best.disks); // OPT_{i-1}
-            let step = self.cover.add_best(&mut g); // g_i
-            self.ledger.push(self.cover.current().clone(), step);
-            self.ledger.show_progress(Phase::Placing, i);
-            if !self.goal.greedy && !self.is_settled(i) && !meter.is_spent() {
-                self.neighbourhood.widen(step.bound, &mut self.cover.forest, &mut meter); // Neighbor(OPT_{i-1})
-                self.rearrange(i, &mut meter); // O_i, which is kept if it is the better
-            }
-            self.ledger.report(i);
-            credit -= meter.spent as i64;
-            self.control.should_stop_for_memory();
-        }
+    fn is_out_of_grace(&self) -> bool {
+        self.control.time_since_stop() >= GRACE
     }
 
     /// Searches the neighbourhood for i disks that beat the answer in hand. True if it found some.
@@ -125,27 +158,45 @@ impl<'a> MLoop<'a> {
         self.cover.move_to(disks);
         self.cover.remove_idle();
         while self.cover.current().disks.len() < i
-            && self.control.time_since_stop() < GRACE
+            && !self.is_out_of_grace()
             && self.cover.add_best(meter).gain > 0
         {}
         self.ledger.offer(i, self.cover.current(), branch)
     }
 
-    /// Rearranging early disks can leave later ones worse off than plain greed would.
-    fn match_greedy(&mut self) {
-        if self.is_settled(self.ledger.last()) {
+    /// Runs plain greed to the last count, once.
+    fn place_greedily(&mut self) {
+        if !self.greedy.is_empty() {
             return;
         }
-        let mut meter = Meter::new(self.control, u64::MAX);
         self.cover.move_to(&[]);
-        for i in 1..=self.ledger.last() {
-            if self.control.time_since_stop() >= GRACE {
-                break;
-            }
-            self.cover.add_best(&mut meter);
-            self.ledger.offer(i, self.cover.current(), Branch::Greedy);
+        let mut meter = Meter::new(self.control, u64::MAX);
+        while self.greedy.len() < self.goal.most
+            && self.cover.current().weight < self.goal.sufficient
+            && !self.is_out_of_grace()
+        {
+            let step = self.cover.add_best(&mut meter);
+            let Selection { weight, disks } = self.cover.current();
+            let Some(disk) = disks.get(self.greedy.len()) else { break };
+            self.greedy.push((Arc::clone(disk), *weight, step));
         }
-        self.pass_on(1, &mut meter);
+    }
+
+    /// Makes every answer at least as good as greed's. A stop may have cut the first pass short,
+    /// and rearranging early disks can leave later ones worse off.
+    fn match_greedy(&mut self) {
+        self.place_greedily();
+        let mut greedy = Selection::default();
+        for (disk, weight, step) in &self.greedy {
+            greedy.disks.push(Arc::clone(disk));
+            greedy.weight = *weight;
+            if greedy.disks.len() <= self.ledger.last() {
+                self.ledger.offer(greedy.disks.len(), &greedy, Branch::Greedy);
+            } else if !self.is_complete() && self.control.time_since_stop() < 2 * GRACE {
+                self.ledger.push(greedy.clone(), *step);
+            }
+        }
+        self.pass_on(1, &mut Meter::new(self.control, u64::MAX));
     }
 
     fn prove(&mut self) {
@@ -175,7 +226,7 @@ impl<'a> MLoop<'a> {
         }
         // What the search has learnt bounds the other counts too, at no effort.
         for i in (1..=self.ledger.last()).rev() {
-            if !self.is_settled(i) && self.control.time_since_stop() < GRACE {
+            if !self.is_settled(i) && !self.is_out_of_grace() {
                 self.rearrange(i, &mut Meter::new(self.control, 0));
             }
         }
@@ -216,32 +267,22 @@ impl<'a> MLoop<'a> {
     }
 
     fn resume(&mut self, earlier: &[Iteration]) {
-        let latest: std::collections::BTreeMap<_, _> =
+        let latest: BTreeMap<_, _> =
             earlier.iter().map(|iteration| (iteration.disks as usize, iteration)).collect();
-        let mut disks_at = rustc_hash::FxHashMap::default();
+        let mut disks_at = BTreeMap::new();
         while !self.is_complete()
             && let Some(iteration) = latest.get(&(self.ledger.last() + 1))
         {
-            let disk = |centre: &crate::Centre| {
-                let place = disks_at.entry((centre.x.to_bits(), centre.y.to_bits(), centre.site));
-                Arc::clone(
-                    place.or_insert_with(|| Arc::new(Candidate::at_centre(*centre, self.instance))),
-                )
-            };
-            self.cover.move_to(
-                &iteration
-                    .centres
-                    .iter()
-                    .take(iteration.disks as usize)
-                    .map(disk)
-                    .collect::<Vec<_>>(),
-            );
+            let mut disks = Vec::new();
+            for &centre in iteration.centres.iter().take(iteration.disks as usize) {
+                let known = disks_at.entry((centre.x.to_bits(), centre.y.to_bits(), centre.site));
+                let recount = || Arc::new(Candidate::at_centre(centre, self.instance));
+                disks.push(Arc::clone(known.or_insert_with(recount)));
+            }
+            self.cover.move_to(&disks);
             self.ledger.push_earlier(self.cover.current().clone(), iteration);
         }
-        let last = self.ledger.last();
-        if last > 0 {
-            self.pass_on(usize::MAX, &mut Meter::new(self.control, 0));
-        }
+        self.pass_on(usize::MAX, &mut Meter::new(self.control, 0));
     }
 
     fn is_complete(&self) -> bool {

@@ -20,12 +20,16 @@ impl Memory {
 
     /// What may still be leased. A quarter of the limit is kept for scratch space and the allocator.
     pub fn available(&self) -> usize {
-        (self.limit - self.limit / 4).saturating_sub(self.used.load(Relaxed))
+        (self.limit - self.limit / 4).saturating_sub(self.used())
     }
 
     /// Takes bytes out of the limit for good.
     pub fn reserve(&mut self, bytes: usize) {
         self.limit = self.limit.saturating_sub(bytes);
+    }
+
+    pub fn used(&self) -> usize {
+        self.used.load(Relaxed)
     }
 
     pub fn limit(&self) -> usize {

@@ -106,5 +106,7 @@ fn run_on_pool(
     };
     let mut m_loop = MLoop::new(forest, goal, control);
     m_loop.run(&options.resume);
-    Ok(solution::assemble(&instance, &goal, &m_loop.ledger, control))
+    let solution = solution::assemble(&instance, &goal, &m_loop.ledger, control);
+    m_loop.dispose();
+    Ok(solution)
 }

@@ -27,6 +27,9 @@ const LARGEST_BATCH: usize = 256;
 /// thousands of points need more, and the neighbourhood closes the gap that haste leaves there.
 const PATIENCE: u64 = if cfg!(test) { 20_000 } else { 10_000_000 };
 
+/// The search for one disk ends after the effort of this many such cells.
+const PATIENT_CELLS: u64 = 12;
+
 /// A cell is searched this far below what is asked, so that it is not back at the next step.
 fn look_ahead(threshold: i64) -> i64 {
     threshold - threshold / 16
@@ -124,6 +127,10 @@ impl<'a> Forest<'a> {
         self.roots.iter().for_each(|root| *lock(&root.tree) = None);
     }
 
+    pub fn into_trees(self) -> impl Send + use<> {
+        self.roots
+    }
+
     /// No disk in a cell that is not yet admitted weighs more.
     pub fn heaviest_outside(&mut self) -> i64 {
         self.top(Order::Weight).max(self.waiting.highest())
@@ -132,7 +139,7 @@ impl<'a> Forest<'a> {
     /// The disk that adds most to the points whose count is 0.
     pub fn best_gain(&mut self, counts: &[u32], meter: &mut Meter) -> Gain {
         let (mut best, mut disk, mut searched) = (0, None, Vec::new());
-        let (instance, mut size) = (self.instance, 2);
+        let (instance, began, mut size) = (self.instance, meter.spent, 2);
         loop {
             let slack = (best as f64 * self.gap) as i64;
             let batch = self.pop(Order::Gain, best + slack, size);
@@ -153,13 +160,12 @@ impl<'a> Forest<'a> {
             }
             searched.extend(batch);
             // After a stop, a few more cells make for a fair disk at little cost.
-            if best > 0
-                && meter.control.should_stop()
-                && (size >= 8 || self.ticks_per_search > 1_000_000)
-            {
+            let stopped =
+                meter.control.should_stop() && (size >= 8 || meter.spent - began > PATIENCE / 10);
+            if best > 0 && (stopped || (meter.spent - began) / PATIENT_CELLS > self.patience) {
                 break;
             }
-            size = LARGEST_BATCH.min(2 * size);
+            size = self.batch_size().min(2 * size);
         }
         self.by_gain
             .extend(searched.into_iter().map(|id| (self.roots[id as usize].gain, Reverse(id))));
@@ -185,11 +191,16 @@ impl<'a> Forest<'a> {
         }
     }
 
-    /// Hands over cells that hold a disk heavier than `floor`: all, or at least `enough`.
+    /// Hands over cells that may hold a disk heavier than `floor`: all, or at least `enough`, or as
+    /// many as the effort allows.
     pub fn admit(&mut self, floor: i64, enough: usize, meter: &mut Meter) -> Vec<Admitted> {
         let (mut admitted, instance) = (Vec::new(), self.instance);
-        while admitted.len() < enough && !meter.control.should_stop_for_memory() {
-            let batch = self.pop(Order::Weight, floor, LARGEST_BATCH.min(enough));
+        let mut first = true;
+        while admitted.len() < enough
+            && (std::mem::take(&mut first) || meter.left() > 0)
+            && !meter.control.should_stop_for_memory()
+        {
+            let batch = self.pop(Order::Weight, floor, self.batch_size());
             if batch.is_empty() {
                 break;
             }
@@ -224,6 +235,11 @@ impl<'a> Forest<'a> {
             }
         }
         admitted
+    }
+
+    /// Enough cells to keep the threads busy, and few enough to notice when the effort is spent.
+    fn batch_size(&self) -> usize {
+        (4 * PATIENCE as usize / self.ticks_per_search.max(1)).clamp(2, LARGEST_BATCH)
     }
 
     /// Searches each root, and keeps what that shows of its heaviest disk.

@@ -170,10 +170,15 @@ impl Relaxation {
     }
 
     fn add(&mut self, column: Arc<Candidate>) {
-        if self.known.insert(column.points.clone()) {
-            self.matrix.push(self.numbering.of(&column.points));
-            self.columns.push(column);
+        if !self.known.contains(&column.points) {
+            self.push(column);
         }
+    }
+
+    fn push(&mut self, column: Arc<Candidate>) {
+        self.known.insert(column.points.clone());
+        self.matrix.push(self.numbering.of(&column.points));
+        self.columns.push(column);
     }
 
     fn round(&self, curves: &mut Curves, meter: &mut Meter) {
@@ -295,7 +300,7 @@ impl Relaxation {
             self.lp.keep(&order);
             let columns = std::mem::take(&mut self.columns);
             (self.matrix, self.known) = Default::default();
-            order.into_iter().for_each(|column| self.add(Arc::clone(&columns[column])));
+            order.into_iter().for_each(|column| self.push(Arc::clone(&columns[column])));
             meter.spend(20 * self.matrix.span_count());
         }
         let searched: usize = self.searched.iter().map(|cell| 8 * cell.prices.len()).sum();

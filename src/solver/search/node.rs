@@ -133,24 +133,22 @@ impl Open {
         }
         view.round(&lp, true, task, meter);
         let verdict = view.judge(&view.rows, lp.prices(), task, meter);
-        let start = (view.in_pool(lp.shares()), lp.save(view.rows.len(), None));
-        Node::open(
-            bound.min(verdict.bound),
-            spans::from_sorted(view.live(&verdict, &lp)),
-            self.demands,
-            start,
-            meter,
-        )
+        let (bound, basis) = (bound.min(verdict.bound), lp.save(view.rows.len(), None));
+        if verdict.useful.is_empty() {
+            return Node::closed(bound.min(task.cutoff));
+        }
+        if basis.is_none() {
+            // Rounding kept the LP from a vertex, and would again.
+            return self.branch_on_candidate(bound, &view, (&verdict, &lp), task, meter);
+        }
+        let live = spans::from_sorted(view.live(&verdict, &lp));
+        Node::open(bound, live, self.demands, (view.in_pool(lp.shares()), basis), meter)
     }
 
     fn expand(self, bound: i64, task: &mut Task, meter: &mut Meter) -> Node {
         let pool = Arc::clone(&task.pool);
-        let view = View::new(
-            &pool,
-            self.live.indices().map(|column| column as u32).collect(),
-            &self.demands,
-            meter,
-        );
+        let live = self.live.indices().map(|column| column as u32).collect();
+        let view = View::new(&pool, live, &self.demands, meter);
         if task.disks == 1 || view.columns.len() <= task.disks {
             return Node::closed(view.take_plainly(task, meter));
         }

@@ -34,3 +34,8 @@ pub use model::problem::Problem;
 pub use model::shape::Shape;
 pub use solver::assign::{Assigner, Assignment};
 pub use solver::{solve, solve_with};
+
+/// Runs the manual's examples as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

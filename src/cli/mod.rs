@@ -18,11 +18,9 @@ mod upload;
 use std::process::ExitCode;
 
 use clap::Parser;
+use tokio::runtime::Builder;
 
 use args::{Cli, Command};
-
-/// A client needs one thread to send and one to receive; more only slow its start.
-const CLIENT_THREADS: usize = 2;
 
 pub fn main() -> ExitCode {
     match run(Cli::parse().command) {
@@ -32,13 +30,23 @@ pub fn main() -> ExitCode {
 }
 
 fn run(command: Command) -> anyhow::Result<()> {
-    let mut builder = tokio::runtime::Builder::new_multi_thread();
-    if !matches!(command, Command::Serve(_)) {
-        builder.worker_threads(CLIENT_THREADS);
-    }
-    let runtime = builder.enable_all().build()?;
-    // Commands run on this thread, which is no worker, so they may block on files.
+    let runtime = runtime_for(&command).enable_all().build()?;
     let outcome = runtime.block_on(commands::run(command));
     runtime.shutdown_background();
     outcome
+}
+
+/// Commands run on the main thread, and block it on files and pipes.
+fn runtime_for(command: &Command) -> Builder {
+    match command {
+        Command::Serve(_) => Builder::new_multi_thread(),
+        // Its own daemon can wait, and every hand-over between threads slows a small job.
+        Command::Solve(args) if args.server.named().is_none() => Builder::new_current_thread(),
+        // A worker sends and answers the server's pings meanwhile.
+        _ => {
+            let mut builder = Builder::new_multi_thread();
+            builder.worker_threads(1);
+            builder
+        }
+    }
 }

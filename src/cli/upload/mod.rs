@@ -1,5 +1,5 @@
-//! Streams the user's files to the daemon. The reader parses ahead, this thread hands batches
-//! on, and the runtime sends them, with a short queue between each two.
+//! Streams the user's files to the daemon. The reader parses ahead on threads of its own while
+//! the runtime sends, and short queues between them bound the memory.
 
 mod call;
 mod table;

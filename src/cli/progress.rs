@@ -32,12 +32,14 @@ pub fn upload(path: &Path, total_bytes: Option<u64>) -> ProgressBar {
 /// Shows i of m, the best weight and the gap.
 pub struct SearchBar {
     bar: ProgressBar,
+    /// 0 for a target without a cap.
     most_disks: u32,
 }
 
 impl SearchBar {
     pub fn new(job: &proto::Job) -> Self {
-        let most_disks = most_disks(job);
+        let problem = job.spec.as_ref().and_then(|spec| spec.problem.as_ref());
+        let most_disks = problem.map_or(0, |problem| problem.disks);
         let bar = match most_disks {
             0 => bar(None, "{spinner} {elapsed:>3}  {wide_msg}"),
             most => bar(Some(most.into()), "{spinner} {elapsed:>3} [{bar:12}] {wide_msg}"),
@@ -78,9 +80,4 @@ impl SearchBar {
     pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
         self.bar.suspend(print)
     }
-}
-
-/// A job's m; 0 for a target without a cap.
-pub fn most_disks(job: &proto::Job) -> u32 {
-    job.spec.as_ref().and_then(|spec| spec.problem.as_ref()).map_or(0, |problem| problem.disks)
 }

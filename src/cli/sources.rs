@@ -70,10 +70,12 @@ impl Sources {
         let parts = failure.message.split_once(": ");
         let reworded = parts.and_then(|(field, reason)| self.reword(field, reason));
         let message = reworded.unwrap_or_else(|| failure.message.clone());
+        // The solver ends with the same points by index, which mean nothing to the user.
+        let cause = message.split("; the first points").next().unwrap_or_default();
         match &failure.point_indices[..] {
             [] => bad_input(message),
             points => bad_input(format!(
-                "{message}\nThe first points out of reach: {}",
+                "{cause}\nThe first points out of reach: {}",
                 self.points.name(points)
             )),
         }

@@ -20,6 +20,12 @@ pub fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
+/// Rounds a positive value to so many significant digits in one `direction`, `floor` or `ceil`.
+pub fn round(value: f64, digits: usize, direction: fn(f64) -> f64) -> f64 {
+    let last_digit = 10f64.powf(value.log10().floor() + 1.0 - digits as f64);
+    significant(direction(significant(value / last_digit, 8)) * last_digit, digits)
+}
+
 /// `larger - smaller` without the float noise below the 15th digit of `larger`, which is as far
 /// as weights are exact.
 pub fn difference(larger: f64, smaller: f64) -> f64 {
@@ -67,9 +73,13 @@ pub fn percent(part: f64, whole: f64) -> String {
     }
 }
 
-/// How far a weight is below its bound, as a percentage of the bound.
+/// How far a weight is below its bound, as a percentage of the bound. It is rounded up, since it
+/// is a promise.
 pub fn gap(weight: f64, bound: f64) -> String {
-    if weight >= bound { "0%".into() } else { percent(bound - weight, bound) }
+    if weight >= bound {
+        return "0%".into();
+    }
+    format!("{}%", number(round(100.0 * (bound - weight) / bound, 2, f64::ceil)))
 }
 
 /// A share that the user typed, as they typed it.
@@ -107,6 +117,12 @@ mod tests {
     fn a_share_never_rounds_to_all_or_nothing() {
         let shown = [0.0, 1.0, 250_000.0, 999_999.0, 1e6].map(|part| percent(part, 1e6));
         assert_eq!(shown, ["0%", "0.0001%", "25.0%", "99.9999%", "100%"]);
+    }
+
+    #[test]
+    fn a_gap_is_never_understated() {
+        let shown = [1000.0, 999.999, 994.59, 880.0, 0.0].map(|weight| gap(weight, 1000.0));
+        assert_eq!(shown, ["0%", "0.0001%", "0.55%", "12%", "100%"]);
     }
 
     #[test]

@@ -1,4 +1,5 @@
 //! The command line, driven as a user would: the real binary, real files and real sockets.
+#![cfg(all(unix, feature = "cli"))]
 
 mod access;
 #[path = "../support/daemon.rs"]

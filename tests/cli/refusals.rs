@@ -68,7 +68,8 @@ fn a_table_of_distances_refuses_what_needs_coordinates() {
 fn a_target_out_of_reach_names_the_share_and_the_rows() {
     let sandbox = Sandbox::with_points(TRAP).file("sites.csv", "x,y\n5,0\n");
     let run = sandbox.run("solve points.csv -r 5 --sites sites.csv --target 90%");
-    run.fails(2, &["--target", "50", r#"row 4 ("Cedar"), row 5 ("Damson") of points.csv"#]);
+    let rows = r#"row 4 ("Cedar"), row 5 ("Damson") of points.csv"#;
+    assert!(!run.fails(2, &["--target", "50%", rows]).contains("index"));
 
     let sandbox = Sandbox::new().file("roads.csv", "site,point,distance\ns,near,1\ns,far,9\n");
     sandbox.run("solve --distances roads.csv -r 5 --target 100%").fails(2, &[r#"reach: "far""#]);

@@ -53,7 +53,15 @@ fn a_target_says_what_is_proven_about_fewer_disks() {
 #[test]
 fn spare_disks_and_a_tolerance_are_explained() {
     check("-r 5 -m 4", &["2 disks", "would add nothing"]);
-    check("-r 5 -m 1 --tolerance 2%", &["grown by 2%"]);
+    check("-r 5 -m 1 --tolerance 2%", &["grown by 2%", "no single disk of the size asked for"]);
+}
+
+#[test]
+fn a_long_table_ends_with_its_summary_again() {
+    let rows: String = (0..20).map(|at| format!("{},0\n", at * 1000)).collect();
+    let table =
+        Sandbox::with_points(&format!("x,y\n{rows}")).run("solve points.csv -r 1 -m 15").success();
+    assert!(table.ends_with("(75.0%).\nThis is proven best: no 15 disks cover more.\n"), "{table}");
 }
 
 #[test]

@@ -125,6 +125,13 @@ test('existing disks and a target are shown', async (t) => {
   await assertMapAgrees(report);
 });
 
+test('with no new disk there is a map, and no slider', async (t) => {
+  const files = { 'one.csv': 'x,y\n1000,2000\n' };
+  const { page } = await openReport(t, null, ['one.csv', '--existing', 'one.csv', '-r', '1', '-m', '1'], { files });
+  assert.equal(await coveredOnMap(page), 1);
+  assert.ok(await page.isHidden('#slider'));
+});
+
 test('a table of distances has no map, and the slider lists its sites', async (t) => {
   const { page } = await openReport(t, 'distances', ['--distances', 'examples/minutes.csv', '-r', '10', '-m', '2']);
   assert.ok(await page.isHidden('#map'));

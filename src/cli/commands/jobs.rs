@@ -10,9 +10,8 @@ use crate::cli::args::{JobsArgs, ListFormat, State, label_map};
 use crate::cli::connect::Client;
 use crate::cli::error::{from_status, is_transient};
 use crate::cli::output::{Align, Grid, job_json, job_state};
-use crate::cli::progress::most_disks;
 use crate::cli::terminal;
-use crate::cli::text::{duration, gap, number};
+use crate::cli::text::{duration, exact_percent, gap, number};
 use crate::proto::{self, JobState, ListJobsRequest, ListJobsResponse};
 
 const REFRESH: Duration = Duration::from_secs(1);
@@ -136,7 +135,6 @@ fn table(jobs: &[proto::Job]) -> String {
     };
     grid.column("Covered", Align::Right, best(|weight, _| number(weight)));
     grid.column("Gap", Align::Right, best(gap));
-    grid.column("Points", Align::Right, jobs.iter().map(|job| number(job.points as f64)));
     grid.column("Age", Align::Right, jobs.iter().map(age));
     grid.column("Labels", Align::Left, jobs.iter().map(labels));
     grid.to_text()
@@ -154,11 +152,12 @@ fn standing(job: &proto::Job) -> Option<(Option<u32>, f64, f64)> {
 }
 
 fn disks(job: &proto::Job) -> String {
+    let problem = job.spec.clone().and_then(|spec| spec.problem).unwrap_or_default();
     let at = standing(job).and_then(|(at, ..)| at);
-    match (at, most_disks(job)) {
+    match (at, problem.disks) {
         (Some(at), 0) => at.to_string(),
         (Some(at), most) => format!("{at} of {most}"),
-        (None, 0) => "fewest".into(),
+        (None, 0) => format!("for {}", exact_percent(problem.target_share.unwrap_or(1.0))),
         (None, most) => most.to_string(),
     }
 }

@@ -52,6 +52,6 @@ fn describe_iteration(step: &proto::Iteration) -> String {
         duration(elapsed(step.elapsed)),
         count(step.disks.into(), "disk"),
         number(weight),
-        if step.branch() == Branch::Neighbourhood { "; earlier disks moved" } else { "" },
+        if step.branch() == Branch::Neighbourhood { "; rearranged" } else { "" },
     )
 }

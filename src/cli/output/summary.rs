@@ -13,10 +13,7 @@ pub fn summary(answer: &Answer) -> Vec<String> {
     }
     if answer.tolerance() > 0.0 {
         let (noun, growth) = (answer.noun(), exact_percent(answer.tolerance()));
-        lines.push(format!(
-            "With --tolerance the {noun}s cover this when grown by {growth}; \
-             bounds are for the size asked for."
-        ));
+        lines.push(format!("To cover this much, the {noun}s are grown by {growth} (--tolerance)."));
     }
     lines
 }
@@ -35,6 +32,9 @@ fn coverage(answer: &Answer) -> Vec<String> {
     let (noun, size, s) = (answer.noun(), size(answer), if placed == 1 { "s" } else { "" });
     if existing == 0.0 {
         return vec![format!("{}{size} cover{s} {amount}.", count(placed, noun))];
+    }
+    if placed == 0 {
+        return vec![format!("The existing {noun}s{size} cover {amount}.")];
     }
     let new = count(placed, &format!("new {noun}"));
     let added = difference(covered, existing);
@@ -102,9 +102,10 @@ fn rivals(answer: &Answer) -> String {
     let noun = format!("{new}{}", answer.noun());
     let on_sites = answer.disks().any(|(.., centre)| centre.site_index.is_some());
     let place = if on_sites && answer.axes().is_some() { " on the allowed sites" } else { "" };
+    let size = if answer.tolerance() > 0.0 { " of the size asked for" } else { "" };
     match answer.problem.disks {
-        1 => format!("single {noun}{place} covers"),
-        allowed => format!("{}{place} cover", count(allowed.into(), &noun)),
+        1 => format!("single {noun}{size}{place} covers"),
+        allowed => format!("{}{size}{place} cover", count(allowed.into(), &noun)),
     }
 }
 

@@ -4,14 +4,18 @@ use std::io::{self, Write};
 
 use super::{Align, Grid, summary};
 use crate::cli::answer::{Answer, METRES_PER_DEGREE, site_name};
-use crate::cli::text::{difference, number, percent, significant};
+use crate::cli::text::{difference, number, percent, round};
 use crate::proto::{Disk, Space};
 
 /// A metre or so, in degrees.
 const LEAST_DEGREE_DECIMALS: usize = 5;
 
+/// With more, the summary has scrolled away by the end, and is said again.
+const MOST_DISKS_ON_A_SCREEN: usize = 12;
+
 pub fn write(answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{}", summary(answer).join("\n"))?;
+    let summary = summary(answer).join("\n");
+    writeln!(out, "{summary}")?;
     if !answer.solution.disks.is_empty() {
         writeln!(out, "\n{}", disk_table(answer).to_text())?;
         writeln!(out, "\n{}", disk_legend(answer).join("\n"))?;
@@ -19,6 +23,9 @@ pub fn write(answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
     if answer.solution.iterations.len() > 1 {
         writeln!(out, "\nWhat each further {} buys, with all placed afresh:", answer.noun())?;
         writeln!(out, "\n{}", step_table(answer).to_text())?;
+    }
+    if answer.solution.iterations.len() > MOST_DISKS_ON_A_SCREEN {
+        writeln!(out, "\n{summary}")?;
     }
     Ok(())
 }
@@ -66,7 +73,10 @@ pub fn disk_legend(answer: &Answer) -> Vec<String> {
     if answer.axes().is_some() {
         lines.push("Margin: how far its centre can move and lose none of its points.".into());
     }
-    lines.extend(answer.crs.iter().map(|crs| format!("x, y: in {}.", crs.label())));
+    lines.extend(answer.crs.iter().map(|crs| match crs.label() {
+        code if code.starts_with("EPSG") => format!("x, y: in the file's own system, {code}."),
+        _ => "x, y: in the file's own system.".into(),
+    }));
     lines
 }
 
@@ -136,9 +146,6 @@ fn margin(answer: &Answer, disk: &Disk) -> String {
     match disk.margin {
         None => String::new(),
         Some(margin) if margin <= least_margin(answer) => answer.length(0.0),
-        Some(margin) => {
-            let last_digit = 10f64.powf(margin.log10().floor() - 2.0);
-            answer.length(significant(margin / last_digit, 9).floor() * last_digit)
-        }
+        Some(margin) => answer.length(round(margin, 3, f64::floor)),
     }
 }

@@ -119,9 +119,9 @@ class Dots {
     if (!this.points.weights && this.marks.length > MOST_LABELS) return;
     /** @type {Pair[][]} The points that have a label, and the labels. */
     const [named, placed] = [[], []];
-    /** @type {(others: Pair[], place: Pair, width: number) => boolean} */
-    const crowds = (others, [left, top], width) =>
-      others.some(([x, y]) => Math.abs(x - left) < width && Math.abs(y - top) < 16);
+    /** @type {(others: Pair[], place: Pair, width: number, height?: number) => boolean} */
+    const crowds = (others, [left, top], width, height = 16) =>
+      others.some(([x, y]) => Math.abs(x - left) < width && Math.abs(y - top) < height);
     for (const at of this.marks.slice(0, 3 * MOST_LABELS)) {
       const name = [...this.points.name(at)].slice(0, 24).join('');
       if (!/\p{L}/u.test(name) || placed.length === MOST_LABELS) continue;
@@ -130,7 +130,7 @@ class Dots {
       const choices = [[left, top - 17], [left, top + 17]];
       const place = choices.find((place) => !crowds(placed, place, 90) && !crowds(taken, place, 45));
       // Of two close points, one named above and one below would seem to have changed places.
-      if (!place || crowds(named, [left, top], 60)) continue;
+      if (!place || crowds(named, [left, top], 50, 34)) continue;
       named.push([left, top]);
       placed.push(place);
       drawText(context, name, place, '12px');

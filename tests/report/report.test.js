@@ -127,7 +127,7 @@ test('existing disks and a target are shown', async (t) => {
 
 test('with no new disk there is a map, and no slider', async (t) => {
   const files = { 'one.csv': 'x,y\n1000,2000\n' };
-  const { page } = await openReport(t, null, ['one.csv', '--existing', 'one.csv', '-r', '1', '-m', '1'], { files });
+  const { page } = await openReport(t, null, ['one.csv', '--existing', 'one.csv', '-r', '1', '--target', '1'], { files });
   assert.equal(await coveredOnMap(page), 1);
   assert.ok(await page.isHidden('#slider'));
 });

@@ -54,7 +54,7 @@ fn a_place_that_is_called_total_or_starts_with_a_hash_is_kept() {
 
 #[test]
 fn rows_without_coordinates_are_counted_and_the_first_is_named() {
-    read("id,x,y\na,1000.5,2\n\nb,,\nc,NA,NA\nd,nan,1\ne,1,inf\nf,5,\ng,-3,4.25\n", "")
+    read("id,x,y\na,1000.5,2\n\nb,,\nc,NA,NA\nd,null,1\ne,1,-\nf,5,\ng,-3,4.25\n", "")
         .in_plane(&TWO)
         .named(&["a", "g"])
         .says(&["skipped 5 rows with no coordinates (the first is row 4)"]);

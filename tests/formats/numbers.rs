@@ -96,3 +96,11 @@ fn an_empty_weight_is_0_with_a_warning_and_a_bad_one_is_refused() {
         ]);
     }
 }
+
+#[test]
+fn a_coordinate_that_is_not_finite_is_refused_in_the_plane_and_skipped_on_the_earth() {
+    for value in ["NaN", "inf"] {
+        read(format!("x,y\n0,0\n1,{value}\n"), "").is_refused(&["row 3, column \"y\"", value]);
+        read(format!("lon,lat\n0,0\n1,{value}\n"), "").on_earth(&[[0.0, 0.0]]).says(&["row 3"]);
+    }
+}

@@ -97,6 +97,10 @@ impl Definition {
         if ["webmercator", "pseudomercator", "googlemercator"].iter().any(|n| key.contains(n)) {
             return Self::from_code(WEB_MERCATOR);
         }
+        // A spherical method on an ellipsoid would be read as the ellipsoidal one, as far astray.
+        if quoted_after(wkt, "PROJECTION[").is_some_and(|method| method.contains("Spherical")) {
+            return None;
+        }
         let mut proj = proj4wkt::wkt_to_projstring(wkt).ok()?;
         if !wkt.contains("TOWGS84")
             && let Some(shift) = quoted_after(wkt, "DATUM[").and_then(shift_of_datum)

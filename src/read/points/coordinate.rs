@@ -17,6 +17,7 @@ pub struct Coordinate {
     mark: Option<Mark>,
     /// The further columns of an angle that is spread out: minutes, seconds, N or S.
     parts: Vec<usize>,
+    is_on_earth: bool,
 }
 
 impl Coordinate {
@@ -33,6 +34,7 @@ impl Coordinate {
             notation: (!is_angle).then(|| Notation::of(layout, column, mark, request)),
             mark,
             parts: if is_angle { parts(layout, column, axis) } else { Vec::new() },
+            is_on_earth: !matches!(system, System::Plane),
         });
         // On one side alone, a column of N is more likely to mean "no".
         if both.iter().any(|coordinate| coordinate.parts.is_empty()) {
@@ -56,7 +58,8 @@ impl Coordinate {
         self.parts.is_empty() && self.notation.is_none_or(Notation::takes_plain_numbers)
     }
 
-    /// `None` for no value, which exports also write as NaN, and projections as infinity.
+    /// `None` for no value. On the Earth that includes NaN and infinity, which is how geocoders and
+    /// projections write a place that they could not find. In the plane they are errors.
     pub fn read(&self, row: &Row) -> Result<Option<f64>> {
         let cell = row.cell(self.column);
         let value = match (cell, self.notation) {
@@ -69,7 +72,7 @@ impl Coordinate {
             (Cell::Number(value), None) => *value,
             (_, None) => self.read_angle(&cell.to_text())?,
         };
-        value.is_finite().then(|| number::finite(value, cell)).transpose()
+        (value.is_finite() || !self.is_on_earth).then(|| number::finite(value, cell)).transpose()
     }
 
     fn read_angle(&self, text: &str) -> Result<f64> {

@@ -108,7 +108,7 @@ impl Admin {
     }
 
     async fn metrics(&self) -> Result<([(http::HeaderName, &'static str); 1], String), StatusCode> {
-        // Without the database the queue's gauges keep their last values, and the rest still go out.
+        // Without the database the queue's gauges keep their last values.
         if self.database_up.get() == 1 {
             let _ = timeout(PROBE_DEADLINE, self.jobs.measure_backlog()).await;
         }

@@ -59,7 +59,8 @@ impl Jobs {
                         _ => continue,
                     };
                     if existing != SiteBatch::default() {
-                        yield ListAssignmentsResponse { existing: Some(existing), assignments: None };
+                        let existing = Some(existing);
+                        yield ListAssignmentsResponse { existing, assignments: None };
                     }
                 }
             }

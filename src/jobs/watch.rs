@@ -27,7 +27,8 @@ impl Jobs {
         Ok(try_stream! {
             let _place = place;
             // An iteration's centres are known only from all the events before it.
-            let mut follower = self.store.follow(&job_id, if omit_centres { after_sequence } else { 0 });
+            let seen = if omit_centres { after_sequence } else { 0 };
+            let mut follower = self.store.follow(&job_id, seen);
             let mut centres = Centres::default();
             while !finished {
                 let batches = follower.next().await?.ok_or_else(|| JobError::not_found(&job_id))?;

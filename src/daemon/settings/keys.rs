@@ -50,10 +50,10 @@ const GROUPS: [(&str, &[Key]); 4] = [
         key("tls_key", "FILE", "", "Its private key, as PEM"),
         key("tls_client_ca", "FILE", "", "Admit only clients with a certificate from this CA"),
         key("tokens_file", "FILE", "", "Admit only these tokens; each line is OWNER TOKEN"),
-        key("allow_unauthenticated", SWITCH, "false", "Listen beyond loopback with neither"),
+        key("allow_unauthenticated", SWITCH, "false", "Admit anybody, even beyond loopback"),
     ]),
     ("Limits", &[
-        key("memory_limit", "SIZE", "auto", "Memory for one job; auto is 2GiB or 6 times its input"),
+        key("memory_limit", "SIZE", "auto", "Memory for one job; auto is 2GiB or 6x its input"),
         key("max_time_limit", "TIME", "1d", "The longest time limit that a job may ask for"),
         key("max_points", "N", "100000000", "Points in one job"),
         key("max_sites", "N", "10000000", "Sites, sets and existing disks in one job"),

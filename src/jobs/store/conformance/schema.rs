@@ -45,8 +45,8 @@ async fn an_expired_job_leaves_no_row_behind(location: &Location) {
     store.submit(NewJob { chunks, ..new_job("a", &spec) }, 1).await.unwrap().unwrap();
     store.cancel(OWNER, "a").await.unwrap();
     let all = "SELECT id FROM jobs UNION ALL SELECT job_id FROM labels \
-               UNION ALL SELECT job_id FROM event_batches UNION ALL SELECT job_id FROM input_chunks \
-               UNION ALL SELECT job_id FROM loose_inputs";
+               UNION ALL SELECT job_id FROM event_batches \
+               UNION ALL SELECT job_id FROM input_chunks UNION ALL SELECT job_id FROM loose_inputs";
     assert_eq!(rows(location, all).await, 4);
     store.expire(Duration::ZERO).await.unwrap();
     store.purge().await.unwrap();

@@ -21,8 +21,8 @@ impl Catalog for Sql {
     async fn job(&self, owner: &str, id: &str) -> Result<Option<Job>> {
         let query = sql(format!(
             "SELECT {JOB_COLUMNS}, body FROM jobs LEFT JOIN event_batches AS batch \
-             ON finish_time IS NOT NULL AND job_id = id AND batch.last_sequence = jobs.last_sequence \
-             WHERE id = $1 AND owner = $2"
+             ON finish_time IS NOT NULL AND job_id = id \
+             AND batch.last_sequence = jobs.last_sequence WHERE id = $1 AND owner = $2"
         ));
         let rows = self.read(query.bind(id).bind(owner)).await?;
         let Some(row) = rows.first() else { return Ok(None) };

@@ -17,7 +17,8 @@ impl Lease {
     /// An update of the job's row that matches only under this lease, which takes `$1` and `$2`.
     fn update(&self, assignments: &str, rest: &str) -> Query {
         let text = format!(
-            "UPDATE jobs SET {assignments} WHERE id = $1 AND fence = $2 AND state <> {QUEUED} {rest}"
+            "UPDATE jobs SET {assignments} \
+             WHERE id = $1 AND fence = $2 AND state <> {QUEUED} {rest}"
         );
         sql(text).bind(self.job_id.as_str()).bind(self.fence)
     }

@@ -13,7 +13,7 @@ use support::postgres::Postgres;
 async fn main() {
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for store in ["sqlite", "postgres"] {
-        for measure in ["jobs", "latency", "upload", "watchers", "busy"] {
+        for measure in ["jobs", "latency", "upload", "weighted", "watchers", "centres", "busy"] {
             if !words.iter().all(|word| word == store || word == measure) {
                 continue;
             }
@@ -28,12 +28,14 @@ async fn main() {
             let figures = match measure {
                 "jobs" => measures::small_jobs(&start("--role=all")).await,
                 "latency" => measures::one_small_job(&start("--role=all")).await,
-                "upload" => measures::upload(&start("--role=api")).await,
-                "watchers" if store == "postgres" => {
-                    let _worker = start("--role=worker");
-                    measures::watchers(&start("--role=api")).await
+                "upload" | "weighted" => {
+                    measures::upload(&start("--role=api"), measure == "weighted").await
                 }
-                "watchers" => measures::watchers(&start("--role=all")).await,
+                "watchers" | "centres" => {
+                    let worker = (store == "postgres").then(|| start("--role=worker"));
+                    let api = start(if worker.is_some() { "--role=api" } else { "--role=all" });
+                    measures::watchers(&api, measure == "watchers").await
+                }
                 _ => measures::get_job_while_busy(&start("--role=all")).await,
             };
             println!("{store:<9}{measure:<9}{figures}");

@@ -8,6 +8,7 @@ use tokio::task::JoinSet;
 
 use crate::support::client::{Client, Events, finished};
 use crate::support::daemon::Daemon;
+use crate::support::proto::WatchJobRequest;
 use crate::support::proto::upload_part::Part;
 use crate::support::uploads::{Upload, scatter};
 
@@ -48,15 +49,17 @@ pub async fn one_small_job(daemon: &Daemon) -> String {
     format!("one small job, from upload to answer: {}", percentiles(times))
 }
 
-pub async fn upload(daemon: &Daemon) -> String {
+pub async fn upload(daemon: &Daemon, is_weighted: bool) -> String {
     let mut batch = scatter(BATCH_POINTS, 1e4, 1);
-    batch.weights = batch.x.iter().map(|x| x.ceil()).collect();
+    if is_weighted {
+        batch.weights = batch.x.iter().map(|x| x.ceil()).collect();
+    }
     let batches = stream::repeat(Part::Points(batch)).take(UPLOAD_BATCHES);
     let began = Instant::now();
     let job =
         daemon.client().send(stream::iter(Upload::plane(1.0, 1).parts()).chain(batches)).await;
     let rate = job.unwrap().points as f64 / began.elapsed().as_secs_f64();
-    format!("{:.1} million weighted points a second", rate / 1e6)
+    format!("{:.1} million points a second", rate / 1e6)
 }
 
 /// A job that keeps every core busy until it is cancelled.
@@ -64,16 +67,17 @@ async fn submit_endless(client: &Client) -> String {
     client.submit(Upload::endless().options(|options| options.threads = 0)).await.unwrap().id
 }
 
-pub async fn watchers(daemon: &Daemon) -> String {
+pub async fn watchers(daemon: &Daemon, omit_centres: bool) -> String {
     // The job waits behind two others until all its watchers are there, so no event is a replay.
     let client = daemon.client();
     let blockers = [client.start_endless().await.0, client.start_endless().await.0];
     let id = submit_endless(&client).await;
+    let request = WatchJobRequest { job_id: id.clone(), after_sequence: 0, omit_centres };
     let mut watchers = JoinSet::new();
     for _ in 0..WATCHERS / WATCHERS_PER_CONNECTION {
         let connection = daemon.client();
         for _ in 0..WATCHERS_PER_CONNECTION {
-            watchers.spawn(delays(connection.watch(&id, 0).await.unwrap()));
+            watchers.spawn(delays(connection.follow(request.clone()).await.unwrap()));
         }
     }
     for blocker in blockers {

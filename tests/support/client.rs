@@ -91,7 +91,11 @@ impl Client {
     }
 
     pub async fn watch(&self, id: &str, after_sequence: u64) -> Result<Events, Status> {
-        let request = WatchJobRequest { job_id: id.into(), after_sequence, omit_centres: false };
+        self.follow(WatchJobRequest { job_id: id.into(), after_sequence, omit_centres: false })
+            .await
+    }
+
+    pub async fn follow(&self, request: WatchJobRequest) -> Result<Events, Status> {
         let replies = self.rpc().watch_job(request).await?.into_inner();
         let replies = tokio_stream::StreamExt::timeout(replies, PATIENCE);
         Ok(replies.map(|reply| Ok(reply.expect("no event came")?.event.unwrap())).boxed())

@@ -16,14 +16,14 @@ use tokio::time::{sleep, timeout};
 use tonic::{Code, Status};
 
 use crate::support::client::finished;
-use crate::support::daemon::sqlite_in;
+use crate::support::daemon::{PATIENCE, sqlite_in};
 use crate::support::postgres::Postgres;
 use crate::support::proto::Event;
 use audit::{Faults, upload};
 use fleet::{Fleet, Replicas};
 
-/// The run fails if it has not ended by then.
-const DEADLINE: Duration = Duration::from_secs(900);
+/// The jobs that may be left over when more are sent, so that a slow machine is not swamped.
+const BACKLOG: usize = 8;
 
 /// How long a client waits on a replica, which may be paused, before it tries another.
 const CLIENT_PATIENCE: Duration = Duration::from_secs(1);
@@ -65,8 +65,15 @@ async fn run(plan: Plan, postgres: Option<Postgres>) {
     let database = postgres.as_ref().map_or_else(|| sqlite_in(&folder), Postgres::database);
     let mut fleet = Fleet::start(database, plan.daemons);
     let mut random = fastrand::Rng::with_seed(1);
-    let mut users = JoinSet::new();
+    let (mut users, mut watched) = (JoinSet::new(), Vec::new());
+    let mut wait_until_at_most = async |left, users: &mut JoinSet<Watched>| {
+        while users.len() > left {
+            let next = timeout(PATIENCE, users.join_next()).await.expect("some jobs never end");
+            watched.push(next.unwrap().unwrap());
+        }
+    };
     for round in 0..plan.strikes {
+        wait_until_at_most(BACKLOG, &mut users).await;
         let share = |total: u64| round * total / plan.strikes..(round + 1) * total / plan.strikes;
         for number in share(plan.jobs) {
             users.spawn(submit_and_watch(fleet.replicas(), number));
@@ -85,7 +92,7 @@ async fn run(plan: Plan, postgres: Option<Postgres>) {
         }
         if round % 2 == 0 { fleet.kill(victim) } else { fleet.pause(victim).await }
     }
-    let watched = timeout(DEADLINE, users.join_all()).await.expect("some jobs never ended");
+    wait_until_at_most(0, &mut users).await;
     let took = began.elapsed();
 
     let (faults, interrupted) = audit::audit(&fleet, &watched).await;

@@ -9,6 +9,8 @@ use crate::{Cancel, Event, Options, Progress, StopReason};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(1);
 
+const MOMENT: Duration = Duration::from_millis(if cfg!(test) { 0 } else { 12 });
+
 /// A panic ends the whole solve, so nobody reads what it left half done.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -106,6 +108,12 @@ impl<'a> Control<'a> {
             self.stop(StopReason::MemoryLimit);
         }
         self.should_stop()
+    }
+
+    /// Whether even the search for one disk must end. It gets a moment more than the rest, so that
+    /// the disks placed after a stop are good ones.
+    pub fn should_hurry(&self) -> bool {
+        self.should_stop_for_memory() && self.time_since_stop() >= MOMENT
     }
 
     /// The first reason given stands.

@@ -13,6 +13,9 @@ use crate::geometry::index::{self, Point};
 use crate::model::problem::Columns;
 use crate::{Options, Problem};
 
+/// This many points are indexed well within the time that a stop may take.
+const SMALL_INPUT: usize = 100_000;
+
 pub struct Instance<'a> {
     pub problem: &'a Problem,
     pub scale: Scale,
@@ -26,6 +29,9 @@ pub struct Instance<'a> {
     /// The most that new disks can add, however many.
     pub open: i64,
     pub warnings: Vec<String>,
+    /// Whether a stop may cut the indexing short. It may not for a small input, so that even a time
+    /// limit of 0 gets an answer, nor for a resumed solve, which has an answer to keep.
+    pub may_give_up: bool,
 }
 
 pub enum Source {
@@ -45,7 +51,7 @@ pub struct Layout {
 
 impl<'a> Instance<'a> {
     /// An instance with nothing in it but the total weight, for a solve that stops at once.
-    pub fn unprepared(problem: &'a Problem) -> Self {
+    pub fn unprepared(problem: &'a Problem, options: &Options) -> Self {
         let scale = Scale::fitting(&problem.weights);
         let total = match problem.weights.as_slice() {
             [] => problem.point_count as i64,
@@ -53,7 +59,19 @@ impl<'a> Instance<'a> {
         };
         let (points, taken, warnings) = Default::default();
         let source = Source::Sets(Matrix::default());
-        Self { problem, scale, points, source, taken, total, existing: 0, open: total, warnings }
+        let may_give_up = problem.point_count > SMALL_INPUT && options.resume.is_empty();
+        Self {
+            problem,
+            scale,
+            points,
+            source,
+            taken,
+            total,
+            existing: 0,
+            open: total,
+            warnings,
+            may_give_up,
+        }
     }
 
     /// Fills in the points and their source. Gives up, and changes nothing, if told to stop.
@@ -67,19 +85,13 @@ impl<'a> Instance<'a> {
         Some(())
     }
 
-    /// A small input is indexed whatever happens, so that even a time limit of 0 gets an answer.
-    pub fn is_large(&self) -> bool {
-        self.problem.point_count > 100_000
-    }
-
     /// The weight of a point by its place in the input.
     pub fn input_weight(&self, point: usize) -> i64 {
         self.problem.weights.get(point).map_or(1, |&weight| self.scale.to_units(weight))
     }
 
     fn prepare_space(&mut self, frame: Frame, tolerance: f64, control: &Control) -> Option<()> {
-        let large = self.is_large();
-        let stop = || large && control.should_stop();
+        let stop = || self.may_give_up && control.should_stop();
         let Problem { points: input, sites, existing, .. } = self.problem;
         let largest = |values: &[f64]| {
             values.iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most })

@@ -85,7 +85,7 @@ fn run_on_pool(
     options: &Options,
     control: &mut Control,
 ) -> Result<Solution, InputError> {
-    let mut instance = Instance::unprepared(problem);
+    let mut instance = Instance::unprepared(problem, options);
     let (covered_weight, upper_bound) = (0.0, instance.scale.to_user(instance.total));
     control.set_progress(Progress { covered_weight, upper_bound, ..Progress::default() });
     control.memory.reserve(problem.bytes());

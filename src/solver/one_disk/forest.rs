@@ -161,7 +161,7 @@ impl<'a> Forest<'a> {
             searched.extend(batch);
             // After a stop, a few more cells make for a fair disk at little cost.
             let stopped =
-                meter.control.should_stop() && (size >= 8 || meter.spent - began > PATIENCE / 10);
+                meter.control.should_hurry() && (size >= 8 || meter.spent - began > PATIENCE / 10);
             if best > 0 && (stopped || (meter.spent - began) / PATIENT_CELLS > self.patience) {
                 break;
             }

@@ -82,7 +82,7 @@ fn survey_row(
     let (mut cells, mut lists) = (Vec::new(), Vec::new());
     let mut probes = None;
     for (done, column) in columns.into_iter().enumerate() {
-        if done % 64 == 0 && instance.is_large() && control.should_stop() {
+        if done % 64 == 0 && instance.may_give_up && control.should_stop() {
             return None;
         }
         let cell = Cell { row, column };

@@ -198,7 +198,7 @@ impl Tree {
                 walk.next_check = walk.meter.spent + CHECK_TICKS;
                 self.account();
                 walk.quest.pace(walk.meter.spent - walk.began);
-                walk.stopping = walk.meter.control.should_stop_for_memory();
+                walk.stopping = walk.meter.control.should_hurry();
             }
             let child = match children[usize::from(lane)] {
                 0 => self.growth.grow(&mut self.nodes, (index, lane), walk.meter),

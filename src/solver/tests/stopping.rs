@@ -1,10 +1,11 @@
 //! A solve that ends early, for any reason, still tells the truth.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use super::check::ON_THE_RIM;
 use super::{cases, for_seeds};
-use crate::{Options, StopReason};
+use crate::{Centre, Iteration, Options, Problem, Shape, StopReason};
 
 #[test]
 fn a_solve_stopped_at_any_check_reports_a_true_bound() {
@@ -96,4 +97,20 @@ fn too_little_memory_ends_the_search_and_says_so() {
         stopped += u32::from(!run.solution.optimal);
     });
     assert!(stopped > 0);
+}
+
+#[test]
+fn a_large_input_gives_up_its_indexing_on_a_stop_unless_it_has_an_answer_to_keep() {
+    let x: Vec<f64> = (0..110_000).map(|point| f64::from(point).powi(2)).collect();
+    let mut problem = Problem::plane(Shape::disk(1.0)).unwrap();
+    problem.add_points(&x, &vec![0.0; x.len()], &[]).unwrap();
+    let mut options = Options { time_limit: Duration::ZERO, ..Options::disks(1) };
+    let stopped = crate::solve(&problem, &options).unwrap();
+    assert_eq!((stopped.covered_weight, stopped.upper_bound), (0.0, 110_000.0));
+    assert_eq!(stopped.stop_reason, StopReason::TimeLimit);
+
+    let centres = vec![Centre::new(0.5, 0.0, None)];
+    options.resume =
+        vec![Iteration { disks: 1, centres, upper_bound: 2.0, ..Iteration::default() }];
+    assert_eq!(crate::solve(&problem, &options).unwrap().covered_weight, 2.0);
 }

@@ -1,4 +1,5 @@
 //! Every kind of input file, made here and read by the real binary.
+#![cfg(feature = "cli")]
 
 mod archives;
 mod centres;

@@ -30,11 +30,6 @@ const PATIENCE: u64 = if cfg!(test) { 20_000 } else { 10_000_000 };
 /// The search for one disk ends after the effort of this many such cells.
 const PATIENT_CELLS: u64 = 12;
 
-/// A cell is searched this far below what is asked, so that it is not back at the next step.
-fn look_ahead(threshold: i64) -> i64 {
-    threshold - threshold / 16
-}
-
 struct Root {
     cell: Cell,
     /// No disk centred here weighs more.
@@ -122,6 +117,10 @@ impl<'a> Forest<'a> {
         result
     }
 
+    pub fn allows_gap(&self) -> bool {
+        self.gap > 0.0
+    }
+
     /// Drops every tree, to make room.
     pub fn clear(&self) {
         self.roots.iter().for_each(|root| *lock(&root.tree) = None);
@@ -146,7 +145,7 @@ impl<'a> Forest<'a> {
             if batch.is_empty() {
                 break;
             }
-            let floor = if slack > 0 { best + slack } else { look_ahead(best) };
+            let floor = self.look_ahead(best);
             let price = |point: u32| {
                 let weight = instance.points[point as usize].weight;
                 if counts[point as usize] == 0 { weight } else { 0 }
@@ -211,7 +210,7 @@ impl<'a> Forest<'a> {
                 .collect();
             self.search(
                 &unknown,
-                look_ahead(floor),
+                self.look_ahead(floor),
                 |point| instance.points[point as usize].weight,
                 meter,
             );
@@ -235,6 +234,15 @@ impl<'a> Forest<'a> {
             }
         }
         admitted
+    }
+
+    /// A cell is searched a little below what is asked, so that it is not back at the next step.
+    /// Where a gap is allowed, it is searched less far instead.
+    fn look_ahead(&self, threshold: i64) -> i64 {
+        match (threshold as f64 * self.gap) as i64 {
+            0 => threshold - threshold / 16,
+            slack => threshold + slack,
+        }
     }
 
     /// Enough cells to keep the threads busy, and few enough to notice when the effort is spent.

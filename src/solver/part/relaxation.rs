@@ -29,6 +29,9 @@ const STEADINESS: f64 = 0.35;
 /// The share of the gap that pricing may give away for speed.
 const SLACK: f64 = 0.1;
 
+/// Where a gap is allowed, the share of the room under the cutoff that pricing may give away.
+const EXCUSED: f64 = 0.8;
+
 /// The search of the pool solves the LP exactly. So the rounds end once the bound is this near the
 /// LP's value, as a share of the gap that would remain.
 const NEAR: f64 = 0.1;
@@ -53,8 +56,8 @@ pub struct Relaxation {
     lp: Master,
     /// The prices with the lowest bound so far.
     pub best: Option<(Prices, Line)>,
-    /// How much of them goes into the blend.
-    steadiness: f64,
+    /// Whether they go into the next blend. They do not after a round that found nothing.
+    is_steadied: bool,
     finished: bool,
     rounds: usize,
     ticks_per_search: usize,
@@ -98,7 +101,7 @@ impl Relaxation {
             known: part.warm.columns.iter().map(|column| column.points.clone()).collect(),
             lp,
             best: None,
-            steadiness: STEADINESS,
+            is_steadied: true,
             finished: false,
             rounds: 0,
             ticks_per_search: 0,
@@ -151,9 +154,9 @@ impl Relaxation {
             {
                 self.round(curves, meter);
             }
-            let can_improve = self.price(cells, curves, value, forest, meter);
+            let can_improve = self.price(cells, curves, (value, cutoff), forest, meter);
             self.rounds += 1;
-            let bound = self.best.as_ref().map_or(f64::INFINITY, |(_, line)| line.estimate(disks));
+            let bound = self.bound();
             let is_near =
                 |curves: &Curves| bound - value < NEAR * (value - (to_beat(curves) + 1) as f64);
             if is_near(curves) || !can_improve {
@@ -192,56 +195,60 @@ impl Relaxation {
         curves.offer(Selection { weight: swaps.weight, disks });
     }
 
-    /// One round of pricing. False once more rounds would not help.
+    /// The LP's prices, steadied by the best so far, and whether they were.
+    fn blend(&self) -> (Prices, bool) {
+        let own = self.lp.prices().iter().copied();
+        let Some((best, _)) = self.best.as_ref().filter(|_| self.is_steadied && self.lp.is_exact())
+        else {
+            return (Prices::round(&self.rows, own), false);
+        };
+        let unit = STEADINESS / (1u64 << best.shift) as f64;
+        let blend = |(own, &best): (f64, &i64)| (1.0 - STEADINESS) * own + unit * best as f64;
+        (Prices::round(&self.rows, own.zip(&best.of_rows).map(blend)), true)
+    }
+
+    /// One round of pricing, for an LP that has reached `value`. False once more would not help.
     fn price(
         &mut self,
         cells: &[Admitted],
         curves: &mut Curves,
-        value: f64,
+        (value, cutoff): (f64, i64),
         forest: &Forest,
         meter: &mut Meter,
     ) -> bool {
-        let steadiness = if self.lp.is_exact() { self.steadiness } else { 0.0 };
-        let own = self.lp.prices().iter().copied();
-        let prices = match &self.best {
-            Some((best, _)) => {
-                let unit = steadiness / (1u64 << best.shift) as f64;
-                let blend = own
-                    .zip(&best.of_rows)
-                    .map(|(own, &best)| (1.0 - steadiness) * own + unit * best as f64);
-                Prices::round(&self.rows, blend)
-            }
-            None => Prices::round(&self.rows, own),
-        };
-        let blended = self.best.is_some() && steadiness > 0.0;
+        let (disks, (prices, blended)) = (self.disks, self.blend());
+        let per_disk =
+            |weight: f64| (weight.max(0.0) / disks as f64 * (1u64 << prices.shift) as f64) as i64;
         let mut of_columns = prices.of_columns(&self.matrix);
         let dearest = of_columns.iter().copied().max().unwrap_or(0);
-        // Inexact prices leave a few columns too dear, which must not hide the new ones.
-        let rank = if self.lp.is_exact() { 0 } else { self.lp.shares().len() / 4 };
-        let floor = if rank == 0 {
-            dearest
-        } else {
-            *of_columns.select_nth_unstable_by_key(rank, |price| -price).1
+        let mut floor = match self.lp.shares().len() / 4 {
+            // Inexact prices leave a few columns too dear, which must not hide the new ones.
+            rank @ 1.. if !self.lp.is_exact() => {
+                *of_columns.select_nth_unstable_by_key(rank, |price| -price).1
+            }
+            _ => dearest,
         };
+        if forest.allows_gap() {
+            // A disk that leaves the bound under the cutoff need not be found.
+            floor += per_disk(EXCUSED * (cutoff as f64 - value));
+        }
         // While the gap is wide, a column that is nearly the dearest does as well, and costs less.
-        let gap = (curves.upper_at(self.disks) + 1) as f64 - value;
-        let slack = (SLACK * gap / self.disks as f64 * (1u64 << prices.shift) as f64) as i64;
-        let (highest, found) = self.search(cells, &prices, (floor, slack.max(0)), forest, meter);
+        let slack = per_disk(SLACK * ((curves.upper_at(disks) + 1) as f64 - value));
+        let (highest, found) = self.search(cells, &prices, (floor, slack), forest, meter);
         let line = prices.line(&self.rows, 0..self.rows.len(), highest.max(dearest));
         meter.spend(12 * self.rows.len() + self.matrix.span_count());
         curves.bound_by(&line);
-        if self
-            .best
-            .as_ref()
-            .is_none_or(|(_, best)| line.estimate(self.disks) < best.estimate(self.disks))
-        {
+        if self.bound() > line.estimate(disks) {
             self.best = Some((prices, line));
         }
         let first_new = self.columns.len();
         found.into_iter().for_each(|column| self.add(Arc::new(column)));
-        let gains = self.lp.can_improve(self.matrix.iter().skip(first_new), &line, self.disks);
-        self.steadiness = if gains { STEADINESS } else { 0.0 };
-        gains || blended || meter.control.should_stop()
+        self.is_steadied = self.lp.can_improve(self.matrix.iter().skip(first_new), &line, disks);
+        self.is_steadied || blended || line.bound(disks) <= cutoff || meter.control.should_stop()
+    }
+
+    fn bound(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |(_, line)| line.estimate(self.disks))
     }
 
     /// The highest price of any disk, and the dearest disk above the floor in each cell.

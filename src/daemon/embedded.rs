@@ -33,7 +33,9 @@ pub async fn embedded() -> anyhow::Result<Embedded> {
     let limits = Limits { time: FOR_EVER, upload_idle: FOR_EVER, ..limits_from_variables()? };
     let jobs = Jobs::new(Store::open(&Location::Memory, 1, FOR_EVER).await?, limits);
     let never = CancellationToken::new();
-    tokio::spawn(Workers::new(1, 0, FOR_EVER, 1).run(jobs.clone(), never.clone()));
+    let mut workers = Workers::new(1, 0, FOR_EVER, 1);
+    workers.gives_way = false;
+    tokio::spawn(workers.run(jobs.clone(), never.clone()));
 
     let (near, far) = tokio::io::duplex(PIPE_BYTES as usize);
     let routes =

@@ -169,7 +169,11 @@ impl Attempt {
             (self.workers.solver, self.slot.clone(), tracing::Span::current());
         let thread =
             std::thread::Builder::new().name("solver".into()).stack_size(SOLVER_STACK_BYTES);
+        let gives_way = self.workers.gives_way;
         let spawned = thread.spawn(move || {
+            if gives_way {
+                lower_priority();
+            }
             let run = || span.in_scope(|| task.run(solver, &pen, &cancel));
             let _ = sender.send(catch_unwind(AssertUnwindSafe(run)));
             // The input is freed after the answer has gone, and before the next job may start.
@@ -182,6 +186,15 @@ impl Attempt {
                 Err(failure(INTERNAL, "the solver panicked; the daemon's log has the cause".into()))
             }
         }
+    }
+}
+
+/// On Linux a priority is a thread's own, and the threads that it starts inherit it. Elsewhere it
+/// is the whole process's, so it stays.
+fn lower_priority() {
+    #[cfg(target_os = "linux")]
+    if let Err(error) = rustix::process::nice(10) {
+        tracing::debug!(%error, "the solver keeps its priority");
     }
 }
 

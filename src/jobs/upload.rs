@@ -18,7 +18,8 @@ use super::{JobError, Jobs, Result, StoreError};
 use crate::proto::upload_part::Part;
 use crate::proto::{Job, JobSpec, UploadPart};
 
-const CHUNK_BYTES: usize = 1 << 20;
+/// Each chunk is a commit, so larger ones upload faster but hold up other writers for longer.
+const CHUNK_BYTES: usize = 4 << 20;
 
 impl Jobs {
     /// Reads an upload to its end and returns its job, which is then durable. An error in the

@@ -33,6 +33,8 @@ pub struct Workers {
     pub threads: usize,
     pub lease: Duration,
     pub max_attempts: u32,
+    /// Whether a solve gives way to the threads that answer calls.
+    pub gives_way: bool,
     pub(super) solver: Solver,
 }
 
@@ -54,7 +56,7 @@ impl Workers {
         let solver: Solver = |problem, options, cancel, report| {
             mostpoints::solve_with(problem, options, cancel, report)
         };
-        Self { count, threads, lease, max_attempts, solver }
+        Self { count, threads, lease, max_attempts, gives_way: true, solver }
     }
 
     /// Runs jobs until `draining` is cancelled, and then hands back those that still run.

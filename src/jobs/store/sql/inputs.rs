@@ -1,4 +1,4 @@
-//! A job's points and sites, in chunks of a megabyte or so.
+//! A job's points and sites, in chunks of a few megabytes.
 //!
 //! A large input is written and removed over many short transactions, so that it never holds up
 //! another job. While it belongs to no job it is listed in `loose_inputs`, and is purged once the
@@ -16,7 +16,7 @@ use super::{Result, Sql, StoreError, Transaction, sql};
 use crate::jobs::store::backend::{CHUNKS_PER_READ, InputChunk, Inputs, Lane};
 use crate::jobs::store::records::Chunk;
 
-const CHUNKS_PER_DELETE: usize = 8;
+const CHUNKS_PER_DELETE: usize = 4;
 
 impl Transaction<'_> {
     pub(super) async fn put_chunks(&mut self, job_id: &str, chunks: Vec<InputChunk>) -> Result<()> {

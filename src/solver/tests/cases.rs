@@ -196,6 +196,18 @@ pub fn sets(rng: &mut Rng) -> Case {
     Case { sets, weights: weights(count as usize, rng), ..Case::new(Kind::Sets, Vec::new(), rng) }
 }
 
+/// Sets of one size that can nearly cover all points, where the search goes deepest.
+pub fn tangled(rng: &mut Rng) -> Case {
+    let mut points: Vec<u32> = (0..20).collect();
+    let set = |_| {
+        rng.shuffle(&mut points);
+        (points[..4].to_vec(), false)
+    };
+    let sets = (0..45).map(set).collect();
+    let weights = (0..20).map(|_| f64::from(rng.u8(100..104))).collect();
+    Case { sets, weights, disks: 5, ..Case::new(Kind::Sets, Vec::new(), rng) }
+}
+
 pub fn any(rng: &mut Rng) -> Case {
-    [any_shape, with_existing, with_sites, sets, crowded][rng.usize(..5)](rng)
+    [any_shape, with_existing, with_sites, sets, crowded, tangled][rng.usize(..6)](rng)
 }

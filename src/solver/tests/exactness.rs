@@ -48,10 +48,12 @@ fn set_systems_are_exact() {
 }
 
 #[test]
-fn crowded_disks_are_exact_and_reach_every_rule() {
+fn crowded_disks_and_tangled_sets_are_exact_and_reach_every_rule() {
     let mut reached = BTreeSet::new();
-    for_seeds(60, |rng| {
-        reached.append(&mut lock(&cases::crowded(rng).assert_solved().probe.rules))
+    for_seeds(40, |rng| {
+        for case in [cases::crowded(rng), cases::tangled(rng)] {
+            reached.append(&mut lock(&case.assert_solved().probe.rules));
+        }
     });
     assert_eq!(reached.into_iter().collect::<Vec<_>>(), Rule::ALL);
 }

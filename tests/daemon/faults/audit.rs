@@ -13,7 +13,7 @@ const RADIUS: f64 = 10.0;
 const DISKS: u32 = 12;
 
 /// Enough work that a job outlives the first write of its events, however the solver was built.
-const POINTS: usize = if cfg!(debug_assertions) { 800 } else { 20_000 };
+const POINTS: usize = if cfg!(debug_assertions) { 10_000 } else { 20_000 };
 
 fn points(number: u64) -> PointBatch {
     scatter(POINTS, 6.0 * (POINTS as f64).sqrt(), number)

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader};
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, ChildStderr, ChildStdout, Command, Output, Stdio};
 
-use nix::sys::signal::{Signal, kill};
+use nix::sys::signal::{SigHandler, Signal, kill, signal};
 use nix::unistd::Pid;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -80,7 +81,13 @@ impl Sandbox {
 
     /// Starts a command that goes on while the test does.
     pub fn start(&self, line: &str) -> Running {
-        let mut child = self.command(line).stdin(Stdio::piped()).spawn().unwrap();
+        let mut command = self.command(line);
+        // A shell starts background jobs with Ctrl-C ignored, and their children inherit that.
+        // SAFETY: `signal` is async-signal-safe, and installs no handler here.
+        unsafe {
+            command.pre_exec(|| Ok(signal(Signal::SIGINT, SigHandler::SigDfl).map(drop)?));
+        }
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
         let (out, err) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
         Running { child, out: BufReader::new(out), err: BufReader::new(err) }
     }

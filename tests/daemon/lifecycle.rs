@@ -78,7 +78,7 @@ async fn a_repeated_request_id_returns_the_first_job() {
 async fn a_broken_upload_leaves_nothing() {
     let fixture = Fixture::new(&[]);
     let chunks = async || fixture.count("SELECT count(*) FROM input_chunks").await;
-    let parts = Upload::small().with(Part::Points(scatter(100_000, 1e4, 1))).parts();
+    let parts = Upload::staged().parts();
     let request =
         |part| SolveRequest { upload: Some(UploadPart { part: Some(part) }), omit_centres: false };
     let requests = stream::iter(parts).map(request).chain(stream::pending());
@@ -96,9 +96,8 @@ async fn a_broken_upload_leaves_nothing() {
 async fn a_cancelled_upload_does_not_pass_for_a_complete_one() {
     let fixture = Fixture::new(&[]);
     let chunks = async || fixture.count("SELECT count(*) FROM input_chunks").await;
-    let upload = Upload::small().with(Part::Points(scatter(100_000, 1e4, 1)));
     tokio::select! {
-        ended = fixture.client.submit_unfinished(upload) => panic!("{ended:?}"),
+        ended = fixture.client.submit_unfinished(Upload::staged()) => panic!("{ended:?}"),
         () = eventually("the upload is staged", async || chunks().await > 0) => {}
     }
     eventually("the upload is purged", async || chunks().await == 0).await;

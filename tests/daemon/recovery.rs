@@ -51,9 +51,8 @@ async fn after_a_kill_the_running_job_resumes_and_the_queued_one_runs() {
 async fn a_drain_ends_streams_as_unavailable_and_hands_jobs_back_without_using_an_attempt() {
     let mut fixture = Fixture::new(&[]);
     let (id, events) = fixture.client.start_endless().await;
-    let (client, large) = (fixture.client.clone(), Part::Points(scatter(100_000, 1.0, 1)));
-    let upload =
-        tokio::spawn(async move { client.submit_unfinished(Upload::small().with(large)).await });
+    let client = fixture.client.clone();
+    let upload = tokio::spawn(async move { client.submit_unfinished(Upload::staged()).await });
     let staged = async || fixture.count("SELECT count(*) FROM loose_inputs").await == 1;
     eventually("the upload is under way", staged).await;
 
@@ -114,7 +113,7 @@ async fn a_store_that_cannot_grow_refuses_the_upload_and_loses_nothing() {
     let plain = Daemon::command(&sqlite_in(&folder));
     let mut cramped = Command::new("sh");
     cramped
-        .args(["-c", r#"trap '' XFSZ; ulimit -f 4096; exec "$0" serve"#])
+        .args(["-c", r#"trap '' XFSZ; ulimit -f 24576; exec "$0" serve"#])
         .arg(plain.get_program());
     cramped.envs(plain.get_envs().map(|(name, value)| (name, value.unwrap_or_default())));
     let daemon = Daemon::spawn(&mut cramped).unwrap();

@@ -42,6 +42,11 @@ impl Upload {
         upload.options(|options| options.threads = 1)
     }
 
+    /// So large that a part of it is stored before it ends.
+    pub fn staged() -> Self {
+        (0..4).map(|seed| Part::Points(scatter(100_000, 1e4, seed))).fold(Self::small(), Self::with)
+    }
+
     pub fn with(mut self, batch: Part) -> Self {
         self.batches.push(batch);
         self

@@ -9,7 +9,7 @@ use tonic::{Request, Response, Status, Streaming};
 
 use super::auth::Owner;
 use super::status::from_upload;
-use crate::jobs::Jobs;
+use crate::jobs::{JobError, Jobs, detached};
 use crate::proto::solve_response::Update;
 use crate::proto::solver_service_server::SolverService;
 use crate::proto::*;
@@ -27,6 +27,21 @@ fn open<T>(request: Request<T>) -> Result<(String, T), Status> {
     Ok((owner, message))
 }
 
+/// Makes a job of `Solve`'s messages, and tells whether its events are to omit the centres.
+async fn accept(
+    jobs: Arc<Jobs>,
+    owner: String,
+    messages: Streaming<SolveRequest>,
+) -> Result<(Job, bool), Status> {
+    let mut omit_centres = None;
+    let parts = messages.map_err(from_upload).map_ok(|message| {
+        omit_centres.get_or_insert(message.omit_centres);
+        message.upload.unwrap_or_default()
+    });
+    let job = jobs.submit(&owner, parts).await?;
+    Ok((job, omit_centres.unwrap_or_default()))
+}
+
 #[tonic::async_trait]
 impl SolverService for Service {
     type SolveStream = Replies<SolveResponse>;
@@ -38,13 +53,8 @@ impl SolverService for Service {
         let jobs = self.jobs.clone();
         // The upload is read after the headers have gone: some clients wait for those to send.
         let updates = try_stream! {
-            let mut omit_centres = None;
-            let parts = messages.map_err(from_upload).map_ok(|message| {
-                omit_centres.get_or_insert(message.omit_centres);
-                message.upload.unwrap_or_default()
-            });
-            let job = jobs.submit(&owner, parts).await?;
-            let omit_centres = omit_centres.unwrap_or_default();
+            let upload = detached(accept(jobs.clone(), owner.clone(), messages));
+            let (job, omit_centres) = upload.await.map_err(JobError::from)??;
             let watch = WatchJobRequest { job_id: job.id.clone(), after_sequence: 0, omit_centres };
             yield Update::Accepted(job);
             for await event in jobs.watch(&owner, watch).await? {

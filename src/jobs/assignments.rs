@@ -80,7 +80,7 @@ impl Jobs {
                 }
             }
             // If the job was removed meanwhile, some of its input may have been missed.
-            self.store.extent(&owner, &job.id).await?.ok_or_else(|| JobError::not_found(&job.id))?;
+            self.store.find(&owner, &job.id).await?.ok_or_else(|| JobError::not_found(&job.id))?;
         })
     }
 }

@@ -27,7 +27,7 @@ use std::sync::Arc;
 pub use error::JobError;
 pub use limits::{FOR_EVER, Limits, MOST_DISKS};
 pub use metrics::JobMetrics;
-pub use store::{Location, Store, StoreError};
+pub use store::{Location, Store, StoreError, detached};
 pub use upkeep::Upkeep;
 pub use worker::Workers;
 

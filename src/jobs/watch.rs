@@ -18,7 +18,7 @@ impl Jobs {
     ) -> Result<impl Stream<Item = Result<Event>> + use<>> {
         let WatchJobRequest { job_id, after_sequence, omit_centres } = request;
         let place = self.watchers.enter(owner)?;
-        let extent = self.store.extent(owner, well_formed(&job_id)?).await?;
+        let extent = self.store.find(owner, well_formed(&job_id)?).await?;
         let extent = extent.ok_or_else(|| JobError::not_found(&job_id))?;
         if after_sequence > extent.last_sequence {
             return Err(JobError::PastTheEnd { asked: after_sequence, last: extent.last_sequence });
@@ -28,7 +28,7 @@ impl Jobs {
             let _place = place;
             // An iteration's centres are known only from all the events before it.
             let seen = if omit_centres { after_sequence } else { 0 };
-            let mut follower = self.store.follow(&job_id, seen);
+            let mut follower = self.store.follow(&job_id, seen, extent.last_sequence);
             let mut centres = Centres::default();
             while !finished {
                 let batches = follower.next().await?.ok_or_else(|| JobError::not_found(&job_id))?;

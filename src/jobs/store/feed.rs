@@ -1,16 +1,16 @@
 //! Reads a job's events as they are written.
 //!
-//! Followers pull, so a slow one holds up nobody and no backlog builds for it. Those that have
-//! caught up share one read of the database, however many they are.
+//! One task reads for all the followers of a job that have caught up, however many they are. One
+//! that falls behind reads for itself, so it holds up nobody and no backlog builds for it.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use tokio::sync::watch;
-use tokio::time::{Instant, timeout_at};
+use tokio::sync::{Notify, watch};
+use tokio_util::task::AbortOnDropHandle;
 
-use super::backend::{BATCHES_PER_READ, Batch, last};
-use super::{POLL_INTERVAL, Result, Store};
+use super::backend::{BATCHES_PER_READ, Backend, Batch, last};
+use super::{POLL_INTERVAL, Result, Store, StoreError, detached};
 
 /// How many of the newest batches a feed keeps for followers that are a little behind.
 const BATCHES_KEPT: usize = 2 * BATCHES_PER_READ;
@@ -22,17 +22,19 @@ pub struct Feeds(Mutex<HashMap<String, Weak<Feed>>>);
 impl Feeds {
     pub fn wake(&self, job_id: &str) {
         if let Some(feed) = self.lock().get(job_id).and_then(Weak::upgrade) {
-            feed.written.send_modify(|count| *count += 1);
+            feed.written.notify_one();
         }
     }
 
-    fn open(&self, job_id: &str) -> Arc<Feed> {
+    /// The job's feed. A new one begins after the event `seen`.
+    fn open(&self, backend: &Arc<dyn Backend>, job_id: &str, seen: u64) -> Arc<Feed> {
         let mut feeds = self.lock();
-        feeds.get(job_id).and_then(Weak::upgrade).unwrap_or_else(|| {
+        let known = feeds.get(job_id).and_then(Weak::upgrade);
+        known.filter(|feed| feed.tail.borrow().ending.is_none()).unwrap_or_else(|| {
             if feeds.len() == feeds.capacity() {
                 feeds.retain(|_, feed| feed.strong_count() > 0);
             }
-            let feed = Arc::default();
+            let feed = Arc::new(Feed::start(backend.clone(), job_id.to_owned(), seen));
             feeds.insert(job_id.to_owned(), Arc::downgrade(&feed));
             feed
         })
@@ -43,114 +45,117 @@ impl Feeds {
     }
 }
 
-#[derive(Default)]
 struct Feed {
-    /// Counts the signals for this job.
-    written: watch::Sender<u64>,
-    tail: tokio::sync::Mutex<Tail>,
+    written: Arc<Notify>,
+    tail: watch::Receiver<Tail>,
+    _reader: AbortOnDropHandle<()>,
 }
 
-/// The newest events that any follower has read.
+impl Feed {
+    fn start(backend: Arc<dyn Backend>, job_id: String, seen: u64) -> Self {
+        let (sender, tail) = watch::channel(Tail { start: seen, end: seen, ..Tail::default() });
+        let written = Arc::new(Notify::new());
+        let signal = written.clone();
+        let reader = tokio::spawn(async move {
+            let ending = read_until_gone(&*backend, &job_id, &signal, &sender).await;
+            sender.send_modify(|tail| tail.ending = Some(ending));
+        });
+        Self { written, tail, _reader: AbortOnDropHandle::new(reader) }
+    }
+}
+
+async fn read_until_gone(
+    backend: &dyn Backend,
+    job_id: &str,
+    written: &Notify,
+    tail: &watch::Sender<Tail>,
+) -> Result<()> {
+    loop {
+        let end = tail.borrow().end;
+        let batches = backend.events(job_id, end).await?;
+        let may_be_more = batches.len() == BATCHES_PER_READ;
+        if !batches.is_empty() {
+            tail.send_modify(|tail| tail.push(batches));
+        } else if !backend.exists(job_id).await? {
+            return Ok(());
+        }
+        if !may_be_more {
+            let _ = tokio::time::timeout(POLL_INTERVAL, written.notified()).await;
+        }
+    }
+}
+
+/// A job's newest events.
 #[derive(Default)]
 struct Tail {
     batches: Vec<Batch>,
     /// `batches` hold every event after `start`, up to and with `end`.
     start: u64,
     end: u64,
-    /// The last read, unless it left events unread.
-    exhausted: Option<Exhausted>,
-}
-
-struct Exhausted {
-    /// What the read found holds until the next signal or the next poll.
-    signals: u64,
-    until: Instant,
-    job_exists: Result<bool>,
-}
-
-/// One reader's place in a job's events.
-pub struct Follower<'a> {
-    store: &'a Store,
-    job_id: &'a str,
-    feed: Arc<Feed>,
-    written: watch::Receiver<u64>,
-    seen: u64,
-}
-
-impl Follower<'_> {
-    /// Waits for batches with events not yet seen. The first may begin with some that were.
-    /// `None` means that the job is gone.
-    pub async fn next(&mut self) -> Result<Option<Vec<Batch>>> {
-        loop {
-            let mut tail = self.feed.tail.lock().await;
-            let signals = *self.written.borrow_and_update();
-            let batches = if self.seen < tail.start {
-                drop(tail);
-                let batches = self.store.events(self.job_id, self.seen).await?;
-                if batches.is_empty() {
-                    return Ok(None);
-                }
-                batches
-            } else if self.seen < tail.end {
-                tail.batches.iter().filter(|batch| last(batch) > self.seen).cloned().collect()
-            } else if let Some(read) = tail.still_exhausted(signals) {
-                if !read.job_exists.clone()? {
-                    return Ok(None);
-                }
-                let until = read.until;
-                drop(tail);
-                let _ = timeout_at(until, self.written.changed()).await;
-                continue;
-            } else {
-                self.extend(&mut tail, signals).await;
-                continue;
-            };
-            self.seen = batches.last().map_or(self.seen, last);
-            return Ok(Some(batches));
-        }
-    }
-
-    async fn extend(&self, tail: &mut Tail, signals: u64) {
-        if self.seen > tail.end {
-            *tail = Tail { start: self.seen, end: self.seen, ..Tail::default() };
-        }
-        let job_exists = match self.store.events(self.job_id, tail.end).await {
-            Ok(batches) if batches.is_empty() => self.store.exists(self.job_id).await,
-            Ok(batches) => {
-                let more = batches.len() == BATCHES_PER_READ;
-                tail.push(batches);
-                if more {
-                    tail.exhausted = None;
-                    return;
-                }
-                Ok(true)
-            }
-            Err(error) => Err(error),
-        };
-        let until = Instant::now() + POLL_INTERVAL;
-        tail.exhausted = Some(Exhausted { signals, until, job_exists });
-    }
+    /// Why no more will come: the job is gone, or a read has failed.
+    ending: Option<Result<()>>,
 }
 
 impl Tail {
-    fn still_exhausted(&self, signals: u64) -> Option<&Exhausted> {
-        self.exhausted
-            .as_ref()
-            .filter(|read| read.signals == signals && Instant::now() < read.until)
-    }
-
     fn push(&mut self, batches: Vec<Batch>) {
         self.batches.extend(batches);
         self.end = self.batches.last().map_or(self.end, last);
         let surplus = self.batches.len().saturating_sub(BATCHES_KEPT);
         self.start = self.batches.drain(..surplus).next_back().as_ref().map_or(self.start, last);
     }
+
+    /// Waits for the batches after `seen`. `None` means that they are no longer kept, and an
+    /// empty list that the job is gone.
+    async fn after(mut tail: watch::Receiver<Self>, seen: u64) -> Result<Option<Vec<Batch>>> {
+        let tail = tail.wait_for(|tail| seen < tail.end || tail.ending.is_some()).await;
+        let tail = tail.map_err(|_| StoreError::Broken("the reader of events died".into()))?;
+        if seen < tail.start {
+            return Ok(None);
+        }
+        if let Some(Err(error)) = tail.ending.as_ref().filter(|_| seen >= tail.end) {
+            return Err(error.clone());
+        }
+        Ok(Some(tail.batches.iter().filter(|batch| last(batch) > seen).cloned().collect()))
+    }
+}
+
+/// One reader's place in a job's events.
+pub struct Follower<'a> {
+    store: &'a Store,
+    job_id: &'a str,
+    seen: u64,
+    /// The events up to this one are known to be stored, so they need no feed.
+    stored: u64,
+    feed: Option<Arc<Feed>>,
+}
+
+impl Follower<'_> {
+    /// Waits for batches with events not yet seen. The first may begin with some that were.
+    /// `None` means that the job is gone.
+    pub async fn next(&mut self) -> Result<Option<Vec<Batch>>> {
+        let Self { store: Store { backend, signals }, job_id, seen, .. } = *self;
+        let kept = if seen < self.stored {
+            None
+        } else {
+            let feed = self.feed.get_or_insert_with(|| signals.feeds.open(backend, job_id, seen));
+            Tail::after(feed.tail.clone(), seen).await?
+        };
+        let batches = match kept {
+            Some(batches) => batches,
+            None => {
+                let (backend, job_id) = (backend.clone(), job_id.to_owned());
+                detached(async move { backend.events(&job_id, seen).await }).await??
+            }
+        };
+        let Some(newest) = batches.last() else { return Ok(None) };
+        self.seen = last(newest);
+        Ok(Some(batches))
+    }
 }
 
 impl Store {
-    /// Follows a job's events after the sequence number `seen`.
-    pub fn follow<'a>(&'a self, job_id: &'a str, seen: u64) -> Follower<'a> {
-        let feed = self.signals.feeds.open(job_id);
-        Follower { store: self, job_id, written: feed.written.subscribe(), feed, seen }
+    /// Follows a job's events after the sequence number `seen`. It has at least `stored` of them.
+    pub fn follow<'a>(&'a self, job_id: &'a str, seen: u64, stored: u64) -> Follower<'a> {
+        Follower { store: self, job_id, seen, stored, feed: None }
     }
 }

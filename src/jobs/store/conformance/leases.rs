@@ -1,4 +1,7 @@
+use std::pin::pin;
+
 use futures_util::future::join_all;
+use futures_util::{FutureExt, StreamExt};
 
 use super::*;
 
@@ -10,6 +13,7 @@ on_every_store!(
     an_append_can_be_repeated_but_cannot_skip_or_follow_the_end,
     a_hand_back_uses_up_no_attempt,
     a_follower_gets_each_event_once_from_another_replica,
+    readers_that_are_no_longer_polled_hold_up_nobody,
 );
 
 async fn jobs_are_claimed_by_priority_and_then_by_arrival(location: &Location) {
@@ -101,7 +105,7 @@ async fn a_follower_gets_each_event_once_from_another_replica(location: &Locatio
         }
     };
     let follow = async |seen| {
-        let (mut follower, mut got) = (reader.follow("a", seen), Vec::new());
+        let (mut follower, mut got) = (reader.follow("a", seen, 0), Vec::new());
         while got.last() != Some(&40) {
             let batches = follower.next().await.unwrap().unwrap();
             got.extend(batches.iter().map(|batch| batch[0].event.sequence));
@@ -114,4 +118,22 @@ async fn a_follower_gets_each_event_once_from_another_replica(location: &Locatio
     tokio::join!(follow(3), follow(35));
     writer.delete(OWNER, "a").await.unwrap();
     assert!(ahead.next().await.unwrap().is_none());
+}
+
+async fn readers_that_are_no_longer_polled_hold_up_nobody(location: &Location) {
+    let store = open(location).await;
+    submit(&store, "a").await;
+    store.append(&claim(&store).await.lease, &[step(1)], None).await.unwrap();
+    // More of each kind than there are connections: at the feed, behind it, and reading the input.
+    let mut followers: Vec<_> = (0..40).map(|index| store.follow("a", 0, index % 2)).collect();
+    let mut events = pin!(join_all(followers.iter_mut().map(|follower| follower.next())));
+    let mut inputs: Vec<_> = (0..20).map(|_| Box::pin(store.chunks("a", None))).collect();
+    let mut chunks = pin!(join_all(inputs.iter_mut().map(StreamExt::next)));
+    let _ = (events.as_mut().now_or_never(), chunks.as_mut().now_or_never());
+
+    for stored in [0, 1] {
+        let mut follower = store.follow("a", 0, stored);
+        let batches = tokio::time::timeout(Duration::from_secs(20), follower.next()).await;
+        assert_eq!(batches.unwrap().unwrap().unwrap()[0][0].event.sequence, 1);
+    }
 }

@@ -20,7 +20,7 @@ use crate::support::uploads::Upload;
 
 /// The daemon's own memory and that of one upload, as `docs/configuration.md` gives them.
 const DAEMON_MEMORY: u64 = 100 * MIB;
-const UPLOAD_MEMORY: u64 = 16 * MIB;
+const UPLOAD_MEMORY: u64 = 32 * MIB;
 
 #[derive(Default)]
 pub struct Container {

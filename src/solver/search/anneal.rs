@@ -3,6 +3,7 @@
 //! Most moves shift one disk to a column that overlaps it most. Only the two crescents change, so
 //! a move costs a few dozen loads, and the crescents are kept once they are known.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::pool::Pool;
@@ -21,6 +22,14 @@ const JUMP_EVERY: u32 = 64;
 /// the lower, which keeps the answer's layout, to the higher, which melts it.
 const HOT: [f64; 2] = [0.01, 0.035];
 const COLD: f64 = 0.0012;
+
+/// The effort at each temperature.
+const STAGE: u64 = 30_000;
+
+/// A patch's size, its first temperature, and its effort for each disk.
+pub const PATCH_DISKS: Range<usize> = if cfg!(test) { 1..3 } else { 10..32 };
+const PATCH_HOT: [f64; 2] = [0.005, 0.03];
+const PATCH_EFFORT: u64 = 100_000;
 
 /// Shifts go to the nearest columns, up to one in this many of those that overlap.
 const NEAR_SHARE: usize = 10;
@@ -75,35 +84,87 @@ impl Annealer {
         }
     }
 
-    /// Cools from `start` over what is left of the meter, and returns the best of the cold half.
-    pub fn run(&mut self, start: &[u32], meter: &mut Meter) -> (i64, Vec<u32>) {
-        let pool = Arc::clone(&self.pool);
-        let columns = &pool.columns;
+    /// Melts and cools all of `start`, over what is left of the meter.
+    pub fn recast(&mut self, start: &[u32], meter: &mut Meter) -> (i64, Vec<u32>) {
+        self.starting_from(start, |annealer, chosen| {
+            annealer.cool(chosen, &Vec::from_iter(0..start.len()), HOT, meter);
+        })
+    }
+
+    /// Cools one patch of neighbouring disks after another, and undoes each that loses weight. With
+    /// many disks, a run over all of them gets some stretch wrong for each one that it gets right.
+    pub fn mend(&mut self, start: &[u32], meter: &mut Meter) -> (i64, Vec<u32>) {
+        self.starting_from(start, |annealer, chosen| {
+            while !meter.is_spent() && annealer.weight < annealer.pool.total {
+                let (weight, before) = (annealer.weight, chosen.to_vec());
+                let patch = annealer.patch(chosen);
+                meter.spend(20 * chosen.len());
+                meter.within(PATCH_EFFORT * patch.len() as u64, |meter| {
+                    annealer.cool(chosen, &patch, PATCH_HOT, meter);
+                });
+                if annealer.weight < weight {
+                    annealer.move_to(chosen, &before);
+                }
+            }
+        })
+    }
+
+    fn starting_from(
+        &mut self,
+        start: &[u32],
+        improve: impl FnOnce(&mut Self, &mut [u32]),
+    ) -> (i64, Vec<u32>) {
         let mut chosen = start.to_vec();
-        chosen.iter().for_each(|&column| self.count(columns.get(column as usize).indices(), 1));
-        let mut best = (0, chosen.clone());
+        start.iter().for_each(|&column| self.count_column(column, 1));
+        improve(self, &mut chosen);
+        let weight = self.weight;
+        chosen.iter().for_each(|&column| self.count_column(column, -1));
+        (weight, chosen)
+    }
+
+    /// The disks nearest to a random column. Sets have no place, so any of them will do.
+    fn patch(&mut self, chosen: &[u32]) -> Vec<usize> {
+        let labels = &self.pool.labels;
+        let middle = labels[self.random.usize(..labels.len())].at;
+        let mut distance = |disk: usize| match (labels[chosen[disk] as usize].at, middle) {
+            (Some(at), Some(middle)) => (at - middle).length(),
+            _ => self.random.f64(),
+        };
+        let mut disks = Vec::from_iter((0..chosen.len()).map(|disk| (distance(disk), disk)));
+        disks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        disks.into_iter().take(self.random.usize(PATCH_DISKS)).map(|(_, disk)| disk).collect()
+    }
+
+    /// Moves some disks over what is left of the meter, and ends on the best of the cold half.
+    fn cool(&mut self, chosen: &mut [u32], moving: &[usize], hot: [f64; 2], meter: &mut Meter) {
+        let (mut best_weight, mut best) = (0, chosen.to_vec());
         let (effort, per_disk) = (meter.left() as f64, self.weight as f64 / chosen.len() as f64);
-        let hot = HOT[0] * (HOT[1] / HOT[0]).powf(self.random.f64());
-        while !meter.is_spent() && best.0 < self.pool.total {
+        let hot = hot[0] * (hot[1] / hot[0]).powf(self.random.f64());
+        while !meter.is_spent() && best_weight < self.pool.total {
             let temperature = per_disk * COLD * (hot / COLD).powf(meter.left() as f64 / effort);
-            let (until, cold_half) =
-                (meter.spent + 100_000, meter.left() as f64 <= effort / 2.0 + 1e5);
+            let until = meter.spent + STAGE;
+            let cold_half = meter.left() as f64 <= effort / 2.0 + STAGE as f64;
             while meter.spent < until {
-                let disk = self.random.usize(..chosen.len());
+                let disk = moving[self.random.usize(..moving.len())];
                 if let Some(column) = self.try_move(chosen[disk], temperature as f32, meter) {
                     chosen[disk] = column;
-                    if cold_half && self.weight > best.0 {
-                        best.0 = self.weight;
-                        best.1.clone_from(&chosen);
+                    if cold_half && self.weight > best_weight {
+                        best_weight = self.weight;
+                        best.copy_from_slice(chosen);
                     }
                 }
             }
         }
-        if self.weight > best.0 {
-            best = (self.weight, chosen.clone());
+        if best_weight > self.weight {
+            self.move_to(chosen, &best);
         }
-        chosen.iter().for_each(|&column| self.count(columns.get(column as usize).indices(), -1));
-        best
+    }
+
+    fn move_to(&mut self, chosen: &mut [u32], others: &[u32]) {
+        for (column, &other) in chosen.iter_mut().zip(others).filter(|(old, new)| *old != *new) {
+            self.count_column(std::mem::replace(column, other), -1);
+            self.count_column(other, 1);
+        }
     }
 
     fn try_move(&mut self, from: u32, temperature: f32, meter: &mut Meter) -> Option<u32> {
@@ -134,6 +195,11 @@ impl Annealer {
         }
         self.rows.truncate(scratch);
         accepted.then_some(shift.column)
+    }
+
+    fn count_column(&mut self, column: u32, step: i32) {
+        let pool = Arc::clone(&self.pool);
+        self.count(pool.columns.get(column as usize).indices(), step);
     }
 
     fn count(&mut self, rows: impl Iterator<Item = usize>, step: i32) {

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::anneal::Annealer;
+use super::anneal::{Annealer, PATCH_DISKS};
 use super::pool::{Label, Pool};
 use super::swaps::Swaps;
 use super::{Search, Task};
@@ -13,6 +13,9 @@ use crate::solver::meter::Meter;
 
 /// Annealing runs side by side in this many chains, on any number of threads.
 const CHAINS: u64 = 2;
+
+/// One step in this many mends the best answer, where it is larger than a patch.
+const MEND_EVERY: u32 = 3;
 
 const POPULATION: usize = 12;
 
@@ -23,6 +26,7 @@ pub struct Evolution {
     chains: Vec<Annealer>,
     /// The best distinct answers, best first.
     population: Vec<Member>,
+    steps: u32,
 }
 
 impl Evolution {
@@ -30,7 +34,7 @@ impl Evolution {
         let by_row = Arc::new(pool.columns.transpose(pool.rows.len()));
         meter.spend(20 * by_row.span_count());
         let chain = |seed| Annealer::new(Arc::clone(pool), Arc::clone(&by_row), seed, meter);
-        Self { chains: (0..CHAINS).map(chain).collect(), population: Vec::new() }
+        Self { chains: (0..CHAINS).map(chain).collect(), population: Vec::new(), steps: 0 }
     }
 
     /// Runs each chain once, and breeds.
@@ -41,8 +45,11 @@ impl Evolution {
         }
         let effort = effort / CHAINS;
         let chains = self.chains.iter_mut().collect();
-        let runs =
-            meter.each(chains, (effort, effort as usize), |chain, meter| chain.run(&best.1, meter));
+        self.steps += 1;
+        let mends = self.steps.is_multiple_of(MEND_EVERY) && best.1.len() > PATCH_DISKS.end;
+        let anneal = if mends { Annealer::mend } else { Annealer::recast };
+        let runs = meter
+            .each(chains, (effort, effort as usize), |chain, meter| anneal(chain, &best.1, meter));
         runs.into_iter().for_each(|run| self.admit(run, task));
         let child = self.breed(&best, effort / 4, task, meter);
         task.offer(task.pool.picks(child.0, &child.1));

@@ -26,6 +26,7 @@ pub enum Rule {
     PriceFixing,
     Dominance,
     MergePoints,
+    OtherSharing,
     NarrowListing,
     Split,
     BranchOnRegion,
@@ -35,7 +36,7 @@ pub enum Rule {
 
 #[cfg(test)]
 impl Rule {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::BoxBound,
         Self::Floor,
         Self::FirstOrder,
@@ -43,6 +44,7 @@ impl Rule {
         Self::PriceFixing,
         Self::Dominance,
         Self::MergePoints,
+        Self::OtherSharing,
         Self::NarrowListing,
         Self::Split,
         Self::BranchOnRegion,

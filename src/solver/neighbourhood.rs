@@ -65,9 +65,7 @@ impl Neighbourhood {
         let (disks, mut finding) = (query.disks, Finding { better: None, bound: query.bound });
         let mut weight = query.known.weight;
         loop {
-            let lowers: Vec<&[i64]> =
-                self.parts.values().map(|part| part.curves.lower.as_slice()).collect();
-            if let Some(share) = knapsack::best_share(&lowers, disks, weight) {
+            if let Some(share) = self.best_answer(disks, weight) {
                 weight = share.weight;
                 finding.better = Some(Curves::join_answers(
                     self.parts.values().map(|part| &part.curves),
@@ -85,6 +83,12 @@ impl Neighbourhood {
             }
             self.work_on(&share, cutoff, query, forest, meter);
         }
+    }
+
+    fn best_answer(&self, disks: usize, cutoff: i64) -> Option<Share> {
+        let lowers: Vec<&[i64]> =
+            self.parts.values().map(|part| part.curves.lower.as_slice()).collect();
+        knapsack::best_share(&lowers, disks, cutoff)
     }
 
     fn highest_bound(
@@ -139,7 +143,10 @@ impl Neighbourhood {
         let promise = |(first, aim): &(u32, Aim)| self.parts[first].promise(aim.disks);
         aims.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
         aims.truncate(2);
-        if let [only] = aims[..] {
+        if let Some(aim) = aims.first().and_then(|&aim| self.aim_beside(aim, cutoff, query.disks)) {
+            meter.control.note(Rule::OtherSharing);
+            aims = vec![aim];
+        } else if let [only] = aims[..] {
             aims.extend(self.aim_after(only, cutoff, query.disks, forest, meter));
         }
         self.run(&aims, meter, |part, aims, meter| part.search(aims, forest, meter));
@@ -154,6 +161,27 @@ impl Neighbourhood {
             cutoff: part.curves.upper_at(disks) - (share.weight - cutoff),
         };
         open.map(|((&first, part), &disks)| (first, aim(part, disks))).collect()
+    }
+
+    /// Another count for a part that resists, which could still give a better answer.
+    ///
+    /// A loose bound flatters a crowded part, and so gives it fewer disks than the best answer does.
+    /// If only the bound's sharing were searched, that answer would have to wait for a proof.
+    fn aim_beside(
+        &self,
+        (first, aim): (u32, Aim),
+        cutoff: i64,
+        disks: usize,
+    ) -> Option<(u32, Aim)> {
+        let part = Some(&self.parts[&first]).filter(|part| part.is_stubborn(aim.disks))?;
+        let in_answer = self.best_answer(disks, 0)?.counts[self.parts.range(..first).count()];
+        let others = self.parts.iter().filter(|(other, _)| **other != first);
+        let others: Vec<&[i64]> = others.map(|(_, part)| part.curves.upper.as_slice()).collect();
+        part.neglected(aim.disks, in_answer).find_map(|count| {
+            let rest = knapsack::best_share(&others, disks.checked_sub(count)?, -1)?;
+            let aim = Aim { disks: count, cutoff: cutoff - rest.weight };
+            part.is_short_of(aim).then_some((first, aim))
+        })
     }
 
     /// What will be wanted next if this aim is met, so that a second thread can start on it.

@@ -25,6 +25,9 @@ use super::spans::{self, Span, SpanSet};
 /// How many counts keep their LP, which is large, between calls.
 const LIVE_RELAXATIONS: usize = 2;
 
+/// The effort on one count after which a proof seems far off, and other counts get a share.
+const PATIENCE: u64 = if cfg!(test) { 20_000 } else { 1_000_000_000 };
+
 /// Find `disks` disks that cover more than `cutoff`, or prove that none do.
 #[derive(Clone, Copy)]
 pub struct Aim {
@@ -102,8 +105,29 @@ impl Part {
 
     /// The gap that is left for each tick spent so far.
     pub fn promise(&self, disks: usize) -> f64 {
-        let spent = self.attempts.get(&disks).map_or(0, |attempt| attempt.spent);
-        (self.curves.upper_at(disks) - self.curves.lower_at(disks)) as f64 / (spent + 1) as f64
+        let gap = self.curves.upper_at(disks) - self.curves.lower_at(disks);
+        gap as f64 / (self.spent_on(disks) + 1) as f64
+    }
+
+    pub fn is_stubborn(&self, disks: usize) -> bool {
+        self.spent_on(disks) >= PATIENCE
+    }
+
+    /// The counts that are owed effort, given the part's count in the bound and in the answer.
+    ///
+    /// The answer's count gets the most. Those beside it get ever less, since a short search
+    /// already tells whether the answer should move there.
+    pub fn neglected(&self, in_bound: usize, in_answer: usize) -> impl Iterator<Item = usize> {
+        let (bound, answer) = (self.spent_on(in_bound), self.spent_on(in_answer));
+        let glance = ((bound + answer) as f64 * PATIENCE as f64 / 8.0).sqrt() as u64;
+        [(in_answer + 1, glance), (in_answer.saturating_sub(1), glance), (in_answer, 4 * bound)]
+            .into_iter()
+            .filter(move |&(disks, owed)| disks != in_bound && self.spent_on(disks) < owed)
+            .map(|(disks, _)| disks)
+    }
+
+    fn spent_on(&self, disks: usize) -> u64 {
+        self.attempts.get(&disks).map_or(0, |attempt| attempt.spent)
     }
 
     /// Solves the LP for a count, unless its bound falls to the cutoff first.
@@ -143,7 +167,7 @@ impl Part {
         self.attempts.retain(|&disks, _| self.curves.upper_at(disks) > self.curves.lower_at(disks));
     }
 
-    fn is_short_of(&self, aim: Aim) -> bool {
+    pub fn is_short_of(&self, aim: Aim) -> bool {
         self.curves.upper_at(aim.disks) > aim.cutoff.max(self.curves.lower_at(aim.disks))
     }
 

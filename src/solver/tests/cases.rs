@@ -208,6 +208,16 @@ pub fn tangled(rng: &mut Rng) -> Case {
     Case { sets, weights, disks: 5, ..Case::new(Kind::Sets, Vec::new(), rng) }
 }
 
+/// Lone points that vie with a tangle for the last disks, so that many sharings stay open.
+pub fn tangled_beside_islands(rng: &mut Rng) -> Case {
+    let mut case = Case { disks: 6, ..tangled(rng) };
+    for _ in 0..3 {
+        case.sets.push((vec![case.weights.len() as u32], false));
+        case.weights.push(f64::from(rng.u16(20..320)));
+    }
+    case
+}
+
 pub fn any(rng: &mut Rng) -> Case {
     [any_shape, with_existing, with_sites, sets, crowded, tangled][rng.usize(..6)](rng)
 }

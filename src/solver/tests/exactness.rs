@@ -51,7 +51,7 @@ fn set_systems_are_exact() {
 fn crowded_disks_and_tangled_sets_are_exact_and_reach_every_rule() {
     let mut reached = BTreeSet::new();
     for_seeds(40, |rng| {
-        for case in [cases::crowded(rng), cases::tangled(rng)] {
+        for case in [cases::crowded(rng), cases::tangled(rng), cases::tangled_beside_islands(rng)] {
             reached.append(&mut lock(&case.assert_solved().probe.rules));
         }
     });

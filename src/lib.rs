@@ -35,6 +35,14 @@ pub use model::shape::Shape;
 pub use solver::assign::{Assigner, Assignment};
 pub use solver::{solve, solve_with};
 
+/// What the daemon needs to refuse on upload what a solve would refuse later. Not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod admission {
+    pub use crate::geometry::precision::Precision;
+    pub use crate::solver::INDEX_BYTES_PER_POINT;
+}
+
 /// Runs the manual's examples as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -74,7 +74,8 @@ impl Frame {
         matches!(self.surface, Surface::Earth)
     }
 
-    pub fn radii(&self, largest_coordinate: f64, tolerance: f64) -> Radii {
+    /// The share of the size that the rounding of a place can come to.
+    pub fn rounding_share(&self, largest_coordinate: f64) -> f64 {
         let rounding = match self.surface {
             Surface::Earth => EARTH_ROUNDING,
             Surface::Plane { sin, stretch, .. } => {
@@ -83,7 +84,11 @@ impl Frame {
                 ulps * f64::EPSILON * largest_coordinate
             }
         };
-        let slack = RIM_SHARE + rounding / self.size;
+        rounding / self.size
+    }
+
+    pub fn radii(&self, largest_coordinate: f64, tolerance: f64) -> Radii {
+        let slack = RIM_SHARE + self.rounding_share(largest_coordinate);
         // A disk on the Earth is convex only while it is smaller than a hemisphere.
         let room = if self.is_earth() { (FRAC_PI_2 - 1e-3) / self.size - 1.0 } else { tolerance };
         let widening = slack.max(tolerance.min(room));

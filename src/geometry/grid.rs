@@ -9,7 +9,6 @@ use std::sync::LazyLock;
 
 use super::frame::Frame;
 use super::vector::Vector;
-use crate::model::problem::Columns;
 
 const CURVE_BITS: u32 = 12;
 const CURVE_SIDE: usize = 1 << (CURVE_BITS / 2);
@@ -159,21 +158,16 @@ impl Grid {
     }
 
     /// A grid for these places. In the plane it spans only them, and a cell more on each side.
-    pub fn over(frame: &Frame, places: &Columns, radius: f64) -> Self {
+    pub fn over(frame: &Frame, places: impl Iterator<Item = [f64; 2]>, radius: f64) -> Self {
         if frame.is_earth() {
             return Self::earth(radius);
         }
-        let nothing = || ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]);
         let join = |a: ([f64; 2], [f64; 2]), b: ([f64; 2], [f64; 2])| {
             ([a.0[0].min(b.0[0]), a.0[1].min(b.0[1])], [a.1[0].max(b.1[0]), a.1[1].max(b.1[1])])
         };
-        let flat = places.x.iter().zip(&places.y).map(|(&x, &y)| frame.flatten(x, y));
-        let (low, high) = flat.map(|place| (place, place)).fold(nothing(), join);
-        if places.len() == 0 {
-            Self::plane([0.0; 2], [0.0; 2], radius)
-        } else {
-            Self::plane(low, high, radius)
-        }
+        let flat = places.map(|[x, y]| frame.flatten(x, y));
+        let (low, high) = flat.map(|place| (place, place)).reduce(join).unwrap_or_default();
+        Self::plane(low, high, radius)
     }
 
     pub fn side(&self) -> f64 {

@@ -12,4 +12,5 @@ pub mod frame;
 pub mod grid;
 pub mod index;
 pub mod kernels;
+pub mod precision;
 pub mod vector;

@@ -91,7 +91,7 @@ pub struct Progress {
     pub phase: Phase,
     /// The count of disks that it is working on.
     pub disks: u32,
-    /// The best weight for that count.
+    /// The best weight that has been reported for that count, or for one fewer.
     pub covered_weight: f64,
     /// A true bound for that count.
     pub upper_bound: f64,
@@ -100,6 +100,9 @@ pub struct Progress {
 }
 
 /// What [`solve_with`](crate::solve_with) reports as it goes.
+///
+/// For one count of disks the weight never falls. The bound never rises, except to meet the weight
+/// of disks that cover more because they are widened, as by a tolerance.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
@@ -140,7 +143,7 @@ pub struct TargetOutcome {
 /// The final answer.
 ///
 /// Weights are exact if they are decimals whose total has at most 15 digits. Otherwise each is
-/// rounded at the total's 15th digit, and one above 0 stays above 0.
+/// rounded at the total's 15th digit, one above 0 stays above 0, and a warning says if it matters.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
@@ -169,7 +172,7 @@ pub struct Solution {
     /// Things that a person should check, such as sites that reach no point.
     pub warnings: Vec<String>,
     /// The share of its size by which each disk was widened for the recount: 1e-9 and a few
-    /// ulps of the largest coordinate, or the tolerance.
+    /// ulps of the largest coordinate, or the tolerance. Rounding never takes more than 1e-4.
     pub widening: f64,
     /// How long the solve took.
     pub elapsed: Duration,

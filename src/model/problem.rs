@@ -27,6 +27,10 @@ impl Columns {
         self.x.len()
     }
 
+    pub fn places(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.x.iter().zip(&self.y).map(|(&x, &y)| [x, y])
+    }
+
     fn extend(&mut self, x: &[f64], y: &[f64]) {
         self.x.extend_from_slice(x);
         self.y.extend_from_slice(y);
@@ -186,6 +190,16 @@ impl Problem {
         };
         along.check(fields[0], x, first_index)?;
         across.check(fields[1], y, first_index)
+    }
+
+    /// The places of the points that have weight. The others take no part in the search.
+    pub(crate) fn weighted_places(&self) -> impl Iterator<Item = [f64; 2]> {
+        let places = self.points.places().enumerate();
+        places.filter(|&(point, _)| self.weights.get(point) != Some(&0.0)).map(|(_, place)| place)
+    }
+
+    pub(crate) fn has_existing(&self) -> bool {
+        self.existing.len() > 0 || self.sets.iter().any(|set| set.existing)
     }
 
     pub(crate) fn bytes(&self) -> usize {

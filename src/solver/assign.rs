@@ -35,7 +35,7 @@ impl Assigner {
         all.x.extend(centres.iter().map(|centre| centre.x));
         all.y.extend(centres.iter().map(|centre| centre.y));
         let disks = Frame::of(problem.space).map(|frame| {
-            let grid = Grid::over(&frame, &all, frame.widened(widening));
+            let grid = Grid::over(&frame, all.places(), frame.widened(widening));
             let centres = Centres::file(&frame, &grid, &all);
             (frame, grid, centres)
         });

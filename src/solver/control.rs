@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::memory::Memory;
-use crate::{Cancel, Event, Options, Progress, StopReason};
+use crate::{Cancel, Event, Iteration, Options, Progress, StopReason};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -93,13 +93,16 @@ impl<'a> Control<'a> {
         }
         let (elapsed, reports) = (self.elapsed(), self.reports.load(Relaxed));
         let due = elapsed.div_duration_f64(PROGRESS_INTERVAL) as usize;
+        #[cfg(test)]
+        let due = due + self.probe.progress_due();
         if self.cancel.is_cancelled() {
             self.stop(StopReason::Cancelled);
         } else if elapsed >= self.time_limit {
             self.stop(StopReason::TimeLimit);
         } else if due > reports && self.reports.fetch_max(due, Relaxed) < due {
-            let progress = lock(&self.progress).clone();
-            self.report(Event::Progress(Progress { elapsed, ..progress }));
+            // The lock is held, so that no newer iteration can overtake this.
+            let progress = lock(&self.progress);
+            (self.report)(Event::Progress(Progress { elapsed, ..*progress }));
         }
         self.stopped.get().is_some()
     }
@@ -135,8 +138,14 @@ impl<'a> Control<'a> {
         self.began.elapsed()
     }
 
-    pub fn report(&self, event: Event) {
-        (self.report)(event);
+    /// Reports OPT_i. Later progress for that count repeats its weight and bound.
+    pub fn report(&self, iteration: Iteration) {
+        let mut progress = lock(&self.progress);
+        if progress.disks == iteration.disks {
+            progress.covered_weight = iteration.covered_weight;
+            progress.upper_bound = iteration.upper_bound;
+        }
+        (self.report)(Event::Iteration(iteration));
     }
 
     pub fn set_progress(&self, progress: Progress) {

@@ -10,6 +10,7 @@ use crate::geometry::directory::Directory;
 use crate::geometry::frame::{Frame, Radii};
 use crate::geometry::grid::Grid;
 use crate::geometry::index::{self, Point};
+use crate::geometry::precision;
 use crate::model::problem::Columns;
 use crate::{Options, Problem};
 
@@ -26,6 +27,8 @@ pub struct Instance<'a> {
     pub taken: Vec<(u32, i64)>,
     pub total: i64,
     pub existing: i64,
+    /// False while there are existing disks whose weight has not been counted.
+    pub knows_existing: bool,
     /// The most that new disks can add, however many.
     pub open: i64,
     pub warnings: Vec<String>,
@@ -57,7 +60,8 @@ impl<'a> Instance<'a> {
             [] => problem.point_count as i64,
             weights => weights.iter().map(|&weight| scale.to_units(weight)).sum(),
         };
-        let (points, taken, warnings) = Default::default();
+        let (points, taken) = Default::default();
+        let warnings = Vec::from_iter(scale.warning(&problem.weights));
         let source = Source::Sets(Matrix::default());
         let may_give_up = problem.point_count > SMALL_INPUT && options.resume.is_empty();
         Self {
@@ -68,6 +72,7 @@ impl<'a> Instance<'a> {
             taken,
             total,
             existing: 0,
+            knows_existing: !problem.has_existing(),
             open: total,
             warnings,
             may_give_up,
@@ -81,6 +86,7 @@ impl<'a> Instance<'a> {
             None => self.prepare_sets(),
         }
         self.existing = self.taken.iter().map(|&(_, weight)| weight).sum();
+        self.knows_existing = true;
         self.open = self.points.iter().map(|point| point.weight).sum();
         Some(())
     }
@@ -93,12 +99,11 @@ impl<'a> Instance<'a> {
     fn prepare_space(&mut self, frame: Frame, tolerance: f64, control: &Control) -> Option<()> {
         let stop = || self.may_give_up && control.should_stop();
         let Problem { points: input, sites, existing, .. } = self.problem;
-        let largest = |values: &[f64]| {
-            values.iter().fold(0.0, |most, v| if v.abs() > most { v.abs() } else { most })
-        };
-        let (along, across) = rayon::join(|| largest(&input.x), || largest(&input.y));
-        let radii = frame.radii(along.max(across), tolerance);
-        let grid = Grid::over(&frame, input, radii.recount);
+        let larger = |most: f64, value: f64| if value.abs() > most { value.abs() } else { most };
+        let places = || self.problem.weighted_places();
+        let largest = places().fold(0.0, |most, [x, y]| larger(most, larger(x.abs(), y)));
+        let radii = frame.radii(largest, tolerance);
+        let grid = Grid::over(&frame, places(), radii.recount);
         let weight = |point| self.input_weight(point);
         let (mut points, directory) =
             index::file_points((&frame, &grid), (&input.x, &input.y), weight, stop)?;
@@ -113,6 +118,7 @@ impl<'a> Instance<'a> {
             Some(Some((centres, reached)))
         };
         let (existing, sites) = (reach_of(existing)?, reach_of(sites)?);
+        self.warnings.extend(precision::warning(radii.widening, tolerance));
         for (name, list) in [("existing disks", &existing), ("sites", &sites)] {
             if list
                 .as_ref()

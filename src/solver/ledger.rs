@@ -7,7 +7,7 @@ use super::control::Control;
 use super::cover::Step;
 use super::instance::Instance;
 use super::memory::Lease;
-use crate::{Branch, Event, Iteration, Phase, Progress};
+use crate::{Branch, Iteration, Phase, Progress};
 
 #[derive(Default)]
 pub struct Entry {
@@ -49,9 +49,8 @@ impl<'a> Ledger<'a> {
             .iter()
             .map(|&(weight, gain)| i128::from(weight) + i128::from(gain) * disks as i128);
         let last = self.last();
-        let on_average =
-            (last > 0).then(|| i128::from(self.entries[last].bound) * disks as i128 / last as i128);
-        by_gain.chain(on_average).fold(i128::from(self.instance.open), i128::min) as i64
+        let on_average = scaled_bound(self.entries[last].bound, last, disks);
+        by_gain.fold(i128::from(on_average.min(self.instance.open)), i128::min) as i64
     }
 
     /// Opens the next count with the last answer plus the best single disk.
@@ -106,17 +105,21 @@ impl<'a> Ledger<'a> {
             entry.elapsed = self.control.elapsed();
             let centres =
                 entry.best.disks.iter().map(|disk| disk.placed(self.instance).centre).collect();
-            self.control.report(Event::Iteration(Iteration { centres, ..self.iteration(disks) }));
+            self.control.report(Iteration { centres, ..self.iteration(disks) });
         }
     }
 
+    /// Progress tells only what follows from the iterations reported so far. Those are all that a
+    /// resumed solve has, and its reports must not fall behind this one's.
     pub fn show_progress(&self, phase: Phase, disks: usize) {
-        let Iteration { disks, covered_weight, upper_bound, .. } = self.iteration(disks);
+        let known = disks.min(self.last());
+        let (weight, bound) = self.entries[known].reported.unwrap_or_default();
+        let bound = scaled_bound(bound, known, disks).min(self.instance.open);
         self.control.set_progress(Progress {
             phase,
-            disks,
-            covered_weight,
-            upper_bound,
+            disks: disks as u32,
+            covered_weight: self.instance.with_existing(weight),
+            upper_bound: self.instance.with_existing(bound),
             ..Progress::default()
         });
     }
@@ -139,4 +142,10 @@ impl<'a> Ledger<'a> {
             elapsed: entry.elapsed,
         }
     }
+}
+
+/// The bound for more disks that follows from one for fewer, since later disks add no more.
+fn scaled_bound(bound: i64, fewer: usize, more: usize) -> i64 {
+    let scaled = (i128::from(bound) * more as i128).checked_div(fewer as i128);
+    scaled.and_then(|scaled| scaled.try_into().ok()).unwrap_or(i64::MAX)
 }

@@ -87,6 +87,7 @@ impl<'a> MLoop<'a> {
         let (mut credit, mut spent) = (0, 0);
         while !self.is_complete() && !self.is_out_of_grace() {
             let i = self.ledger.last() + 1;
+            self.ledger.show_progress(Phase::Placing, i);
             credit += self.allowance(i);
             let mut meter = Meter::new(self.control, credit.max(0) as u64);
 
@@ -94,7 +95,6 @@ impl<'a> MLoop<'a> {
             self.cover.move_to(&self.ledger.entries[i - 1].best.disks);
             let g = self.cover.add_best(&mut Meter::new(self.control, u64::MAX));
             self.ledger.push(self.cover.current().clone(), g);
-            self.ledger.show_progress(Phase::Placing, i);
             if !self.goal.greedy && !self.is_settled(i) && !meter.is_spent() {
                 // Neighbor(OPT_{i-1})
                 self.neighbourhood.widen(g.bound, &mut self.cover.forest, &mut meter);

@@ -36,10 +36,11 @@ use ledger::Ledger;
 use m_loop::MLoop;
 use one_disk::forest::Forest;
 
+use crate::geometry::precision::Precision;
 use crate::{Cancel, Event, InputError, Options, Problem, Progress, Solution, StopReason};
 
 /// What the index and the cover take for each point.
-const BYTES_PER_POINT: usize = 44;
+pub const INDEX_BYTES_PER_POINT: usize = 44;
 
 /// The search of a pool recurses once for each branch.
 const STACK_BYTES: usize = 32 << 20;
@@ -71,6 +72,8 @@ fn run(
 ) -> Result<Solution, InputError> {
     options.check()?;
     problem.check_complete()?;
+    let Problem { points, weights, .. } = problem;
+    Precision::of(problem, options)?.check_points(&points.x, &points.y, weights, 0)?;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     // More threads than this could only slow a solve down.
     let threads = if options.threads == 0 { cores } else { options.threads.min(4 * cores) };
@@ -89,9 +92,10 @@ fn run_on_pool(
     let (covered_weight, upper_bound) = (0.0, instance.scale.to_user(instance.total));
     control.set_progress(Progress { covered_weight, upper_bound, ..Progress::default() });
     control.memory.reserve(problem.bytes());
-    let prepared = if control.memory.limit() < BYTES_PER_POINT * problem.point_count {
+    let prepared = if control.memory.limit() < INDEX_BYTES_PER_POINT * problem.point_count {
         control.stop(StopReason::MemoryLimit);
-        let needed = (problem.bytes() + BYTES_PER_POINT * problem.point_count).div_ceil(1 << 20);
+        let needed =
+            (problem.bytes() + INDEX_BYTES_PER_POINT * problem.point_count).div_ceil(1 << 20);
         instance
             .warnings
             .push(format!("the points alone need {needed} MiB, which is over the memory limit"));

@@ -24,6 +24,8 @@ pub fn assemble(instance: &Instance, goal: &Goal, ledger: &Ledger, control: &Con
     }
     let target = goal.target.map(|target| {
         let too_few = ledger.entries.iter().rposition(|entry| entry.bound < target);
+        // Existing disks that were never counted may meet the target by themselves.
+        let too_few = too_few.filter(|_| instance.knows_existing);
         TargetOutcome {
             reached: sufficient,
             min_disks: too_few.map_or(0, |disks| disks as u32 + 1),
@@ -40,6 +42,11 @@ pub fn assemble(instance: &Instance, goal: &Goal, ledger: &Ledger, control: &Con
         None => StopReason::Gap,
     };
     let placed: Vec<&Placed> = last.best.disks.iter().map(|disk| disk.placed(instance)).collect();
+    let mut warnings = instance.warnings.clone();
+    if !instance.knows_existing {
+        warnings
+            .push("the solve stopped before it had counted what the existing disks cover".into());
+    }
     Solution {
         points: instance.problem.point_count as u64,
         total_weight: instance.scale.to_user(instance.total),
@@ -51,7 +58,7 @@ pub fn assemble(instance: &Instance, goal: &Goal, ledger: &Ledger, control: &Con
         iterations,
         stop_reason,
         target,
-        warnings: instance.warnings.clone(),
+        warnings,
         widening: instance.layout().map_or(0.0, |layout| layout.radii.widening),
         elapsed: control.elapsed(),
     }

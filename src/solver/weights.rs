@@ -6,6 +6,10 @@ const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 /// Totals up to here survive the trip through a decimal fraction and back.
 const EXACT_DECIMALS: f64 = 1e15;
 
+/// Rounding that changes a weight by less than this share of itself, on average, is of no account.
+/// Weights of one order of magnitude stay below it, up to tens of millions of them.
+const HARMLESS_CHANGE: f64 = 1e-7;
+
 /// One unit is `step` in the last decimal place that any weight uses.
 #[derive(Clone, Copy, Debug)]
 pub struct Scale {
@@ -38,6 +42,32 @@ impl Scale {
             }
         }
         Self { step: step.max(1), ..scale }
+    }
+
+    /// Tells of rounding that could change the answer: of a whole number, or of more than the last
+    /// few digits of the weights.
+    pub fn warning(self, weights: &[f64]) -> Option<String> {
+        let (mut count, mut changes, mut worst) = (0.0, 0.0, (0.0, 0.0));
+        let mut changes_a_whole_number = false;
+        for &weight in weights.iter().filter(|&&weight| weight > 0.0) {
+            count += 1.0;
+            let rounded = self.to_user(self.to_units(weight));
+            if rounded != weight {
+                let change = (rounded - weight).abs() / weight;
+                changes += change;
+                worst = if change > worst.0 { (change, weight) } else { worst };
+                changes_a_whole_number |= weight < EXACT_INTEGERS && weight as i64 as f64 == weight;
+            }
+        }
+        (changes_a_whole_number || changes > HARMLESS_CHANGE * count).then(|| {
+            let (place, weight) = (-self.decimals, worst.1);
+            format!(
+                "the weights span more than 15 digits, so each was rounded to a multiple of \
+                 1e{place} ({weight:e} counts as {:e}); the answer and its proof hold for the \
+                 rounded weights, so make the largest weights smaller if the small ones matter",
+                self.to_user(self.to_units(weight))
+            )
+        })
     }
 
     fn with(decimals: i32) -> Self {

@@ -132,6 +132,9 @@ fn target(answer: &Answer, share: f64, outcome: TargetOutcome) -> Vec<String> {
             let verdict = format!("{target} is not met: it is proven to take at least {needed}.");
             std::iter::once(verdict).chain(proof(answer)).collect()
         }
+        false if outcome.min_disks == 0 => {
+            vec![format!("{target} is not known to be met: {}.", why_stopped(answer))]
+        }
         false => vec![
             format!("{target} is not met: {}.", why_stopped(answer)),
             format!("It is proven to take at least {needed}."),

@@ -1,5 +1,6 @@
 //! Runs a case, and holds all that the solver said against the brute force.
 
+use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::time::Duration;
 
@@ -12,9 +13,32 @@ use crate::{Assigner, Cancel, Centre, Event, InputError, Iteration, Options, Sol
 pub const ON_THE_RIM: f64 = 2e-10;
 pub const BEYOND_THE_RIM: f64 = 3e-9;
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Claim {
+    pub disks: u32,
+    pub weight: f64,
+    pub bound: f64,
+    pub is_iteration: bool,
+}
+
+/// For one count, the weight never falls, and the bound rises only to meet widened disks.
+pub fn assert_never_backwards(claims: &[Claim], options: &Options) {
+    let mut latest = BTreeMap::new();
+    for &now in claims {
+        let Some(before) = latest.insert(now.disks, now) else { continue };
+        let meets_the_weight = options.tolerance > 0.0 && now.bound == now.weight;
+        assert!(
+            now.weight >= before.weight && (now.bound <= before.bound || meets_the_weight),
+            "{now:?} after {before:?}"
+        );
+    }
+}
+
 pub struct Run {
     pub solution: Solution,
     pub reports: Vec<Iteration>,
+    /// The count, the weight and the bound of every event, in order.
+    pub claims: Vec<Claim>,
     pub probe: Probe,
 }
 
@@ -26,7 +50,17 @@ impl Case {
 
     pub fn try_run(&self, options: &Options, stop_at: Option<u64>) -> Result<Run, InputError> {
         let (reports, cancel) = (Mutex::new(Vec::new()), Cancel::new());
+        let claims = Mutex::new(Vec::new());
         let report = |event| {
+            let is_iteration = matches!(event, Event::Iteration(_));
+            let (disks, weight, bound) = match &event {
+                Event::Iteration(step) => (step.disks, step.covered_weight, step.upper_bound),
+                Event::Progress(now) => (now.disks, now.covered_weight, now.upper_bound),
+            };
+            let (claim, mut claims) = (Claim { disks, weight, bound, is_iteration }, lock(&claims));
+            if claims.last() != Some(&claim) {
+                claims.push(claim);
+            }
             if let Event::Iteration(iteration) = event {
                 lock(&reports).push(iteration);
             }
@@ -34,7 +68,9 @@ impl Case {
         let mut control = Control::new(options, &cancel, &report);
         control.probe.stop_at = stop_at;
         let solution = crate::solver::run(&self.problem(), options, &mut control)?;
-        Ok(Run { solution, probe: control.probe, reports: reports.into_inner().unwrap() })
+        let probe = control.probe;
+        let (reports, claims) = (reports.into_inner().unwrap(), claims.into_inner().unwrap());
+        Ok(Run { solution, reports, claims, probe })
     }
 
     pub fn run(&self, options: &Options) -> Run {
@@ -75,7 +111,11 @@ impl Case {
 
     /// Everything that must hold of any answer, however the solve ended.
     pub fn assert_true(&self, run: &Run, options: &Options, optima: &[f64]) {
-        let Run { solution, reports, .. } = run;
+        let Run { solution, reports, claims, .. } = run;
+        assert_never_backwards(claims, options);
+        for claim in claims {
+            assert!(self.at_most(optima[claim.disks as usize], claim.bound), "{claim:?}");
+        }
         for step in reports.iter().chain(&solution.iterations) {
             let optimum = optima[step.disks as usize];
             assert!(self.at_most(optimum, step.upper_bound), "{step:?} is below {optimum}");

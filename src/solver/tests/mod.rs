@@ -8,6 +8,7 @@ mod cases;
 mod check;
 mod exactness;
 mod parts;
+mod rounding;
 mod stopping;
 
 use std::collections::BTreeSet;
@@ -29,6 +30,11 @@ pub struct Probe {
 impl Probe {
     pub fn check(&self) -> bool {
         Some(self.checks.fetch_add(1, Relaxed)) == self.stop_at
+    }
+
+    /// Makes progress due at every check, so that tests see all that it could ever say.
+    pub fn progress_due(&self) -> usize {
+        self.checks.load(Relaxed) as usize
     }
 
     pub fn note(&self, rule: Rule) {

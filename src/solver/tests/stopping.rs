@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::check::ON_THE_RIM;
+use super::check::{ON_THE_RIM, Run, assert_never_backwards};
 use super::{cases, for_seeds};
 use crate::{Centre, Iteration, Options, Problem, Shape, StopReason};
 
@@ -39,6 +39,19 @@ fn a_resumed_solve_reaches_the_optimum_and_repeats_no_report() {
         assert!(run.solution.iterations.iter().all(|step| step.optimal));
         let proven = |disks| options.resume.iter().any(|step| step.disks == disks && step.optimal);
         assert!(!run.reports.iter().any(|step| proven(step.disks)));
+    });
+}
+
+#[test]
+fn a_resumed_solve_falls_behind_no_event_of_the_one_that_was_cut_off() {
+    for_seeds(60, |rng| {
+        let case = cases::any(rng);
+        let Run { mut claims, mut reports, .. } = case.run(&case.options());
+        claims.truncate(rng.usize(..=claims.len()));
+        reports.truncate(claims.iter().filter(|claim| claim.is_iteration).count());
+        let options = Options { resume: reports, ..case.options() };
+        claims.extend(case.run(&options).claims);
+        assert_never_backwards(&claims, &options);
     });
 }
 
@@ -113,4 +126,25 @@ fn a_large_input_gives_up_its_indexing_on_a_stop_unless_it_has_an_answer_to_keep
     options.resume =
         vec![Iteration { disks: 1, centres, upper_bound: 2.0, ..Iteration::default() }];
     assert_eq!(crate::solve(&problem, &options).unwrap().covered_weight, 2.0);
+}
+
+#[test]
+fn a_stop_during_indexing_proves_nothing_of_existing_disks_that_it_has_not_counted() {
+    let x: Vec<f64> = (0..110_000).map(f64::from).collect();
+    let mut problem = Problem::plane(Shape::disk(1e6)).unwrap();
+    problem.add_points(&x, &x, &[]).unwrap();
+    let out_of_time = Options { time_limit: Duration::ZERO, ..Options::target(0.5) };
+    let out_of_memory = Options { memory_limit: 1 << 20, ..Options::target(0.5) };
+    for options in [&out_of_time, &out_of_memory] {
+        assert_eq!(crate::solve(&problem, options).unwrap().target.unwrap().min_disks, 1);
+    }
+
+    problem.add_existing(&[0.0], &[0.0]).unwrap();
+    let met = crate::solve(&problem, &Options::target(0.5)).unwrap().target.unwrap();
+    assert_eq!((met.reached, met.min_disks), (true, 0));
+    for options in [&out_of_time, &out_of_memory] {
+        let stopped = crate::solve(&problem, options).unwrap();
+        assert_eq!((stopped.target.unwrap().min_disks, stopped.optimal), (0, false));
+        assert!(stopped.warnings.concat().contains("before it had counted"), "{stopped:?}");
+    }
 }

@@ -42,7 +42,11 @@ impl Admin {
         let mut registry = Registry::with_prefix("mostpoints");
         let database_up = Gauge::default();
         database_up.set(1);
-        registry.register("database_up", "Whether the database answers", database_up.clone());
+        registry.register(
+            "database_up",
+            "Whether the database answers and takes writes",
+            database_up.clone(),
+        );
         jobs.metrics.register(&mut registry);
         rpcs.register(&mut registry);
         let admin = Self { jobs, draining, health: HealthReporter::new(), registry, database_up };

@@ -30,6 +30,9 @@ pub async fn serve(args: ServeArgs) -> anyhow::Result<()> {
     for variable in stray_variables() {
         tracing::warn!(variable, "ignored, since there is no such setting");
     }
+    for parameter in settings.database.ignored_parameters() {
+        tracing::warn!(parameter, "a parameter of the database's URL is ignored");
+    }
     let stop = stop_signal().context("cannot listen for signals")?;
     let Settings { database, database_connections, upkeep, .. } = settings;
     let store = Store::open(&database, database_connections, upkeep.lease).await;

@@ -9,7 +9,7 @@ use tonic::{Request, Response, Status, Streaming};
 
 use super::auth::Owner;
 use super::status::from_upload;
-use crate::jobs::{JobError, Jobs, detached};
+use crate::jobs::{Accepted, JobError, Jobs, detached};
 use crate::proto::solve_response::Update;
 use crate::proto::solver_service_server::SolverService;
 use crate::proto::*;
@@ -32,14 +32,14 @@ async fn accept(
     jobs: Arc<Jobs>,
     owner: String,
     messages: Streaming<SolveRequest>,
-) -> Result<(Job, bool), Status> {
+) -> Result<(Accepted, bool), Status> {
     let mut omit_centres = None;
     let parts = messages.map_err(from_upload).map_ok(|message| {
         omit_centres.get_or_insert(message.omit_centres);
         message.upload.unwrap_or_default()
     });
-    let job = jobs.submit(&owner, parts).await?;
-    Ok((job, omit_centres.unwrap_or_default()))
+    let accepted = jobs.submit(&owner, parts).await?;
+    Ok((accepted, omit_centres.unwrap_or_default()))
 }
 
 #[tonic::async_trait]
@@ -52,16 +52,16 @@ impl SolverService for Service {
         let (owner, messages) = open(request)?;
         let jobs = self.jobs.clone();
         // The upload is read after the headers have gone: some clients wait for those to send.
-        let updates = try_stream! {
+        let replies = try_stream! {
             let upload = detached(accept(jobs.clone(), owner.clone(), messages));
-            let (job, omit_centres) = upload.await.map_err(JobError::from)??;
+            let (Accepted { job, warnings }, omit_centres) = upload.await.map_err(JobError::from)??;
             let watch = WatchJobRequest { job_id: job.id.clone(), after_sequence: 0, omit_centres };
-            yield Update::Accepted(job);
+            yield SolveResponse { update: Some(Update::Accepted(job)), warnings };
             for await event in jobs.watch(&owner, watch).await? {
-                yield Update::Event(event?);
+                yield SolveResponse { update: Some(Update::Event(event?)), warnings: Vec::new() };
             }
         };
-        Ok(Response::new(updates.map_ok(|update| SolveResponse { update: Some(update) }).boxed()))
+        Ok(Response::new(replies.boxed()))
     }
 
     async fn submit_job(
@@ -70,7 +70,8 @@ impl SolverService for Service {
     ) -> Reply<SubmitJobResponse> {
         let (owner, messages) = open(request)?;
         let parts = messages.map_err(from_upload).map_ok(|part| part.upload.unwrap_or_default());
-        Ok(Response::new(SubmitJobResponse { job: Some(self.jobs.submit(&owner, parts).await?) }))
+        let Accepted { job, warnings } = self.jobs.submit(&owner, parts).await?;
+        Ok(Response::new(SubmitJobResponse { job: Some(job), warnings }))
     }
 
     async fn watch_job(&self, request: Request<WatchJobRequest>) -> Reply<Self::WatchJobStream> {

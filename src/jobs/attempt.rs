@@ -132,13 +132,13 @@ impl Attempt {
         let Jobs { store, limits, .. } = &*self.jobs;
         let spec = self.claim.job.spec.clone().unwrap_or_default();
         let Question { problem, mut options, .. } = Question::read(&spec, limits)?;
-        let input = Input::load(store, &self.claim.job.id, problem).await?;
+        let input = Input::load(store, &self.claim.job.id, problem, limits).await?;
         let History { iterations, centres } = self.history().await?;
         // Only work that was kept counts against the time limit.
         let spent = iterations.iter().map(|iteration| iteration.elapsed).max().unwrap_or_default();
         options.time_limit = options.time_limit.saturating_sub(spent);
         options.resume = iterations;
-        options.memory_limit = limits.memory_for(input.bytes);
+        options.memory_limit = input.footprint.memory_limit(limits);
         options.threads = self.workers.threads_for(options.threads);
         let is_uncapped = spec.problem.is_some_and(|asked| asked.disks == 0);
         Ok(Task { input, options, centres, spent, is_uncapped })

@@ -5,8 +5,8 @@ use std::pin::pin;
 use futures_util::TryStreamExt;
 use mostpoints::Problem;
 
-use super::tally::solver_bytes;
-use super::{Result, Store};
+use super::footprint::Footprint;
+use super::{Limits, Result, Store};
 use crate::proto::PointSet;
 use crate::proto::upload_part::Part;
 
@@ -15,20 +15,27 @@ pub struct Input {
     pub problem: Problem,
     /// The ids of the sites or the sets. It ends early where the rest have none.
     pub site_ids: Vec<String>,
-    /// The memory that all this takes.
-    pub bytes: u64,
+    pub footprint: Footprint,
     sites: usize,
     /// The last set so far, which the next may continue.
     open_set: Option<(Vec<u32>, bool)>,
 }
 
 impl Input {
-    /// Adds a job's stored batches to its empty problem.
-    pub async fn load(store: &Store, job_id: &str, problem: Problem) -> Result<Self> {
-        let mut input = Self { problem, site_ids: Vec::new(), bytes: 0, sites: 0, open_set: None };
+    /// Adds a job's stored batches to its empty problem. The memory limit is checked again, since
+    /// the replica that took the upload may have had another.
+    pub async fn load(
+        store: &Store,
+        job_id: &str,
+        problem: Problem,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let (site_ids, footprint) = Default::default();
+        let mut input = Self { problem, site_ids, footprint, sites: 0, open_set: None };
         let mut chunks = pin!(store.chunks(job_id, None));
         while let Some(chunk) = chunks.try_next().await? {
             for part in chunk.parts() {
+                input.footprint.add(part, limits)?;
                 input.add(part)?;
             }
             // A store in memory never waits, and other tasks need their turn.
@@ -39,7 +46,6 @@ impl Input {
     }
 
     fn add(&mut self, part: &Part) -> Result<()> {
-        self.bytes += solver_bytes(part);
         match part {
             Part::Spec(_) => {}
             Part::Points(batch) => self.problem.add_points(&batch.x, &batch.y, &batch.weights)?,

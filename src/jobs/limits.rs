@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use bytesize::ByteSize;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::{JobError, Result};
@@ -29,24 +28,6 @@ pub struct Limits {
     pub time: Duration,
     /// Unset, a job gets what its input calls for.
     pub memory: Option<u64>,
-}
-
-impl Limits {
-    /// The bytes that a job may hold, if its input takes `input_bytes` of them.
-    pub(super) fn memory_for(&self, input_bytes: u64) -> u64 {
-        self.memory.unwrap_or((2 << 30).max(6 * input_bytes))
-    }
-
-    /// Refuses an input that leaves the solver no room even to index it.
-    pub(super) fn check_memory(&self, input_bytes: u64) -> Result<()> {
-        let allowed = self.memory_for(input_bytes);
-        within("memory_limit", 2 * input_bytes <= allowed, || {
-            format!(
-                "the input takes more than half of the {} that a job may hold",
-                ByteSize(allowed)
-            )
-        })
-    }
 }
 
 /// Refuses, in the name of a limit, what does not fit it.

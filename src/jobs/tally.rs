@@ -1,7 +1,9 @@
 //! Checks each batch of an upload as it comes, without keeping it.
 
 use bytesize::ByteSize;
+use mostpoints::admission::Precision;
 
+use super::footprint::Footprint;
 use super::limits::within;
 use super::question::Question;
 use super::{JobError, Limits, Result};
@@ -22,6 +24,7 @@ const OVERHEAD_BYTES: usize = 128;
 /// The running totals of an upload.
 pub struct Tally<'a> {
     question: Question,
+    precision: Precision,
     limits: &'a Limits,
     points: u64,
     /// Allowed sites, or sets.
@@ -29,15 +32,16 @@ pub struct Tally<'a> {
     existing: u64,
     longest_site_id: usize,
     upload_bytes: u64,
-    solver_bytes: u64,
+    footprint: Footprint,
     /// The highest point that any set names, and that set.
     highest_member: Option<(u32, u64)>,
     has_distances: Option<bool>,
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(question: Question, limits: &'a Limits) -> Self {
-        Self {
+    pub fn new(question: Question, limits: &'a Limits) -> Result<Self> {
+        Ok(Self {
+            precision: Precision::of(&question.problem, &question.options)?,
             question,
             limits,
             points: 0,
@@ -45,10 +49,10 @@ impl<'a> Tally<'a> {
             existing: 0,
             longest_site_id: 0,
             upload_bytes: 0,
-            solver_bytes: 0,
+            footprint: Footprint::default(),
             highest_member: None,
             has_distances: None,
-        }
+        })
     }
 
     /// Checks and counts a batch, and returns the bytes that holding it takes.
@@ -75,8 +79,8 @@ impl<'a> Tally<'a> {
             }
         }
         self.upload_bytes += bytes as u64;
-        self.solver_bytes += solver_bytes(part);
         self.check_limits()?;
+        self.footprint.add(part, self.limits)?;
         Ok(bytes)
     }
 
@@ -104,6 +108,7 @@ impl<'a> Tally<'a> {
 
     fn add_points(&mut self, batch: &PointBatch) -> Result<()> {
         self.question.problem.check_points(&batch.x, &batch.y, &batch.weights, self.points)?;
+        self.precision.check_points(&batch.x, &batch.y, &batch.weights, self.points)?;
         check_ids("points", &batch.ids, batch.len(), self.points)?;
         self.points += batch.len() as u64;
         Ok(())
@@ -156,24 +161,8 @@ impl<'a> Tally<'a> {
         })?;
         within("max_upload_size", self.upload_bytes <= upload_size, || {
             format!("an upload may take at most {}", ByteSize(upload_size))
-        })?;
-        self.limits.check_memory(self.solver_bytes)
+        })
     }
-}
-
-/// The bytes that a batch takes in a worker, once it is part of the problem.
-pub fn solver_bytes(part: &Part) -> u64 {
-    let name = |id: &String| size_of::<String>() + id.len();
-    let bytes = match part {
-        Part::Spec(_) => 0,
-        Part::Points(batch) => 8 * (batch.x.len() + batch.y.len() + batch.weights.len()),
-        Part::Sites(batch) => 16 * batch.x.len() + batch.ids.iter().map(name).sum::<usize>(),
-        Part::Existing(batch) => 16 * batch.x.len(),
-        Part::Sets(batch) => {
-            batch.sets.iter().map(|set| 4 * set.points.len() + 32 + name(&set.id)).sum()
-        }
-    };
-    bytes as u64
 }
 
 fn check_ids(batch: &str, ids: &[String], rows: usize, first: u64) -> Result<()> {

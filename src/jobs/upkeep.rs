@@ -19,7 +19,7 @@ pub struct Upkeep {
 impl Upkeep {
     /// Does the chores for as long as it is polled.
     pub async fn run(self, jobs: &Jobs) {
-        tokio::join!(self.rescue(jobs), self.clear_out(jobs), jobs.store.relay_signals());
+        tokio::join!(self.rescue(jobs), self.clear_out(jobs), jobs.store.attend());
     }
 
     /// A stall of the database or of this process keeps live workers from renewing too. So each

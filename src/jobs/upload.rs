@@ -6,12 +6,14 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use futures_util::Stream;
 use futures_util::future::OptionFuture;
-use futures_util::{Stream, StreamExt};
 use tokio::task::JoinHandle;
 use uuid::Uuid;
 
+use super::parts::Parts;
 use super::question::Question;
+use super::repeat::Fingerprint;
 use super::store::{Chunk, InputChunk, Lane, NewJob, Refusal};
 use super::tally::Tally;
 use super::{JobError, Jobs, Result, StoreError};
@@ -21,57 +23,50 @@ use crate::proto::{Job, JobSpec, UploadPart};
 /// Each chunk is a commit, so larger ones upload faster but hold up other writers for longer.
 const CHUNK_BYTES: usize = 4 << 20;
 
+/// The job that an upload made, or the earlier one with its request id.
+pub struct Accepted {
+    pub job: Job,
+    pub warnings: Vec<String>,
+}
+
 impl Jobs {
     /// Reads an upload to its end and returns its job, which is then durable. An error in the
     /// stream, or dropping the call, leaves nothing.
     pub async fn submit<E: From<JobError>>(
         self: &Arc<Self>,
         owner: &str,
-        mut parts: impl Stream<Item = std::result::Result<UploadPart, E>> + Unpin,
-    ) -> std::result::Result<Job, E> {
+        messages: impl Stream<Item = std::result::Result<UploadPart, E>> + Unpin,
+    ) -> std::result::Result<Accepted, E> {
         let _place = self.uploads.enter(owner)?;
-        let spec = match self.next_part(&mut parts).await? {
-            Some(Part::Spec(spec)) => spec,
-            _ => Err(JobError::invalid("spec", "an upload must begin with the spec"))?,
-        };
-        let mut tally = Tally::new(Question::admit(&spec, &self.limits)?, &self.limits);
+        let (spec, mut parts) = Parts::open(messages, self.limits.upload_idle).await?;
+        let mut tally = Tally::new(Question::admit(&spec, &self.limits)?, &self.limits)?;
         let refusal = self.store.refusal(owner, &spec, self.limits.queued_jobs).await;
-        if let Some(refusal) = refusal.map_err(JobError::from)? {
-            let earlier = self.resolve(owner, refusal).await?;
-            // Some clients take an answer that comes while they still send for an error.
-            while let Some(part) = self.next_part(&mut parts).await? {
-                tally.add(&part)?;
-            }
-            return Ok(earlier);
-        }
-        let mut upload = Upload::new(self);
-        while let Some(part) = self.next_part(&mut parts).await? {
+        let earlier =
+            refusal.map_err(JobError::from)?.map(|why| self.earlier_job(why)).transpose()?;
+        let (mut upload, mut fingerprint) = (Upload::new(self), Fingerprint::default());
+        while let Some(part) = parts.next().await? {
             let bytes = tally.add(&part)?;
-            upload.add(part, bytes).await?;
-        }
-        Ok(upload.finish(owner, &spec, tally.finish()?).await?)
-    }
-
-    async fn next_part<E: From<JobError>>(
-        &self,
-        parts: &mut (impl Stream<Item = std::result::Result<UploadPart, E>> + Unpin),
-    ) -> std::result::Result<Option<Part>, E> {
-        let idle = self.limits.upload_idle;
-        let next = tokio::time::timeout(idle, parts.next()).await.map_err(|_| JobError::Limit {
-            name: "upload_idle_timeout",
-            reason: format!("the upload was silent for {}", humantime::format_duration(idle)),
-        })?;
-        match next.transpose()? {
-            Some(UploadPart { part: None }) => {
-                Err(JobError::invalid("upload", "the message holds no part that is known").into())
+            if !spec.request_id.is_empty() {
+                fingerprint.add(&part);
             }
-            next => Ok(next.and_then(|upload| upload.part)),
+            if earlier.is_none() {
+                upload.add(part, bytes).await?;
+            }
         }
+        let earlier = match earlier {
+            Some(id) => id,
+            None => match upload.finish(owner, &spec, tally.finish()?).await? {
+                Ok(job) => return Ok(Accepted { job, warnings: Vec::new() }),
+                Err(refusal) => self.earlier_job(refusal)?,
+            },
+        };
+        Ok(self.repeat(owner, &earlier, &spec, &fingerprint).await?)
     }
 
-    async fn resolve(&self, owner: &str, refusal: Refusal) -> Result<Job> {
+    /// The id of the job that an upload repeats. Any other refusal is an error.
+    fn earlier_job(&self, refusal: Refusal) -> Result<String> {
         match refusal {
-            Refusal::Repeat(id) => self.get(owner, &id).await,
+            Refusal::Repeat(id) => Ok(id),
             Refusal::QueueFull => Err(JobError::Busy {
                 name: "max_queued_jobs",
                 reason: format!("an owner may have {} jobs waiting", self.limits.queued_jobs),
@@ -109,7 +104,7 @@ impl<'a> Upload<'a> {
     async fn add(&mut self, part: Part, bytes: usize) -> Result<()> {
         let chunk =
             if matches!(part, Part::Points(_)) { &mut self.points } else { &mut self.sites };
-        chunk.parts.push(UploadPart { part: Some(part) });
+        chunk.parts.push(UploadPart { part: Some(part), end: None });
         self.unwritten_bytes += bytes;
         // A slow upload writes early, to show that it is alive. So its writes are at most two
         // idle times apart.
@@ -134,19 +129,22 @@ impl<'a> Upload<'a> {
         Ok(staged.map_err(|error| StoreError::Broken(error.to_string()))??)
     }
 
-    async fn finish(mut self, owner: &str, spec: &JobSpec, points: u64) -> Result<Job> {
+    async fn finish(
+        mut self,
+        owner: &str,
+        spec: &JobSpec,
+        points: u64,
+    ) -> Result<std::result::Result<Job, Refusal>> {
         self.await_staging().await?;
         let (chunks, staged) = (self.take_chunks(), self.last_staged.is_some());
         let new = NewJob { id: &self.job_id, owner, spec, points, staged, chunks };
-        match self.jobs.store.submit(new, self.jobs.limits.queued_jobs).await? {
-            Ok(job) => {
-                self.last_staged = None;
-                self.jobs.metrics.submitted.inc();
-                tracing::info!(job = job.id, owner, points, "job accepted");
-                Ok(job)
-            }
-            Err(refusal) => self.jobs.resolve(owner, refusal).await,
+        let submitted = self.jobs.store.submit(new, self.jobs.limits.queued_jobs).await?;
+        if let Ok(job) = &submitted {
+            self.last_staged = None;
+            self.jobs.metrics.submitted.inc();
+            tracing::info!(job = job.id, owner, points, "job accepted");
         }
+        Ok(submitted)
     }
 
     fn take_chunks(&mut self) -> Vec<InputChunk> {

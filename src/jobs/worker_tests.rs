@@ -46,8 +46,8 @@ async fn submit(jobs: &Arc<Jobs>, disks: u32) -> String {
         Part::Spec(JobSpec { problem: Some(problem), ..JobSpec::default() }),
         Part::Points(PointBatch { x: vec![0.0], y: vec![0.0], ..PointBatch::default() }),
     ];
-    let parts = parts.map(|part| Result::Ok(UploadPart { part: Some(part) }));
-    jobs.submit(OWNER, stream::iter(parts)).await.unwrap().id
+    let parts = parts.map(|part| Result::Ok(UploadPart { part: Some(part), end: None }));
+    jobs.submit(OWNER, stream::iter(parts)).await.unwrap().job.id
 }
 
 /// Waits for a job's first `count` events, or for its end, and returns the job.

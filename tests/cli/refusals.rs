@@ -16,6 +16,14 @@ fn a_bad_cell_is_named_with_its_file_and_row() {
 }
 
 #[test]
+fn a_no_data_coordinate_is_named_by_its_row_unless_it_has_no_weight() {
+    let rows = "x,y,weight\n0,0,1\n1,0,1\n100,0,1\n200,0,1\n-3.4028235e38,-3.4028235e38,";
+    check(&format!("{rows}1\n"), "-r 10 -m 1", &["row 6 of points.csv", "no-data"]);
+    let answer = Sandbox::with_points(&format!("{rows}0\n")).solve("-r 10 -m 1");
+    assert_eq!((&answer["covered_weight"], &answer["optimal"]), (&2.into(), &true.into()));
+}
+
+#[test]
 fn a_bad_value_is_named_with_its_flag() {
     for (flags, words) in [
         ("--radius 0 -m 1", ["--radius", "above 0"]),

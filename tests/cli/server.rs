@@ -68,6 +68,25 @@ fn a_repeated_request_id_gives_the_first_job() {
 }
 
 #[test]
+fn a_request_id_that_is_used_for_another_question_gets_a_warning() {
+    let other_points = TRAP.replace("Birch,10,0,7", "Birch,10,0,9");
+    let (sandbox, _daemon) = Sandbox::with_points(TRAP).file("other.csv", &other_points).serve(&[]);
+    let id = sandbox.submit(&format!("{SMALL} --request-id monday"));
+    for (command, difference) in [
+        ("solve points.csv -r 5 -m 1", Some("number of disks")),
+        ("submit other.csv -r 5 -m 2", Some("points")),
+        ("solve points.csv -r 5 -m 2", None),
+    ] {
+        let run = sandbox.run(&format!("{command} --request-id monday"));
+        match difference {
+            Some(what) => assert_holds(&run.err, &["warning", &id, &format!("differs in: {what}")]),
+            None => assert!(!run.err.contains("warning"), "{run:?}"),
+        }
+        run.success();
+    }
+}
+
+#[test]
 fn a_running_job_shows_in_the_live_table_and_keeps_its_answer_when_cancelled() {
     let (sandbox, _daemon) = Sandbox::with_points(&crowded_points()).serve(&["--workers", "1"]);
     let running = sandbox.submit(ENDLESS);

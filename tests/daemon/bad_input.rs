@@ -43,6 +43,7 @@ async fn bad_points_are_named_by_their_index_in_the_whole_upload() {
     check_all([
         (small().with(points(&[0.0, f64::NAN], &[0.0; 2], &[])), "points.x[5]", "NaN"),
         (small().with(points(&[0.0], &[0.0], &[-1.0])), "points.weights[4]", "negative"),
+        (small().with(points(&[0.0], &[-3.4e38], &[])), "points.y[4]", "no-data"),
         (earth().with(points(&[35.0], &[139.0], &[])), "points.y[4]", "latitude 139"),
         (small().with(points(&[0.0; 2], &[0.0], &[])), "points.y", "1 values of y for 2"),
         (small().with(points(&[0.0], &[0.0], &[1.0; 2])), "points.weights", "2 weights for 1"),
@@ -65,6 +66,7 @@ async fn a_bad_spec_is_named_by_its_field() {
         (small().problem(|p| p.space = 99), "space", "SPACE_PLANE"),
         (small().problem(|p| p.shape = None), "radius", "give a radius"),
         (small().problem(|p| p.shape = Some(Shape::Radius(0.0))), "radius", "above 0"),
+        (earth().problem(|p| p.shape = Some(Shape::Radius(1e-9))), "radius", "too small"),
         (small().problem(|p| p.disks = 0), "disks", "at least 1"),
         (small().problem(|p| p.target_share = Some(95.0)), "target_share", "at most 1"),
         (small().options(|o| o.gap = f64::NAN), "options.gap", "NaN"),

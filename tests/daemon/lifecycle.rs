@@ -11,8 +11,7 @@ use crate::support::uploads::{Upload, scatter};
 use crate::{Fixture, eventually};
 
 async fn solve(fixture: &Fixture, omit_centres: bool) -> (Job, Vec<Event>) {
-    let request =
-        move |part| SolveRequest { upload: Some(UploadPart { part: Some(part) }), omit_centres };
+    let request = move |part| SolveRequest { upload: Some(UploadPart::of(part)), omit_centres };
     let requests = stream::iter(Upload::small().parts()).map(request);
     let replies = fixture.client.rpc().solve(requests).await.unwrap().into_inner();
     let mut updates = replies.map(|reply| reply.unwrap().update.unwrap());
@@ -63,45 +62,6 @@ async fn a_watch_resumes_after_any_event() {
     }
     let too_far = client.watch(&id, all.len() as u64 + 1).await;
     assert_eq!(too_far.err().unwrap().code(), Code::OutOfRange);
-}
-
-#[tokio::test]
-async fn a_repeated_request_id_returns_the_first_job() {
-    let Fixture { client, .. } = &Fixture::new(&[]);
-    let submit = || client.submit(Upload::small().spec(|spec| spec.request_id = "once".into()));
-    let (first, racing) = tokio::try_join!(submit(), submit()).unwrap();
-    assert_eq!((&racing.id, &submit().await.unwrap().id), (&first.id, &first.id));
-    assert_eq!(client.all_jobs().await.len(), 1);
-}
-
-#[tokio::test]
-async fn a_broken_upload_leaves_nothing() {
-    let fixture = Fixture::new(&[]);
-    let chunks = async || fixture.count("SELECT count(*) FROM input_chunks").await;
-    let parts = Upload::staged().parts();
-    let request =
-        |part| SolveRequest { upload: Some(UploadPart { part: Some(part) }), omit_centres: false };
-    let requests = stream::iter(parts).map(request).chain(stream::pending());
-    let (socket, channel) = crate::support::client::severable(fixture.daemon.address()).await;
-    let mut rpc = solver_service_client::SolverServiceClient::new(channel);
-    let _replies = rpc.solve(requests).await.unwrap();
-    eventually("the upload is staged", async || chunks().await > 0).await;
-
-    socket.shutdown(std::net::Shutdown::Both).unwrap();
-    eventually("the upload is purged", async || chunks().await == 0).await;
-    assert_eq!(fixture.client.all_jobs().await, []);
-}
-
-#[tokio::test]
-async fn a_cancelled_upload_does_not_pass_for_a_complete_one() {
-    let fixture = Fixture::new(&[]);
-    let chunks = async || fixture.count("SELECT count(*) FROM input_chunks").await;
-    tokio::select! {
-        ended = fixture.client.submit_unfinished(Upload::staged()) => panic!("{ended:?}"),
-        () = eventually("the upload is staged", async || chunks().await > 0) => {}
-    }
-    eventually("the upload is purged", async || chunks().await == 0).await;
-    assert_eq!(fixture.client.all_jobs().await, []);
 }
 
 #[tokio::test]

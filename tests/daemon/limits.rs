@@ -3,9 +3,10 @@
 use tonic::{Code, Status};
 use tonic_types::StatusExt;
 
+use crate::support::daemon::{Daemon, sqlite_in};
 use crate::support::proto::upload_part::Part;
 use crate::support::proto::*;
-use crate::support::uploads::{Upload, centres, scatter};
+use crate::support::uploads::{Upload, centres, points, scatter, set, sets};
 use crate::{Fixture, eventually};
 
 #[track_caller]
@@ -38,6 +39,32 @@ async fn a_job_past_a_limit_is_refused_before_its_upload_ends() {
         check(client.submit_unfinished(upload).await.unwrap_err(), limit, false);
         client.submit(Upload::small()).await.unwrap();
     }
+}
+
+#[tokio::test]
+async fn an_input_is_either_refused_for_memory_or_gets_disks() {
+    let Fixture { client, .. } = &Fixture::new(&["--memory-limit=8MiB"]);
+    let plain = |count| Upload::plane(1.0, 2).with(Part::Points(scatter(count, 300.0, 1)));
+    // One weight makes the solver hold one for every point.
+    let weighted = |count: usize| plain(count - 1).with(points(&[0.0], &[0.0], &[2.0]));
+    let over_sets = |count| Upload::sets(&vec![1.0; count], 2).with(sets([set("a", &[0], &[])]));
+    let kinds: [(&dyn Fn(usize) -> Upload, _); 3] =
+        [(&plain, 60), (&weighted, 68), (&over_sets, 52)];
+    for (upload, bytes_per_point) in kinds {
+        let most = (8 << 20) / bytes_per_point;
+        check(client.submit(upload(most + 1)).await.unwrap_err(), "memory_limit", false);
+        assert!(!client.run(upload(most - 2)).await.solution.unwrap().disks.is_empty());
+    }
+}
+
+#[tokio::test]
+async fn a_worker_with_less_memory_than_the_replica_that_took_the_job_fails_it_by_the_limit_s_name()
+{
+    let Fixture { client, folder, .. } = &Fixture::new(&["--role=api"]);
+    let _worker = Daemon::start(&sqlite_in(folder), &["--role=worker", "--memory-limit=8MiB"]);
+    let job = client.run(Upload::staged()).await;
+    assert_eq!(job.state(), JobState::Failed);
+    assert!(job.failure.unwrap().message.contains("(limit: memory_limit)"));
 }
 
 #[tokio::test]

@@ -7,13 +7,15 @@ mod faults;
 mod lifecycle;
 mod limits;
 mod monitoring;
+mod postgres;
 mod problems;
 mod recovery;
-mod replicas;
+mod released;
 mod settings;
 mod stored_format;
 #[path = "../support/mod.rs"]
 mod support;
+mod uploads;
 
 use std::time::Duration;
 

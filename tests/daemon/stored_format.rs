@@ -3,7 +3,7 @@
 //! `stores/` has a dump for each version of the schema. A dump is never edited: a new migration
 //! adds one of its own.
 
-use sqlx::{AssertSqlSafe, Connection, PgConnection, SqliteConnection};
+use sqlx::{Connection, SqliteConnection};
 use tempfile::TempDir;
 
 use crate::support::client::{iteration, started};
@@ -26,15 +26,15 @@ async fn a_version_1_store_opens_whole_on_sqlite() {
 
 #[tokio::test]
 async fn a_version_1_store_opens_whole_on_postgres() {
-    let Some(url) = Postgres::shared().map(Postgres::database) else { return };
+    let Some(postgres) = Postgres::shared() else { return };
     let schema = include_str!("../../src/jobs/store/migrations/postgres/0001_jobs.sql");
     let rows = VERSION_1.lines().filter(|line| line.starts_with("INSERT"));
     let rows = rows.collect::<String>().replace("X'", "'\\x");
     let script =
         format!("CREATE TABLE mostpoints_schema (version BIGINT NOT NULL); {schema} {rows}");
-    let mut store = PgConnection::connect(&url).await.unwrap();
-    sqlx::raw_sql(AssertSqlSafe(script)).execute(&mut store).await.unwrap();
-    check_version_1(&url).await;
+    let name = postgres.create_database();
+    postgres.psql(&name, &script);
+    check_version_1(&postgres.url(&[postgres.port], &name)).await;
 }
 
 async fn check_version_1(database: &str) {

@@ -13,7 +13,6 @@ mod secrets;
 #[path = "../support/mod.rs"]
 mod support;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -56,9 +55,5 @@ async fn eventually(what: &str, holds: impl AsyncFn() -> bool) {
 
 /// Says that the test is skipped, or fails it where nothing may be.
 fn skip(reason: &str) {
-    let is_required = std::env::var("MOSTPOINTS_TEST_REQUIRE_DEPLOY").is_ok_and(|v| v == "1");
-    assert!(!is_required, "MOSTPOINTS_TEST_REQUIRE_DEPLOY=1, but {reason}");
-    let test = std::thread::current().name().unwrap_or_default().to_owned();
-    // Not eprintln!, which the test harness hides when a test passes.
-    let _ = writeln!(std::io::stderr(), "SKIPPED {test}: {reason}");
+    support::postgres::skip("MOSTPOINTS_TEST_REQUIRE_DEPLOY", reason);
 }

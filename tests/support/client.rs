@@ -60,12 +60,26 @@ impl Client {
         SolverServiceClient::with_interceptor(self.channel.clone(), self.token.clone())
     }
 
+    /// Sends the parts, and then the mark of their end.
     pub async fn send(
         &self,
         parts: impl Stream<Item = Part> + Send + 'static,
     ) -> Result<Job, Status> {
-        let request = |part| SubmitJobRequest { upload: Some(UploadPart { part: Some(part) }) };
-        Ok(self.rpc().submit_job(parts.map(request)).await?.into_inner().job.unwrap())
+        self.send_messages(parts.map(UploadPart::of).chain(stream::iter([UploadPart::the_end()])))
+            .await
+    }
+
+    /// Sends an upload and only closes the stream.
+    pub async fn send_closed(&self, upload: Upload) -> Result<Job, Status> {
+        self.send_messages(stream::iter(upload.parts()).map(UploadPart::of)).await
+    }
+
+    async fn send_messages(
+        &self,
+        messages: impl Stream<Item = UploadPart> + Send + 'static,
+    ) -> Result<Job, Status> {
+        let requests = messages.map(|upload| SubmitJobRequest { upload: Some(upload) });
+        Ok(self.rpc().submit_job(requests).await?.into_inner().job.unwrap())
     }
 
     pub async fn submit(&self, upload: Upload) -> Result<Job, Status> {

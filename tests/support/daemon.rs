@@ -1,6 +1,7 @@
 //! The real binary as a daemon on a free loopback port.
 #![allow(dead_code, reason = "each test binary uses a part of it")]
 
+use std::ffi::OsStr;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::path::Path;
@@ -46,8 +47,14 @@ impl Daemon {
 
     /// `mostpoints serve`, deaf to the caller's settings. Flags and variables can be added.
     pub fn command(database: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mostpoints"));
-        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("MOSTPOINTS_")) {
+        Self::command_of(env!("CARGO_BIN_EXE_mostpoints"), database)
+    }
+
+    /// The same for another build.
+    pub fn command_of(program: impl AsRef<OsStr>, database: &str) -> Command {
+        let mut command = Command::new(program);
+        let is_setting = |name: &str| name.starts_with("MOSTPOINTS_") || name.starts_with("PG");
+        for (name, _) in std::env::vars().filter(|(name, _)| is_setting(name)) {
             command.env_remove(name);
         }
         command.arg("serve").envs([

@@ -5,7 +5,9 @@
 
 pub mod client;
 pub mod daemon;
+pub mod pgbouncer;
 pub mod postgres;
 #[path = "../../src/proto.rs"]
 pub mod proto;
+pub mod relay;
 pub mod uploads;

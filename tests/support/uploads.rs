@@ -70,6 +70,16 @@ impl Upload {
     }
 }
 
+impl UploadPart {
+    pub fn of(part: Part) -> Self {
+        Self { part: Some(part), end: None }
+    }
+
+    pub fn the_end() -> Self {
+        Self { part: None, end: Some(true) }
+    }
+}
+
 /// Points of weight 1, spread evenly over a square.
 pub fn scatter(count: usize, side: f64, seed: u64) -> PointBatch {
     let mut random = fastrand::Rng::with_seed(seed);

@@ -45,8 +45,8 @@ def read_towns(path: Path) -> Iterator[tuple[float, float, float]]:
 
 
 def upload(problem: Problem, path: Path) -> Iterator[SubmitJobRequest]:
-    """The problem, then the points as packed columns, read as they are sent."""
-    yield SubmitJobRequest(upload=UploadPart(spec=JobSpec(problem=problem)))
+    """The problem, then the points as packed columns, read as they are sent, then the end."""
+    yield SubmitJobRequest(upload=UploadPart(spec=JobSpec(problem=problem, require_end=True)))
     towns = read_towns(path)
     try:
         while batch := list(islice(towns, BATCH_POINTS)):
@@ -56,6 +56,7 @@ def upload(problem: Problem, path: Path) -> Iterator[SubmitJobRequest]:
         # gRPC cancels the upload, but does not pass the cause on.
         print(error, file=sys.stderr)
         raise
+    yield SubmitJobRequest(upload=UploadPart(points=PointBatch(), end=True))
 
 
 def watch(solver: SolverServiceStub, job_id: str) -> Iterator[Event]:

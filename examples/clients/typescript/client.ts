@@ -35,9 +35,9 @@ function connect(server: string): SolverServiceClient {
 /** An empty cell becomes NaN, which the daemon refuses, where Number() would make it 0. */
 const number = (cell?: string): number => (cell?.trim() ? Number(cell) : NaN);
 
-/** The problem, then the points as packed columns, read as they are sent. */
+/** The problem, then the points as packed columns, read as they are sent, the last with the end. */
 async function* upload(problem: Problem, path: string): AsyncGenerator<SubmitJobRequest> {
-  yield SubmitJobRequest.create({ upload: { spec: { problem } } });
+  yield SubmitJobRequest.create({ upload: { spec: { problem, requireEnd: true } } });
   const parser = parse({ columns: true, bom: true, skip_empty_lines: true });
   const file = createReadStream(path).on('error', (error) => parser.destroy(error));
   const towns: AsyncIterable<Town> = file.pipe(parser);
@@ -51,7 +51,7 @@ async function* upload(problem: Problem, path: string): AsyncGenerator<SubmitJob
     points.y.push(number(town.lat));
     points.weights.push(number(town.population));
   }
-  yield { upload: { points } };
+  yield { upload: { points, end: true } };
 }
 
 /** Returns the job's id once the daemon has stored it. */
@@ -68,7 +68,7 @@ function submit(solver: SolverServiceClient, problem: Problem, path: string): Pr
     };
     send().catch((error: unknown) => {
       reject(error);
-      // Not end(), which would submit the points so far as a whole job.
+      // This closes the stream before it resets it. Only requireEnd makes sure of no job.
       call.cancel();
     });
   });

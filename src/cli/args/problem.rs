@@ -155,6 +155,7 @@ impl ProblemArgs {
             request_id: self.queue.request_id.clone().unwrap_or_default(),
             labels: label_map(&self.queue.labels)?,
             priority: self.queue.priority.unwrap_or(0),
+            require_end: true,
         })
     }
 }

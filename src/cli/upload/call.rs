@@ -6,7 +6,7 @@ use tonic::{Response, Status};
 
 use crate::cli::connect::Client;
 use crate::cli::sources;
-use crate::proto::{self, upload_part::Part};
+use crate::proto::{self, UploadPart, upload_part::Part};
 
 /// Batches that may wait to be sent.
 const QUEUED_PARTS: usize = 2;
@@ -18,27 +18,26 @@ fn joined(outcome: Result<Reply, tokio::task::JoinError>) -> Reply {
 }
 
 pub struct Call {
-    /// `None` ends the upload.
-    parts: mpsc::Sender<Option<Part>>,
+    parts: mpsc::Sender<UploadPart>,
     task: JoinHandle<Reply>,
-    /// A refusal, or the earlier job with the same request id.
+    /// A refusal that came before the end.
     early_reply: Option<Reply>,
 }
 
 impl Call {
     pub fn start(mut client: Client) -> Self {
-        let (parts, mut queue) = mpsc::channel(QUEUED_PARTS);
+        let (parts, mut queue) = mpsc::channel::<UploadPart>(QUEUED_PARTS);
         let requests = async_stream::stream! {
-            loop {
-                match queue.recv().await {
-                    Some(None) => break,
-                    Some(part) => {
-                        yield proto::SubmitJobRequest { upload: Some(proto::UploadPart { part }) };
-                    }
-                    // A file was unreadable. To end the stream would submit a part of it.
-                    None => std::future::pending().await,
+            while let Some(part) = queue.recv().await {
+                let is_last = part.end();
+                yield proto::SubmitJobRequest { upload: Some(part) };
+                if is_last {
+                    return;
                 }
             }
+            // A file was unreadable. A daemon that does not know `require_end` would take the end
+            // of the stream for that of the file.
+            std::future::pending::<()>().await;
         };
         let task = tokio::spawn(async move { client.submit_job(requests).await });
         Self { parts, task, early_reply: None }
@@ -50,7 +49,7 @@ impl Call {
             tokio::select! {
                 biased;
                 outcome = &mut self.task => self.early_reply = Some(joined(outcome)),
-                Ok(()) = self.parts.send(Some(part)) => {}
+                Ok(()) = self.parts.send(UploadPart { part: Some(part), end: None }) => {}
             }
         }
     }
@@ -68,8 +67,10 @@ impl Call {
         if let Some(reply) = self.early_reply {
             return reply;
         }
+        // A daemon that does not know `end` refuses a message without a part.
+        let part = Some(Part::Points(proto::PointBatch::default()));
         // If the queue has closed, the reply tells why.
-        let _ = self.parts.send(None).await;
+        let _ = self.parts.send(UploadPart { part, end: Some(true) }).await;
         joined(self.task.await)
     }
 }

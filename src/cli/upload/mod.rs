@@ -98,7 +98,11 @@ impl Sent {
     /// Ends the upload, and returns once the job is durable.
     pub async fn commit(self) -> anyhow::Result<(proto::Job, Sources)> {
         let response = self.call.finish().await.map_err(|status| self.sources.explain(status))?;
-        Ok((response.into_inner().job.context("the server returned no job")?, self.sources))
+        let proto::SubmitJobResponse { job, warnings } = response.into_inner();
+        warnings.iter().for_each(|warning| terminal::warn(warning));
+        // A warning means that the job is an earlier one, whose rows may not be these files'.
+        let sources = if warnings.is_empty() { self.sources } else { Sources::default() };
+        Ok((job.context("the server returned no job")?, sources))
     }
 }
 

@@ -15,14 +15,14 @@ pub const CHUNKS_PER_READ: usize = 2;
 
 #[async_trait]
 pub trait Backend: Inputs + Intake + Catalog + Leases + Send + Sync {
-    /// Checks that the database answers.
+    /// Checks that the database answers, and takes writes.
     async fn ping(&self) -> Result<()>;
 
     /// Closes the connections, which lets SQLite fold its log into the file.
     async fn close(&self);
 
-    /// Delivers the other replicas' signals, for as long as it is polled.
-    async fn relay_signals(&self);
+    /// Looks after the connections and delivers the other replicas' signals, while it is polled.
+    async fn attend(&self);
 }
 
 /// Holds each job's points and sites, in chunks.

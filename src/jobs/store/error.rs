@@ -22,6 +22,26 @@ impl StoreError {
         Self::Unavailable("it gave up on the upload; send it again".into())
     }
 
+    pub(super) fn silent() -> Self {
+        Self::Unavailable("it did not answer in time".into())
+    }
+
+    pub(super) fn read_only() -> Self {
+        Self::Unavailable("it is read-only".into())
+    }
+
+    pub(super) fn no_connection() -> Self {
+        Self::Unavailable("no connection could be had in time".into())
+    }
+
+    /// The message, less what it says of the kind.
+    pub(super) fn cause(self) -> String {
+        match self {
+            Self::Unavailable(cause) | Self::Full(cause) | Self::Broken(cause) => cause,
+            Self::LeaseLost => self.to_string(),
+        }
+    }
+
     /// Whether the same call may succeed later.
     pub fn is_transient(&self) -> bool {
         matches!(self, Self::Unavailable(_) | Self::Full(_))
@@ -33,18 +53,24 @@ impl From<sqlx::Error> for StoreError {
         use sqlx::Error::*;
         match &error {
             Database(cause) => {
-                let code = cause.code().unwrap_or_default();
-                let kind = match cause.try_downcast_ref::<sqlx::sqlite::SqliteError>() {
-                    Some(_) => sqlite_kind(code.parse().unwrap_or_default()),
-                    None => postgres_kind(&code),
-                };
-                kind(cause.message().to_owned())
+                let code = cause.code().unwrap_or_default().parse().unwrap_or_default();
+                sqlite_kind(code)(cause.message().to_owned())
             }
-            PoolTimedOut => Self::Unavailable("no connection could be had in time".into()),
-            Io(_) | Tls(_) | Protocol(_) | PoolClosed | WorkerCrashed | BeginFailed => {
+            PoolTimedOut => Self::no_connection(),
+            Io(_) | Protocol(_) | PoolClosed | WorkerCrashed | BeginFailed => {
                 Self::Unavailable(error.to_string())
             }
             _ => Self::Broken(error.to_string()),
+        }
+    }
+}
+
+impl From<tokio_postgres::Error> for StoreError {
+    fn from(error: tokio_postgres::Error) -> Self {
+        match (error.as_db_error(), std::error::Error::source(&error)) {
+            (Some(cause), _) => postgres_kind(cause.code().code())(cause.message().to_owned()),
+            (None, Some(cause)) => Self::Unavailable(format!("{error}: {cause}")),
+            (None, None) => Self::Unavailable(error.to_string()),
         }
     }
 }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use sqlx::sqlite::SqliteConnectOptions;
-use url::Url;
+
+use super::sql::PostgresUrl;
 
 /// A parsed database URL. It displays without its password.
 #[derive(Clone)]
@@ -15,7 +16,7 @@ pub enum Location {
     /// An SQLite file.
     Sqlite(PathBuf),
     /// A PostgreSQL database.
-    Postgres(Url),
+    Postgres(Box<PostgresUrl>),
 }
 
 impl FromStr for Location {
@@ -33,23 +34,22 @@ impl FromStr for Location {
                     .ok_or_else(|| "expected a file's path after sqlite://".into())
             }
             Some(("postgres" | "postgresql", rest)) if rest.starts_with("//") => {
-                let url = Url::parse(text).map_err(|error| format!("not a URL: {error}"))?;
-                // A password with a bare /, ? or # would pass for the host and the path, and so
-                // reach the log.
-                if url.password().is_none() && url.username().is_empty() && has_stray_at(&url) {
-                    return Err("percent-encode the special characters in the password".into());
-                }
-                Ok(Self::Postgres(url))
+                let url = PostgresUrl::parse(&rest[2..], |name| std::env::var(name).ok())?;
+                Ok(Self::Postgres(Box::new(url)))
             }
             _ => Err("expected sqlite://PATH or postgres://USER:PASSWORD@HOST/NAME".into()),
         }
     }
 }
 
-fn has_stray_at(url: &Url) -> bool {
-    url.path().contains('@')
-        || url.fragment().is_some()
-        || url.query_pairs().any(|(name, _)| name.contains('@'))
+impl Location {
+    /// The names of the URL's parameters that have no effect.
+    pub fn ignored_parameters(&self) -> &[String] {
+        match self {
+            Self::Postgres(url) => &url.ignored,
+            Self::Memory | Self::Sqlite(_) => &[],
+        }
+    }
 }
 
 impl fmt::Display for Location {
@@ -57,10 +57,7 @@ impl fmt::Display for Location {
         match self {
             Self::Memory => write!(f, "sqlite://:memory:"),
             Self::Sqlite(path) => write!(f, "sqlite://{}", path.display()),
-            Self::Postgres(url) => {
-                let place = &url[url::Position::BeforeHost..url::Position::AfterPath];
-                write!(f, "postgres://{place}")
-            }
+            Self::Postgres(url) => url.fmt(f),
         }
     }
 }
@@ -76,6 +73,8 @@ mod tests {
             "postgresql://db/jobs?user=ann&password=hunter2",
             "postgres://ann:12/hunter2@db/jobs",
             "postgres://ann:hunter2#x@db/jobs",
+            "postgres://ann:hunter2@a:1,b:2/jobs?ssl_mode=hunter2",
+            "postgres://ann:hunter2/jobs",
             "postgres:ann:hunter2@db/jobs",
             "mysql://ann:hunter2@db/jobs",
         ] {

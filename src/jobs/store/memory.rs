@@ -119,7 +119,7 @@ impl Backend for Memory {
 
     async fn close(&self) {}
 
-    async fn relay_signals(&self) {}
+    async fn attend(&self) {}
 }
 
 #[async_trait]

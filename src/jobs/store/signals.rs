@@ -1,7 +1,7 @@
 //! Wake-ups that spare workers and watchers the wait for their next poll.
 //!
-//! They are only hints. LISTEN loses messages on a reconnect and behind PgBouncer, and daemons
-//! that share an SQLite file have no channel at all, so whoever waits for one also polls.
+//! They are only hints. LISTEN loses messages on a reconnect, and daemons behind a transaction
+//! pooler or on one SQLite file have no channel at all, so whoever waits for one also polls.
 
 use std::time::Duration;
 

@@ -1,12 +1,14 @@
 //! The jobs of a fault run, and the check of what became of them.
 
+use std::collections::HashMap;
+
 use mostpoints::{Options, Problem, Shape};
 
 use super::Watched;
 use super::fleet::Fleet;
 use crate::support::client::{finished, iteration, started};
 use crate::support::proto::upload_part::Part;
-use crate::support::proto::{PointBatch, Solution};
+use crate::support::proto::{Event, PointBatch, Solution, event};
 use crate::support::uploads::{Upload, scatter};
 
 const RADIUS: f64 = 10.0;
@@ -31,6 +33,7 @@ pub struct Faults {
     finished_twice: usize,
     events_missing_or_repeated: usize,
     started_over: usize,
+    went_backwards: usize,
     wrong_answer: usize,
 }
 
@@ -67,6 +70,7 @@ pub async fn audit(fleet: &Fleet, watched: &[Watched]) -> (Faults, Interrupted) 
         faults.events_missing_or_repeated += usize::from(!is_numbered || stored != *events);
         let proofs = events.iter().filter_map(iteration).filter(|i| i.disks == 1 && i.optimal);
         faults.started_over += usize::from(proofs.count() != 1);
+        faults.went_backwards += usize::from(goes_backwards(events));
         let is_right = job.solution.is_some_and(|solution| is_undisturbed(*number, &solution));
         faults.wrong_answer += usize::from(!is_right);
 
@@ -78,6 +82,19 @@ pub async fn audit(fleet: &Fleet, watched: &[Watched]) -> (Faults, Interrupted) 
         interrupted.events += events.len();
     }
     (faults, interrupted)
+}
+
+/// Whether any event has a lower weight or a higher bound than an earlier one for its count.
+fn goes_backwards(events: &[Event]) -> bool {
+    let mut latest = HashMap::new();
+    events.iter().any(|event| {
+        let (disks, weight, bound) = match &event.kind {
+            Some(event::Kind::Iteration(i)) => (i.disks, i.covered_weight, i.upper_bound),
+            Some(event::Kind::Progress(p)) => (p.disks, p.covered_weight, p.upper_bound),
+            _ => return false,
+        };
+        latest.insert(disks, (weight, bound)).is_some_and(|was| weight < was.0 || bound > was.1)
+    })
 }
 
 /// Whether an answer has the weights and bounds that the library finds with no daemon, and disks

@@ -6,6 +6,7 @@ use std::time::Duration;
 use nix::sys::signal::Signal;
 use serde_json::Value;
 
+use crate::eventually;
 use crate::support::client::Client;
 use crate::support::daemon::Daemon;
 
@@ -47,6 +48,14 @@ impl Fleet {
             if self.alive[daemon].metric("workers_busy") > 0.0 {
                 return;
             }
+        }
+    }
+
+    /// Waits until every daemon has got over the last outage.
+    pub async fn await_readiness(&self) {
+        for daemon in &self.alive {
+            let answers = async || daemon.client().list(Default::default()).await.is_ok();
+            eventually("the daemon serves", answers).await;
         }
     }
 

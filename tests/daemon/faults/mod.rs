@@ -1,25 +1,26 @@
-//! The fault run: jobs flow while daemons are killed and paused, and the database crashes.
+//! The fault run: jobs flow while daemons are killed and paused, and the database crashes, goes
+//! silent and turns read-only.
 //!
 //! It is short by default. The long one is
 //! `cargo test --release --test daemon faults -- --ignored --nocapture --test-threads=1`.
 
 mod audit;
+mod database;
 mod fleet;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures_util::StreamExt;
-use tempfile::TempDir;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 use tonic::{Code, Status};
 
 use crate::support::client::finished;
-use crate::support::daemon::{PATIENCE, sqlite_in};
-use crate::support::postgres::Postgres;
+use crate::support::daemon::PATIENCE;
 use crate::support::proto::Event;
 use audit::{Faults, upload};
+use database::Database;
 use fleet::{Fleet, Replicas};
 
 /// The jobs that may be left over when more are sent, so that a slow machine is not swamped.
@@ -33,37 +34,50 @@ struct Plan {
     jobs: u64,
     /// Kills and pauses, in turn.
     strikes: u64,
-    database_crashes: u64,
+    /// Crashes, silences and read-only spells of PostgreSQL, in turn.
+    outages: u64,
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn three_daemons_on_postgres_lose_nothing() {
-    let Some(postgres) = Postgres::new() else { return };
-    run(Plan { daemons: 3, jobs: 30, strikes: 6, database_crashes: 1 }, Some(postgres)).await;
+    let Some(database) = Database::postgres() else { return };
+    run(Plan { daemons: 3, jobs: 45, strikes: 9, outages: 3 }, database).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn three_daemons_behind_a_transaction_pooler_lose_nothing() {
+    let Some(database) = Database::pooled() else { return };
+    run(Plan { daemons: 3, jobs: 45, strikes: 9, outages: 3 }, database).await;
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn one_daemon_on_sqlite_loses_nothing() {
-    run(Plan { daemons: 1, jobs: 18, strikes: 6, database_crashes: 0 }, None).await;
+    run(Plan { daemons: 1, jobs: 18, strikes: 6, outages: 0 }, Database::sqlite()).await;
 }
 
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "takes minutes"]
 async fn three_daemons_on_postgres_lose_nothing_in_a_long_run() {
-    let Some(postgres) = Postgres::new() else { return };
-    run(Plan { daemons: 3, jobs: 1000, strikes: 100, database_crashes: 10 }, Some(postgres)).await;
+    let Some(database) = Database::postgres() else { return };
+    run(Plan { daemons: 3, jobs: 1000, strikes: 100, outages: 30 }, database).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "takes minutes"]
+async fn three_daemons_behind_a_transaction_pooler_lose_nothing_in_a_long_run() {
+    let Some(database) = Database::pooled() else { return };
+    run(Plan { daemons: 3, jobs: 1000, strikes: 100, outages: 30 }, database).await;
 }
 
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "takes minutes"]
 async fn one_daemon_on_sqlite_loses_nothing_in_a_long_run() {
-    run(Plan { daemons: 1, jobs: 1000, strikes: 100, database_crashes: 0 }, None).await;
+    run(Plan { daemons: 1, jobs: 1000, strikes: 100, outages: 0 }, Database::sqlite()).await;
 }
 
-async fn run(plan: Plan, postgres: Option<Postgres>) {
-    let (began, folder) = (Instant::now(), TempDir::new().unwrap());
-    let database = postgres.as_ref().map_or_else(|| sqlite_in(&folder), Postgres::database);
-    let mut fleet = Fleet::start(database, plan.daemons);
+async fn run(plan: Plan, database: Database) {
+    let began = Instant::now();
+    let mut fleet = Fleet::start(database.url.clone(), plan.daemons);
     let mut random = fastrand::Rng::with_seed(1);
     let (mut users, mut watched) = (JoinSet::new(), Vec::new());
     let mut wait_until_at_most = async |left, users: &mut JoinSet<Watched>| {
@@ -84,22 +98,20 @@ async fn run(plan: Plan, postgres: Option<Postgres>) {
             fleet.await_work(victim).await;
         }
         sleep(Duration::from_millis(random.u64(..60))).await;
-        if let Some(postgres) =
-            postgres.as_ref().filter(|_| !share(plan.database_crashes).is_empty())
-        {
-            postgres.crash();
-            postgres.start();
+        for outage in share(plan.outages) {
+            database.suffer(outage).await;
         }
         if round % 2 == 0 { fleet.kill(victim) } else { fleet.pause(victim).await }
     }
     wait_until_at_most(0, &mut users).await;
     let took = began.elapsed();
+    fleet.await_readiness().await;
 
     let (faults, interrupted) = audit::audit(&fleet, &watched).await;
-    let Plan { daemons, jobs, strikes, database_crashes } = plan;
+    let Plan { daemons, jobs, strikes, outages } = plan;
     println!(
-        "{daemons} daemons, {jobs} jobs, {strikes} kills and pauses, {database_crashes} database \
-         crashes, {took:.0?}\n{interrupted:?}\n{faults:?}"
+        "{daemons} daemons, {jobs} jobs, {strikes} kills and pauses, {outages} outages, \
+         {took:.0?}\n{interrupted:?}\n{faults:?}"
     );
     assert_eq!(faults, Faults::default());
     assert!(interrupted.rescued > 0, "no strike hit a running job, so the run shows nothing");

@@ -7,8 +7,10 @@ use std::process::Command;
 
 use futures_util::StreamExt;
 use nix::sys::signal::Signal;
+use serde_json::json;
 use tempfile::TempDir;
 
+use crate::in_repository;
 use crate::secrets::{Secrets, TOKEN};
 use crate::support::client::{iteration, started};
 use crate::support::daemon::{Daemon, sqlite_in};
@@ -39,6 +41,28 @@ in_both_languages!(
     fails_with_the_cause_if_the_daemon_refuses_a_point,
     leaves_no_job_if_its_file_breaks_after_a_batch
 );
+
+#[tokio::test]
+async fn no_call_that_grpc_js_breaks_off_leaves_a_job_whether_or_not_it_requires_the_end() {
+    if Language::TypeScript.command().is_none() {
+        return;
+    }
+    let folder = TempDir::new().unwrap();
+    let daemon = Daemon::start(&sqlite_in(&folder), &[]);
+    let mut node = Command::new("node");
+    node.arg(in_repository("tests/deploy/clients/broken_off.mjs"));
+    let output =
+        node.env("no_grpc_proxy", "127.0.0.1").args([&daemon.address(), "200"]).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+
+    // Two calls, each with and without `require_end`.
+    let counts: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(counts, json!({"cancel failed": 800, "deadline failed": 800, "whole succeeded": 4}));
+    let jobs = daemon.client().all_jobs().await;
+    let endings: Vec<_> =
+        jobs.iter().map(|job| &job.spec.as_ref().unwrap().labels["ending"]).collect();
+    assert_eq!(endings, ["whole"; 4]);
+}
 
 fn write(folder: &TempDir, name: &str, content: &str) -> PathBuf {
     let path = folder.path().join(name);
@@ -78,7 +102,7 @@ async fn streams_more_than_a_message_holds_over_tls_and_prints_the_proven_answer
     let disks = ["disk at 0.005000, 0.000000 adds 9", "disk at 0.025000, 0.000000 adds 8"];
     assert_eq!(output[output.len() - 2..], disks);
     let job = secrets.tls_client(&daemon).with_token(TOKEN).get(&id).await.unwrap();
-    assert_eq!(job.points, 200_004);
+    assert_eq!((job.points, job.spec.unwrap().require_end), (200_004, true));
 }
 
 async fn prints_each_iteration_once_though_the_daemon_is_killed(command: Command) {

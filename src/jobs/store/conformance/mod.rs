@@ -107,13 +107,16 @@ async fn open_twice(location: &Location) -> [Arc<Store>; 2] {
 
 /// Runs a statement behind the store's back, and counts the rows that it returns.
 async fn rows(location: &Location, statement: &'static str) -> usize {
-    use sqlx::Connection;
-    let url = match location {
-        Location::Postgres(url) => url.to_string(),
-        other => other.to_string(),
-    };
-    let mut connection = sqlx::AnyConnection::connect(&url).await.unwrap();
-    let rows = sqlx::query(statement).fetch_all(&mut connection).await.unwrap();
-    connection.close().await.unwrap();
-    rows.len()
+    match location {
+        Location::Postgres(url) => {
+            let database = url.to_string().rsplit('/').next().unwrap().to_owned();
+            postgres::Postgres::shared().unwrap().psql(&database, statement).lines().count()
+        }
+        other => {
+            let pool = sqlx::SqlitePool::connect(&other.to_string()).await.unwrap();
+            let rows = sqlx::query(statement).fetch_all(&pool).await.unwrap();
+            pool.close().await;
+            rows.len()
+        }
+    }
 }

@@ -3,10 +3,8 @@
 use std::time::Duration;
 
 use async_trait::async_trait;
-use prost::Message;
-use sqlx::Row;
 
-use super::rows::{JOB_COLUMNS, count, decode, job_from};
+use super::rows::{JOB_COLUMNS, job_from};
 use super::{QUEUED, RUNNING, Result, Signal, Sql, Transaction, sql};
 use crate::jobs::store::backend::{
     BATCHES_PER_READ, Backlog, Batch, Catalog, Extent, Filter, Lease,
@@ -26,8 +24,7 @@ impl Catalog for Sql {
         ));
         let rows = self.read(query.bind(id).bind(owner)).await?;
         let Some(row) = rows.first() else { return Ok(None) };
-        let last_batch = row.try_get::<Option<&[u8]>, _>("body")?.unwrap_or_default();
-        match EventBatch::decode(last_batch)?.events.pop().and_then(|last| last.event.kind) {
+        match row.message::<EventBatch>("body")?.events.pop().and_then(|last| last.event.kind) {
             Some(event::Kind::Finished(job)) => Ok(Some(job)),
             _ => job_from(row).map(Some),
         }
@@ -37,8 +34,8 @@ impl Catalog for Sql {
         let query = sql("SELECT last_sequence, state FROM jobs WHERE id = $1 AND owner = $2");
         let rows = self.read(query.bind(id).bind(owner)).await?;
         let Some(row) = rows.first() else { return Ok(None) };
-        let finished = !matches!(row.try_get("state")?, QUEUED | RUNNING);
-        Ok(Some(Extent { last_sequence: count(row, "last_sequence")?, finished }))
+        let finished = !matches!(row.integer("state")?, QUEUED | RUNNING);
+        Ok(Some(Extent { last_sequence: row.count("last_sequence")?, finished }))
     }
 
     async fn list(&self, owner: &str, filter: &Filter, most: usize) -> Result<Vec<Job>> {
@@ -84,8 +81,8 @@ impl Catalog for Sql {
         let take = sql(format!(
             "UPDATE jobs SET state = {RUNNING}, fence = fence + 1 WHERE id = $1 RETURNING fence"
         ));
-        let fence = tx.run(take.bind(id)).await?[0].try_get(0)?;
-        let last = StoredEvent::cancelled(job, count(row, "last_sequence")? + 1);
+        let fence = tx.run(take.bind(id)).await?[0].integer("fence")?;
+        let last = StoredEvent::cancelled(job, row.count("last_sequence")? + 1);
         tx.append(&Lease { job_id: id.to_owned(), fence }, &[last], None).await?;
         tx.commit(&[Signal::Events(id)]).await?;
         Ok(true)
@@ -97,7 +94,7 @@ impl Catalog for Sql {
         let rows = tx.run(delete.bind(id).bind(owner)).await?;
         let Some(row) = rows.first() else { return Ok(false) };
         tx.loosen(id).await?;
-        match row.try_get(0)? {
+        match row.integer("state")? {
             RUNNING => tx.commit(&[Signal::Events(id), Signal::Stop]).await?,
             _ => tx.commit(&[Signal::Events(id)]).await?,
         }
@@ -116,7 +113,7 @@ impl Catalog for Sql {
             ));
             let rows = tx.run(delete.bind(cutoff)).await?;
             for row in &rows {
-                tx.loosen(row.try_get(0)?).await?;
+                tx.loosen(row.text("id")?).await?;
             }
             tx.commit(&[]).await?;
             expired += rows.len();
@@ -132,7 +129,7 @@ impl Catalog for Sql {
              ORDER BY last_sequence LIMIT {BATCHES_PER_READ}"
         ));
         let rows = self.read(query.bind(job_id).bind(seen as i64)).await?;
-        rows.iter().map(|row| Ok(decode::<EventBatch>(row, "body")?.events.into())).collect()
+        rows.iter().map(|row| Ok(row.message::<EventBatch>("body")?.events.into())).collect()
     }
 
     async fn exists(&self, job_id: &str) -> Result<bool> {
@@ -146,10 +143,10 @@ impl Catalog for Sql {
              FROM jobs WHERE state = {QUEUED}"
         ));
         let row = &self.read(query).await?[0];
-        let oldest: Option<i64> = row.try_get("oldest")?;
+        let oldest = row.integer_or_null("oldest")?;
         Ok(Backlog {
-            queued: count(row, "queued")?,
-            running: count(row, "running")?,
+            queued: row.count("queued")?,
+            running: row.count("running")?,
             oldest_queued: oldest.map(age).unwrap_or_default(),
         })
     }

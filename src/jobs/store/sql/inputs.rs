@@ -9,9 +9,7 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use prost::Message;
-use sqlx::Row;
 
-use super::rows::decode;
 use super::{Result, Sql, StoreError, Transaction, sql};
 use crate::jobs::store::backend::{CHUNKS_PER_READ, InputChunk, Inputs, Lane};
 use crate::jobs::store::records::Chunk;
@@ -20,7 +18,7 @@ const CHUNKS_PER_DELETE: usize = 4;
 
 impl Transaction<'_> {
     pub(super) async fn put_chunks(&mut self, job_id: &str, chunks: Vec<InputChunk>) -> Result<()> {
-        self.check_room().await?;
+        self.writes.check_room().await?;
         for InputChunk { ordinal, lane, chunk } in chunks {
             let insert = sql("INSERT INTO input_chunks VALUES ($1, $2, $3, $4)");
             let insert = insert.bind(job_id).bind(ordinal).bind(lane as i64);
@@ -71,8 +69,7 @@ impl Inputs for Sql {
              RETURNING job_id"
         ));
         for row in self.write(condemn).await? {
-            let job_id: String = row.try_get(0)?;
-            while self.purge_some(&job_id).await? {}
+            while self.purge_some(row.text("job_id")?).await? {}
         }
         Ok(())
     }
@@ -89,7 +86,9 @@ impl Inputs for Sql {
              ORDER BY ordinal LIMIT {CHUNKS_PER_READ}"
         ));
         let rows = self.read(query.bind(job_id).bind(first)).await?;
-        rows.iter().map(|row| Ok((row.try_get(0)?, Arc::new(decode(row, "body")?)))).collect()
+        rows.iter()
+            .map(|row| Ok((row.integer("ordinal")?, Arc::new(row.message("body")?))))
+            .collect()
     }
 }
 

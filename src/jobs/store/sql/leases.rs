@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use prost::Message;
-use sqlx::Row;
 
-use super::rows::{JOB_COLUMNS, count, job_from};
+use super::rows::{JOB_COLUMNS, job_from};
 use super::{Dialect, QUEUED, Query, RUNNING, Result, Signal, Sql, StoreError, Transaction, sql};
 use crate::jobs::store::backend::{Claim, Lease, LeaseTime, Leases};
 use crate::jobs::store::records::{EventBatch, StoredEvent, Summary, micros, now};
@@ -40,10 +39,10 @@ impl Leases for Sql {
         let Some(row) = rows.first() else { return Ok(None) };
         let job = job_from(row)?;
         Ok(Some(Claim {
-            lease: Lease { job_id: job.id.clone(), fence: row.try_get("fence")? },
+            lease: Lease { job_id: job.id.clone(), fence: row.integer("fence")? },
             job,
-            last_sequence: count(row, "last_sequence")?,
-            cancel_requested: count(row, "cancel_requested")? != 0,
+            last_sequence: row.count("last_sequence")?,
+            cancel_requested: row.count("cancel_requested")? != 0,
         }))
     }
 
@@ -51,7 +50,7 @@ impl Leases for Sql {
         let extend = format!("lease_end = {} + $3", self.dialect.now);
         let renew = lease.update(&extend, "RETURNING cancel_requested");
         let rows = self.write(renew.bind(term.as_micros() as i64)).await?;
-        Ok(count(rows.first().ok_or(StoreError::LeaseLost)?, "cancel_requested")? != 0)
+        Ok(rows.first().ok_or(StoreError::LeaseLost)?.count("cancel_requested")? != 0)
     }
 
     async fn append(
@@ -73,8 +72,8 @@ impl Leases for Sql {
     }
 
     async fn clock(&self) -> Result<LeaseTime> {
-        let rows = self.read(sql(format!("SELECT {}", self.dialect.now))).await?;
-        Ok(LeaseTime(rows[0].try_get(0)?))
+        let rows = self.read(sql(format!("SELECT {} AS now", self.dialect.now))).await?;
+        Ok(LeaseTime(rows[0].integer("now")?))
     }
 
     async fn rescue(&self, LeaseTime(lapsed_by): LeaseTime) -> Result<Vec<String>> {
@@ -86,7 +85,7 @@ impl Leases for Sql {
         ));
         let rows = tx.run(requeue.bind(lapsed_by)).await?;
         tx.commit(if rows.is_empty() { &[] } else { &[Signal::Queued] }).await?;
-        rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
+        rows.iter().map(|row| Ok(row.text("id")?.to_owned())).collect()
     }
 }
 

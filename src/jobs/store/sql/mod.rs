@@ -1,135 +1,96 @@
 //! The store in SQLite or PostgreSQL.
 //!
-//! Both run the same statements through sqlx's `Any` driver; a [`Dialect`] holds the few words
-//! that differ.
+//! Both run the same statements through a [`Driver`]; a [`Dialect`] holds the few words that
+//! differ.
 
 mod catalog;
+mod driver;
 mod inputs;
 mod leases;
 mod migrate;
-mod notify;
 mod open;
+mod postgres;
 mod rows;
-mod sqlite_file;
+mod sqlite;
 mod submit;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use async_trait::async_trait;
-use sqlx::any::{AnyArguments, AnyRow};
-use sqlx::{Any, AnyPool, AssertSqlSafe};
-use url::Url;
+
+pub use postgres::PostgresUrl;
 
 use super::backend::Backend;
 use super::signals::{Signal, Signals};
 use super::{Result, StoreError};
 use crate::proto::JobState;
-
-type Query = sqlx::query::Query<'static, Any, AnyArguments>;
+use driver::{Driver, Query, Row, Writes, sql};
 
 const QUEUED: i64 = JobState::Queued as i64;
 const RUNNING: i64 = JobState::Running as i64;
 
-/// A database that is silent for this long counts as lost.
-const STATEMENT_DEADLINE: Duration = Duration::from_secs(30);
-
 pub struct Sql {
     dialect: Dialect,
-    /// On SQLite this is one connection, so that writers queue here and not on the file's lock.
-    writer: AnyPool,
-    reader: AnyPool,
+    driver: Box<dyn Driver>,
     signals: Arc<Signals>,
-    postgres_url: Option<Url>,
-    file: Option<sqlite_file::SqliteFile>,
 }
 
 /// The SQL that differs between the databases.
 struct Dialect {
-    begin: String,
     /// Microseconds by the database's clock, so that leases do not depend on the replicas' clocks.
     now: &'static str,
     skip_locked: &'static str,
+    migrations: migrate::Migrations,
 }
 
 #[async_trait]
 impl Backend for Sql {
     async fn ping(&self) -> Result<()> {
+        self.driver.check_writable().await?;
         self.read(sql("SELECT version FROM mostpoints_schema")).await.map(drop)
     }
 
     async fn close(&self) {
-        self.reader.close().await;
-        self.writer.close().await;
+        self.driver.close().await;
     }
 
-    async fn relay_signals(&self) {
-        if let Some(url) = &self.postgres_url {
-            notify::relay(url, &self.signals).await;
-        }
+    async fn attend(&self) {
+        self.driver.attend(&self.signals).await;
     }
 }
 
 impl Sql {
-    async fn read(&self, query: Query) -> Result<Vec<AnyRow>> {
-        in_time(query.fetch_all(&self.reader)).await
+    async fn read(&self, query: Query) -> Result<Vec<Row>> {
+        self.driver.read(query).await
     }
 
-    async fn write(&self, query: Query) -> Result<Vec<AnyRow>> {
-        in_time(query.fetch_all(&self.writer)).await
+    async fn write(&self, query: Query) -> Result<Vec<Row>> {
+        self.driver.write(query).await
     }
 
     async fn begin(&self) -> Result<Transaction<'_>> {
-        let begin = AssertSqlSafe(self.dialect.begin.clone());
-        Ok(Transaction { store: self, inner: in_time(self.writer.begin_with(begin)).await? })
-    }
-
-    fn is_postgres(&self) -> bool {
-        self.postgres_url.is_some()
+        Ok(Transaction { signals: &self.signals, writes: self.driver.begin().await? })
     }
 }
 
 /// Writes that land together. Dropping it rolls them back.
 struct Transaction<'a> {
-    store: &'a Sql,
-    inner: sqlx::Transaction<'static, Any>,
+    signals: &'a Signals,
+    writes: Box<dyn Writes + 'a>,
 }
 
 impl Transaction<'_> {
-    async fn run(&mut self, query: Query) -> Result<Vec<AnyRow>> {
-        in_time(query.fetch_all(&mut *self.inner)).await
-    }
-
-    /// Makes other transactions that take the same name wait. On SQLite all of them wait anyway.
-    async fn lock(&mut self, name: &str) -> Result<()> {
-        if self.store.is_postgres() {
-            let lock = sql("SELECT 1 FROM pg_advisory_xact_lock(hashtextextended($1, 0))");
-            self.run(lock.bind(format!("mostpoints {name}"))).await?;
-        }
-        Ok(())
+    async fn run(&mut self, query: Query) -> Result<Vec<Row>> {
+        self.writes.run(query).await
     }
 
     /// Commits, and wakes whoever waits for these signals on any replica.
     async fn commit(mut self, signals: &[Signal<'_>]) -> Result<()> {
-        if self.store.is_postgres() {
-            for signal in signals {
-                self.run(notify::statement(&self.store.signals, signal)).await?;
-            }
+        for signal in signals {
+            self.writes.notify(&self.signals.origin, signal).await?;
         }
-        in_time(self.inner.commit()).await?;
-        signals.iter().for_each(|signal| self.store.signals.deliver(signal));
+        self.writes.commit().await?;
+        signals.iter().for_each(|signal| self.signals.deliver(signal));
         Ok(())
-    }
-}
-
-/// A statement. Its text is made of constants and numbers alone; users' text is always bound.
-fn sql(text: impl Into<String>) -> Query {
-    sqlx::query(AssertSqlSafe(text.into()))
-}
-
-async fn in_time<T>(call: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
-    match tokio::time::timeout(STATEMENT_DEADLINE, call).await {
-        Ok(result) => Ok(result?),
-        Err(_) => Err(StoreError::Unavailable("it did not answer in time".into())),
     }
 }

@@ -1,26 +1,22 @@
-//! Reads the rows that queries return.
+//! Reads a job from its row.
 
-use prost::Message;
-use sqlx::Row;
-use sqlx::any::AnyRow;
-
-use super::Result;
+use super::{Result, Row};
 use crate::jobs::store::records::{Summary, timestamp};
-use crate::proto::{Job, JobSpec};
+use crate::proto::Job;
 
 /// The columns that [`job_from`] reads.
 pub const JOB_COLUMNS: &str =
     "id, state, points, attempts, create_time, start_time, finish_time, spec, summary";
 
-pub fn job_from(row: &AnyRow) -> Result<Job> {
-    let time = |column| row.try_get::<Option<i64>, _>(column).map(|time| time.map(timestamp));
-    let summary = Summary::decode(row.try_get::<Option<&[u8]>, _>("summary")?.unwrap_or_default())?;
+pub fn job_from(row: &Row) -> Result<Job> {
+    let time = |column| row.integer_or_null(column).map(|time| time.map(timestamp));
+    let summary: Summary = row.message("summary")?;
     Ok(Job {
-        id: row.try_get("id")?,
-        state: row.try_get::<i64, _>("state")? as i32,
-        spec: Some(decode::<JobSpec>(row, "spec")?),
-        points: count(row, "points")?,
-        attempts: count(row, "attempts")? as u32,
+        id: row.text("id")?.to_owned(),
+        state: row.integer("state")? as i32,
+        spec: Some(row.message("spec")?),
+        points: row.count("points")?,
+        attempts: row.count("attempts")? as u32,
         create_time: time("create_time")?,
         start_time: time("start_time")?,
         finish_time: time("finish_time")?,
@@ -28,12 +24,4 @@ pub fn job_from(row: &AnyRow) -> Result<Job> {
         solution: summary.solution,
         failure: summary.failure,
     })
-}
-
-pub fn decode<M: Message + Default>(row: &AnyRow, column: &str) -> Result<M> {
-    Ok(M::decode(row.try_get::<&[u8], _>(column)?)?)
-}
-
-pub fn count(row: &AnyRow, column: &str) -> Result<u64> {
-    Ok(row.try_get::<i64, _>(column)? as u64)
 }

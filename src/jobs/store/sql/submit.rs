@@ -2,10 +2,8 @@
 
 use async_trait::async_trait;
 use prost::Message;
-use sqlx::any::AnyRow;
 
-use super::rows::count;
-use super::{QUEUED, Query, Result, Signal, Sql, sql};
+use super::{QUEUED, Query, Result, Row, Signal, Sql, sql};
 use crate::jobs::store::backend::{Intake, NewJob, Refusal};
 use crate::jobs::store::records::micros;
 use crate::proto::{Job, JobSpec};
@@ -33,7 +31,7 @@ impl Intake for Sql {
             tx.take_loose(id).await?;
         }
         tx.put_chunks(id, chunks).await?;
-        tx.lock(&format!("owner {owner}")).await?;
+        tx.writes.lock(&format!("owner {owner}")).await?;
         let standing = tx.run(refusal_query(owner, spec)).await?;
         if let Some(refusal) = refusal_from(&standing[0], most_queued)? {
             return Ok(Err(refusal));
@@ -62,8 +60,9 @@ fn refusal_query(owner: &str, spec: &JobSpec) -> Query {
     query.bind(owner).bind(spec.request_id.as_str())
 }
 
-fn refusal_from(row: &AnyRow, most_queued: u64) -> Result<Option<Refusal>> {
-    let earlier: Option<String> = sqlx::Row::try_get(row, "earlier")?;
-    let is_full = count(row, "queued")? >= most_queued;
-    Ok(earlier.map(Refusal::Repeat).or(is_full.then_some(Refusal::QueueFull)))
+fn refusal_from(row: &Row, most_queued: u64) -> Result<Option<Refusal>> {
+    if row.value("earlier")?.is_some() {
+        return Ok(Some(Refusal::Repeat(row.text("earlier")?.to_owned())));
+    }
+    Ok((row.count("queued")? >= most_queued).then_some(Refusal::QueueFull))
 }

@@ -5,8 +5,7 @@ use std::path::Path;
 
 use url::Url;
 
-use super::rows::count;
-use super::{Result, StoreError, Transaction, sql};
+use super::{Result, StoreError};
 
 /// Uploads stop this far short of a full disk. On a disk with no room at all, SQLite could neither
 /// finish the jobs that it has nor delete anything.
@@ -18,7 +17,7 @@ pub struct SqliteFile {
     /// Every daemon holds a shared lock on this. It is a file of its own because closing any
     /// handle to the database would drop SQLite's locks.
     marker: File,
-    was_unused: bool,
+    pub was_unused: bool,
 }
 
 impl SqliteFile {
@@ -44,28 +43,10 @@ impl SqliteFile {
         &self.url
     }
 
-    /// No other daemon had the store open, so whoever holds a lease in it is dead.
-    pub fn was_unused(&self) -> bool {
-        self.was_unused
-    }
-}
-
-impl Transaction<'_> {
-    /// Refuses more input if an SQLite store's disk is down to its reserve.
-    pub(super) async fn check_room(&mut self) -> Result<()> {
-        let disk = self.store.file.as_ref().and_then(|file| free_and_total_bytes(&file.marker));
-        let Some((free, total)) = disk else { return Ok(()) };
-        let reserve = RESERVE_BYTES.min(total / 4);
-        if free >= reserve {
-            return Ok(());
-        }
-        let reusable = sql("SELECT freelist_count * page_size AS bytes \
-                            FROM pragma_freelist_count, pragma_page_size");
-        if free + count(&self.run(reusable).await?[0], "bytes")? >= reserve {
-            return Ok(());
-        }
-        let left = bytesize::ByteSize(free);
-        Err(StoreError::Full(format!("the last {left} are kept for the jobs that it has")))
+    /// The room on the file's disk, if that can be told, and how much of it uploads must leave.
+    pub fn free_and_reserved_bytes(&self) -> Option<(u64, u64)> {
+        let (free, total) = free_and_total_bytes(&self.marker)?;
+        Some((free, RESERVE_BYTES.min(total / 4)))
     }
 }
 

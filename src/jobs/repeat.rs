@@ -1,0 +1,116 @@
+//! Tells whether an upload that repeats a request id also repeats that job's question.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::pin::pin;
+
+use futures_util::TryStreamExt;
+
+use super::upload::Accepted;
+use super::{Jobs, Result};
+use crate::proto::upload_part::Part;
+use crate::proto::{JobSpec, Problem, Prove, SearchOptions, SiteBatch};
+
+/// Hashes of an input, whatever batches it came in. They are never stored, and so may change.
+#[derive(Default)]
+pub struct Fingerprint {
+    points: DefaultHasher,
+    sites: DefaultHasher,
+    existing: DefaultHasher,
+    sets: DefaultHasher,
+}
+
+impl Fingerprint {
+    pub fn add(&mut self, part: &Part) {
+        match part {
+            Part::Spec(_) => {}
+            Part::Points(batch) => {
+                for row in 0..batch.len() {
+                    let weight = batch.weights.get(row).unwrap_or(&1.0).to_bits();
+                    let place = [bits(&batch.x, row), bits(&batch.y, row)];
+                    (place, weight, id(&batch.ids, row)).hash(&mut self.points);
+                }
+            }
+            Part::Sites(batch) => add_centres(batch, &mut self.sites),
+            Part::Existing(batch) => add_centres(batch, &mut self.existing),
+            Part::Sets(batch) => {
+                for set in &batch.sets {
+                    if !set.continues {
+                        (&set.id, set.existing).hash(&mut self.sets);
+                    }
+                    for (row, point) in set.points.iter().enumerate() {
+                        (point, bits(&set.distances, row)).hash(&mut self.sets);
+                    }
+                }
+            }
+        }
+    }
+
+    fn differences(&self, other: &Self) -> [(&'static str, bool); 4] {
+        let differ = |a: &DefaultHasher, b: &DefaultHasher| a.finish() != b.finish();
+        [
+            ("points", differ(&self.points, &other.points)),
+            ("sites", differ(&self.sites, &other.sites)),
+            ("existing disks", differ(&self.existing, &other.existing)),
+            ("sets", differ(&self.sets, &other.sets)),
+        ]
+    }
+}
+
+fn add_centres(batch: &SiteBatch, hasher: &mut DefaultHasher) {
+    for row in 0..batch.x.len() {
+        ([bits(&batch.x, row), bits(&batch.y, row)], id(&batch.ids, row)).hash(hasher);
+    }
+}
+
+fn bits(column: &[f64], row: usize) -> u64 {
+    column.get(row).map_or(0, |value| value.to_bits())
+}
+
+fn id(ids: &[String], row: usize) -> &str {
+    ids.get(row).map_or("", String::as_str)
+}
+
+impl Jobs {
+    /// The earlier job, with a warning if the upload asked something else.
+    pub(super) async fn repeat(
+        &self,
+        owner: &str,
+        id: &str,
+        spec: &JobSpec,
+        input: &Fingerprint,
+    ) -> Result<Accepted> {
+        let mut stored = Fingerprint::default();
+        let mut chunks = pin!(self.store.chunks(id, None));
+        while let Some(chunk) = chunks.try_next().await? {
+            chunk.parts().for_each(|part| stored.add(part));
+        }
+        let job = self.get(owner, id).await?;
+        let problem = |spec: &JobSpec| spec.problem.clone().unwrap_or_default();
+        let asked = differences(problem(spec), job.spec.as_ref().map(problem).unwrap_or_default());
+        let all = asked.into_iter().chain(input.differences(&stored));
+        let differing: Vec<_> = all.filter_map(|(what, differs)| differs.then_some(what)).collect();
+        let warning = (!differing.is_empty()).then(|| {
+            format!(
+                "the request id is that of job {id}, which asks another question (it differs in: \
+                 {}); no new job was made, and the answer is that job's",
+                differing.join(", ")
+            )
+        });
+        Ok(Accepted { job, warnings: Vec::from_iter(warning) })
+    }
+}
+
+fn differences(a: Problem, b: Problem) -> [(&'static str, bool); 5] {
+    // The threads change no answer, and there are two ways to ask for every proof.
+    let search = |problem: &Problem| {
+        let options = problem.options.unwrap_or_default();
+        SearchOptions { threads: 0, prove: options.prove.max(Prove::All.into()), ..options }
+    };
+    [
+        ("coordinate system", (a.space, &a.source_crs) != (b.space, &b.source_crs)),
+        ("radius or shape", a.shape != b.shape),
+        ("number of disks", a.disks != b.disks),
+        ("target", a.target_share != b.target_share),
+        ("search options", search(&a) != search(&b)),
+    ]
+}

@@ -1,0 +1,110 @@
+//! Opens a connection to whichever of the URL's hosts takes writes.
+
+use std::net::IpAddr;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+use tokio_postgres::Config;
+use tokio_postgres::config::SslMode;
+use tokio_postgres_rustls::MakeRustlsConnect;
+use tokio_util::sync::CancellationToken;
+
+use super::connection::{Connection, Listener};
+use super::password_file;
+use super::url::{Host, PostgresUrl};
+use crate::jobs::store::sql::driver::within;
+use crate::jobs::store::{Result, StoreError};
+
+pub struct Connector {
+    url: PostgresUrl,
+    /// The host that last took writes. It is tried first, so a dead one costs its timeout once.
+    current_host: AtomicUsize,
+    generation: Mutex<CancellationToken>,
+}
+
+impl Connector {
+    pub fn new(url: PostgresUrl) -> Self {
+        Self { url, current_host: AtomicUsize::new(0), generation: Mutex::default() }
+    }
+
+    /// A standby is never used, not even to read: it may lag, and a worker would then solve a part
+    /// of its job's points.
+    pub async fn connect(&self, listener: Option<Listener>) -> Result<Connection> {
+        let (hosts, first) = (&self.url.hosts, self.current_host.load(Relaxed));
+        let mut faults = Vec::new();
+        for at in (first..hosts.len()).chain(0..first) {
+            match self.try_host(&hosts[at], &listener).await {
+                Ok(connection) => {
+                    self.current_host.store(at, Relaxed);
+                    return Ok(connection);
+                }
+                // By number, since clients see this too.
+                Err(fault) if hosts.len() > 1 => {
+                    faults.push(format!("host {}: {}", at + 1, fault.cause()));
+                }
+                Err(fault) => faults.push(fault.cause()),
+            }
+        }
+        Err(StoreError::Unavailable(faults.join("; ")))
+    }
+
+    /// Cancelling it closes every connection that is open now.
+    pub fn generation(&self) -> CancellationToken {
+        let mut generation = self.generation.lock().unwrap_or_else(PoisonError::into_inner);
+        if generation.is_cancelled() {
+            *generation = CancellationToken::new();
+        }
+        generation.clone()
+    }
+
+    async fn try_host(&self, host: &Host, listener: &Option<Listener>) -> Result<Connection> {
+        let timeout = self.url.connect_timeout;
+        let (modes, tls) = self.url.tls.prepare(host.is_socket())?;
+        let mut outcome = Err(StoreError::Unavailable("the host has no address".into()));
+        for address in within(timeout, addresses(host)).await? {
+            for &mode in modes {
+                let config = self.config(host, address, mode);
+                outcome = within(timeout, self.try_address(config, tls.clone(), listener)).await;
+                if outcome.is_ok() {
+                    return outcome;
+                }
+            }
+        }
+        outcome
+    }
+
+    async fn try_address(
+        &self,
+        config: Config,
+        tls: MakeRustlsConnect,
+        listener: &Option<Listener>,
+    ) -> Result<Connection> {
+        let (client, socket) = config.connect(tls).await?;
+        let mut connection = Connection::start(client, socket, self.generation(), listener.clone());
+        if connection.is_writable().await? { Ok(connection) } else { Err(StoreError::read_only()) }
+    }
+
+    fn config(&self, host: &Host, address: Option<IpAddr>, mode: SslMode) -> Config {
+        let mut config = self.url.session.clone();
+        config.host(&host.name).port(host.port).ssl_mode(mode);
+        if let Some(address) = address {
+            config.hostaddr(address);
+        }
+        if config.get_password().is_none()
+            && let Some(password) = password_file::look_up(&self.url, host)
+        {
+            config.password(password);
+        }
+        config
+    }
+}
+
+/// A name may stand for a primary and its standbys. A Unix socket has no address.
+async fn addresses(host: &Host) -> Result<Vec<Option<IpAddr>>> {
+    if host.address.is_some() || host.is_socket() {
+        return Ok(vec![host.address]);
+    }
+    let found = tokio::net::lookup_host((host.name.as_str(), host.port)).await;
+    let found = found.map_err(|error| StoreError::Unavailable(error.to_string()))?;
+    Ok(found.map(|address| Some(address.ip())).collect())
+}

@@ -7,6 +7,7 @@ need promtool prometheus
 # It conflicts with other packages of kubectl.
 need kubectl kubernetes-client
 compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || packages+=(postgresql)
+[[ -x /usr/sbin/pgbouncer ]] || need pgbouncer pgbouncer
 python3 -c 'import ensurepip' || packages+=(python3-venv)
 
 if ((${#packages[@]})); then

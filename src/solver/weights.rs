@@ -63,7 +63,7 @@ impl Scale {
             let (place, weight) = (-self.decimals, worst.1);
             format!(
                 "the weights span more than 15 digits, so each was rounded to a multiple of \
-                 1e{place} ({weight:e} counts as {:e}); the answer and its proof hold for the \
+                 1e{place} ({weight:?} counts as {:?}); the answer and its proof hold for the \
                  rounded weights, so make the largest weights smaller if the small ones matter",
                 self.to_user(self.to_units(weight))
             )

@@ -12,6 +12,9 @@ examples/clients/typescript/node_modules/.bin/buf breaking --against "$target/re
 # A migration may be added, but never changed.
 git diff --exit-code --diff-filter=a "$released" -- src/jobs/store/migrations
 
-# In the same target folder, so that the two share most of their dependencies.
+# In the same target folder, so that the two share most of their dependencies. Cargo takes them for
+# one package, and would use either's build for the other.
+cargo clean --package mostpoints
+trap 'cargo clean --package mostpoints' EXIT
 cargo build --locked --manifest-path "$target/released/Cargo.toml" --target-dir "$target"
 cp "$target/debug/mostpoints" "$target/released/mostpoints"

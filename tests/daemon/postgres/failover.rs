@@ -161,6 +161,31 @@ async fn of_several_hosts_the_one_that_takes_writes_is_used_before_and_after_a_f
     assert_eq!(primary.psql(&name, "SELECT id FROM jobs").trim(), before.id);
 }
 
+#[tokio::test]
+async fn a_move_to_another_host_closes_the_connections_to_the_former() {
+    let Some(former) = Postgres::new() else { return };
+    let name = former.create_database();
+    drop(Daemon::start(&former.url(&[former.port], &name), &[]));
+    let next = former.standby();
+    next.promote();
+    let daemon = Daemon::start(&former.url(&[former.port, next.port], &name), &[]);
+    let sessions = format!("FROM pg_stat_activity WHERE datname = '{name}'");
+    let select = |what: &str, filter: &str| {
+        former.psql("postgres", &format!("SELECT {what} {sessions} {filter}"))
+    };
+    let is_heartbeat = "AND query LIKE 'SELECT pg_backend_pid%' \
+                        AND query_start > backend_start + interval '1s'";
+    eventually("a heartbeat comes", async || !select("1", is_heartbeat).is_empty()).await;
+
+    // The open sessions still take writes, so only the heartbeat's next connection finds out.
+    former
+        .psql("postgres", &format!("ALTER DATABASE {name} SET default_transaction_read_only = on"));
+    select("pg_terminate_backend(pid)", is_heartbeat);
+    eventually("it has left", async || select("1", "").is_empty()).await;
+    serves_again(&daemon, AFTER_READ_ONLY).await;
+    assert!(!next.psql(&name, "SELECT id FROM jobs").is_empty());
+}
+
 #[test]
 fn a_start_with_no_host_that_takes_writes_says_why_of_each() {
     let Some(postgres) = Postgres::shared() else { return };

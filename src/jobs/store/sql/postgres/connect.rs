@@ -19,12 +19,14 @@ pub struct Connector {
     url: PostgresUrl,
     /// The host that last took writes. It is tried first, so a dead one costs its timeout once.
     current_host: AtomicUsize,
-    generation: Mutex<CancellationToken>,
+    /// For each host.
+    generations: Vec<Mutex<CancellationToken>>,
 }
 
 impl Connector {
     pub fn new(url: PostgresUrl) -> Self {
-        Self { url, current_host: AtomicUsize::new(0), generation: Mutex::default() }
+        let generations = url.hosts.iter().map(|_| Mutex::default()).collect();
+        Self { url, current_host: AtomicUsize::new(0), generations }
     }
 
     /// A standby is never used, not even to read: it may lag, and a worker would then solve a part
@@ -33,9 +35,13 @@ impl Connector {
         let (hosts, first) = (&self.url.hosts, self.current_host.load(Relaxed));
         let mut faults = Vec::new();
         for at in (first..hosts.len()).chain(0..first) {
-            match self.try_host(&hosts[at], &listener).await {
+            match self.try_host(at, &listener).await {
                 Ok(connection) => {
-                    self.current_host.store(at, Relaxed);
+                    let former = self.current_host.swap(at, Relaxed);
+                    if former != at {
+                        // Its connections are silent, or write where nobody will look again.
+                        self.generation(former).cancel();
+                    }
                     return Ok(connection);
                 }
                 // By number, since clients see this too.
@@ -48,23 +54,28 @@ impl Connector {
         Err(StoreError::Unavailable(faults.join("; ")))
     }
 
-    /// Cancelling it closes every connection that is open now.
-    pub fn generation(&self) -> CancellationToken {
-        let mut generation = self.generation.lock().unwrap_or_else(PoisonError::into_inner);
+    pub fn close_all(&self) {
+        (0..self.generations.len()).for_each(|at| self.generation(at).cancel());
+    }
+
+    /// Cancelling it closes every connection to this host that is open now.
+    fn generation(&self, at: usize) -> CancellationToken {
+        let mut generation = self.generations[at].lock().unwrap_or_else(PoisonError::into_inner);
         if generation.is_cancelled() {
             *generation = CancellationToken::new();
         }
         generation.clone()
     }
 
-    async fn try_host(&self, host: &Host, listener: &Option<Listener>) -> Result<Connection> {
-        let timeout = self.url.connect_timeout;
+    async fn try_host(&self, at: usize, listener: &Option<Listener>) -> Result<Connection> {
+        let (host, timeout) = (&self.url.hosts[at], self.url.connect_timeout);
         let (modes, tls) = self.url.tls.prepare(host.is_socket())?;
         let mut outcome = Err(StoreError::Unavailable("the host has no address".into()));
         for address in within(timeout, addresses(host)).await? {
             for &mode in modes {
                 let config = self.config(host, address, mode);
-                outcome = within(timeout, self.try_address(config, tls.clone(), listener)).await;
+                outcome =
+                    within(timeout, self.try_address(at, config, tls.clone(), listener)).await;
                 if outcome.is_ok() {
                     return outcome;
                 }
@@ -75,12 +86,14 @@ impl Connector {
 
     async fn try_address(
         &self,
+        at: usize,
         config: Config,
         tls: MakeRustlsConnect,
         listener: &Option<Listener>,
     ) -> Result<Connection> {
         let (client, socket) = config.connect(tls).await?;
-        let mut connection = Connection::start(client, socket, self.generation(), listener.clone());
+        let mut connection =
+            Connection::start(client, socket, self.generation(at), listener.clone());
         if connection.is_writable().await? { Ok(connection) } else { Err(StoreError::read_only()) }
     }
 

@@ -57,7 +57,7 @@ impl Pool {
 
     pub fn close(&self) {
         self.0.close();
-        self.connector().generation().cancel();
+        self.connector().close_all();
     }
 }
 

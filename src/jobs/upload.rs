@@ -104,7 +104,7 @@ impl<'a> Upload<'a> {
     async fn add(&mut self, part: Part, bytes: usize) -> Result<()> {
         let chunk =
             if matches!(part, Part::Points(_)) { &mut self.points } else { &mut self.sites };
-        chunk.parts.push(UploadPart { part: Some(part), end: None });
+        chunk.parts.push(part.into());
         self.unwritten_bytes += bytes;
         // A slow upload writes early, to show that it is alive. So its writes are at most two
         // idle times apart.

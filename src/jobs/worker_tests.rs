@@ -46,7 +46,7 @@ async fn submit(jobs: &Arc<Jobs>, disks: u32) -> String {
         Part::Spec(JobSpec { problem: Some(problem), ..JobSpec::default() }),
         Part::Points(PointBatch { x: vec![0.0], y: vec![0.0], ..PointBatch::default() }),
     ];
-    let parts = parts.map(|part| Result::Ok(UploadPart { part: Some(part), end: None }));
+    let parts = parts.map(|part| Result::Ok(UploadPart::from(part)));
     jobs.submit(OWNER, stream::iter(parts)).await.unwrap().job.id
 }
 

@@ -11,7 +11,7 @@ use crate::support::uploads::{Upload, scatter};
 use crate::{Fixture, eventually};
 
 async fn solve(fixture: &Fixture, omit_centres: bool) -> (Job, Vec<Event>) {
-    let request = move |part| SolveRequest { upload: Some(UploadPart::of(part)), omit_centres };
+    let request = move |part| SolveRequest { upload: Some(UploadPart::from(part)), omit_centres };
     let requests = stream::iter(Upload::small().parts()).map(request);
     let replies = fixture.client.rpc().solve(requests).await.unwrap().into_inner();
     let mut updates = replies.map(|reply| reply.unwrap().update.unwrap());

@@ -9,12 +9,11 @@ use crate::support::uploads::{Upload, centres, points, set, sets};
 use crate::{Fixture, eventually};
 
 fn messages(upload: Upload) -> Vec<UploadPart> {
-    upload.parts().into_iter().map(UploadPart::of).collect()
+    upload.parts().into_iter().map(UploadPart::from).collect()
 }
 
 async fn send(fixture: &Fixture, messages: Vec<UploadPart>) -> Result<SubmitJobResponse, Status> {
-    let requests = messages.into_iter().map(|part| SubmitJobRequest { upload: Some(part) });
-    Ok(fixture.client.rpc().submit_job(stream::iter(requests)).await?.into_inner())
+    fixture.client.send_messages(stream::iter(messages)).await
 }
 
 #[tokio::test]
@@ -99,7 +98,7 @@ async fn a_broken_upload_leaves_nothing() {
     let fixture = Fixture::new(&[]);
     let chunks = async || fixture.count("SELECT count(*) FROM input_chunks").await;
     let parts = Upload::staged().parts();
-    let request = |part| SolveRequest { upload: Some(UploadPart::of(part)), omit_centres: false };
+    let request = |part| SolveRequest { upload: Some(UploadPart::from(part)), omit_centres: false };
     let requests = stream::iter(parts).map(request).chain(stream::pending());
     let (socket, channel) = crate::support::client::severable(fixture.daemon.address()).await;
     let mut rpc = solver_service_client::SolverServiceClient::new(channel);

@@ -65,21 +65,22 @@ impl Client {
         &self,
         parts: impl Stream<Item = Part> + Send + 'static,
     ) -> Result<Job, Status> {
-        self.send_messages(parts.map(UploadPart::of).chain(stream::iter([UploadPart::the_end()])))
-            .await
+        let messages = parts.map(UploadPart::from).chain(stream::iter([UploadPart::the_end()]));
+        Ok(self.send_messages(messages).await?.job.unwrap())
     }
 
     /// Sends an upload and only closes the stream.
     pub async fn send_closed(&self, upload: Upload) -> Result<Job, Status> {
-        self.send_messages(stream::iter(upload.parts()).map(UploadPart::of)).await
+        let messages = stream::iter(upload.parts()).map(UploadPart::from);
+        Ok(self.send_messages(messages).await?.job.unwrap())
     }
 
-    async fn send_messages(
+    pub async fn send_messages(
         &self,
         messages: impl Stream<Item = UploadPart> + Send + 'static,
-    ) -> Result<Job, Status> {
+    ) -> Result<SubmitJobResponse, Status> {
         let requests = messages.map(|upload| SubmitJobRequest { upload: Some(upload) });
-        Ok(self.rpc().submit_job(requests).await?.into_inner().job.unwrap())
+        Ok(self.rpc().submit_job(requests).await?.into_inner())
     }
 
     pub async fn submit(&self, upload: Upload) -> Result<Job, Status> {

@@ -71,10 +71,6 @@ impl Upload {
 }
 
 impl UploadPart {
-    pub fn of(part: Part) -> Self {
-        Self { part: Some(part), end: None }
-    }
-
     pub fn the_end() -> Self {
         Self { part: None, end: Some(true) }
     }

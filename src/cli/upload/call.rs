@@ -49,7 +49,7 @@ impl Call {
             tokio::select! {
                 biased;
                 outcome = &mut self.task => self.early_reply = Some(joined(outcome)),
-                Ok(()) = self.parts.send(UploadPart { part: Some(part), end: None }) => {}
+                Ok(()) = self.parts.send(part.into()) => {}
             }
         }
     }

@@ -101,12 +101,17 @@ async fn check_read_only_spell(url: &str, set_read_only: impl Fn(bool)) {
     assert_eq!((job.state(), job.attempts), (JobState::Cancelled, 1));
 }
 
-/// Sessions that begin while it is on stay read-only for good.
-fn set_new_sessions_read_only(postgres: &Postgres, database: &str, is_on: bool) {
+/// Sessions that begin while it is on stay read-only for good. The open ones are left as they are.
+fn set_read_only_default(postgres: &Postgres, database: &str, is_on: bool) {
     postgres.psql(
         "postgres",
         &format!("ALTER DATABASE {database} SET default_transaction_read_only = {is_on}"),
     );
+}
+
+/// The same, but turning it on ends the open sessions.
+fn set_new_sessions_read_only(postgres: &Postgres, database: &str, is_on: bool) {
+    set_read_only_default(postgres, database, is_on);
     if is_on {
         let sessions = format!("FROM pg_stat_activity WHERE datname = '{database}'");
         postgres.psql("postgres", &format!("SELECT pg_terminate_backend(pid) {sessions}"));
@@ -178,8 +183,7 @@ async fn a_move_to_another_host_closes_the_connections_to_the_former() {
     eventually("a heartbeat comes", async || !select("1", is_heartbeat).is_empty()).await;
 
     // The open sessions still take writes, so only the heartbeat's next connection finds out.
-    former
-        .psql("postgres", &format!("ALTER DATABASE {name} SET default_transaction_read_only = on"));
+    set_read_only_default(&former, &name, true);
     select("pg_terminate_backend(pid)", is_heartbeat);
     eventually("it has left", async || select("1", "").is_empty()).await;
     serves_again(&daemon, AFTER_READ_ONLY).await;

@@ -93,11 +93,22 @@ impl From<Vec<u8>> for Value {
 }
 
 pub struct Row {
-    pub names: Arc<[String]>,
-    pub values: Vec<Option<Value>>,
+    names: Arc<[String]>,
+    values: Vec<Option<Value>>,
 }
 
 impl Row {
+    /// Converts a database's own rows, whose columns have these names.
+    pub fn convert_all<'a, R>(
+        rows: &[R],
+        names: impl Iterator<Item = &'a str>,
+        value_of: fn(&R, usize) -> Result<Option<Value>>,
+    ) -> Result<Vec<Self>> {
+        let names: Arc<[_]> = names.map(str::to_owned).collect();
+        let values = |row| (0..names.len()).map(|at| value_of(row, at)).collect::<Result<_>>();
+        rows.iter().map(|row| Ok(Self { names: names.clone(), values: values(row)? })).collect()
+    }
+
     pub fn integer(&self, column: &str) -> Result<i64> {
         self.integer_or_null(column)?.ok_or_else(|| unreadable(column))
     }

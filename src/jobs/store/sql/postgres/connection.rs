@@ -83,9 +83,7 @@ impl Connection {
         let rows = self.watch(STATEMENT_DEADLINE, self.fetch(&query)).await?;
         self.state = before;
         let columns = rows.first().map_or(&[][..], tokio_postgres::Row::columns);
-        let names: Arc<[_]> = columns.iter().map(|column| column.name().to_owned()).collect();
-        let values = |row| (0..names.len()).map(|at| value_of(row, at)).collect::<Result<_>>();
-        rows.iter().map(|row| Ok(Row { names: names.clone(), values: values(row)? })).collect()
+        Row::convert_all(&rows, columns.iter().map(tokio_postgres::Column::name), value_of)
     }
 
     async fn fetch(&self, query: &Query) -> Outcome<Vec<tokio_postgres::Row>> {

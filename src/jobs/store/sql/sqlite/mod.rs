@@ -140,9 +140,7 @@ async fn fetch(executor: impl SqliteExecutor<'_>, query: Query) -> Result<Vec<Ro
     }
     let rows = in_time(statement.fetch_all(executor)).await?;
     let columns = rows.first().map_or(&[][..], SqliteRow::columns);
-    let names: Arc<[_]> = columns.iter().map(|column| column.name().to_owned()).collect();
-    let values = |row| (0..names.len()).map(|at| value_of(row, at)).collect::<Result<_>>();
-    rows.iter().map(|row| Ok(Row { names: names.clone(), values: values(row)? })).collect()
+    Row::convert_all(&rows, columns.iter().map(Column::name), value_of)
 }
 
 fn value_of(row: &SqliteRow, at: usize) -> Result<Option<Value>> {

@@ -43,6 +43,11 @@ pub mod admission {
     pub use crate::solver::INDEX_BYTES_PER_POINT;
 }
 
+/// How the daemon hears of thousands of iterations without m² centres. Not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use solver::solve_by_differences;
+
 /// Runs the manual's examples as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

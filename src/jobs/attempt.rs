@@ -10,7 +10,7 @@ use tokio::sync::{oneshot, watch};
 use tokio_util::sync::CancellationToken;
 
 use super::answer::{self, ABORTED, INTERNAL, INVALID_ARGUMENT, failure};
-use super::centres::Centres;
+use super::centres::{CentreWriter, Centres};
 use super::error::JobError;
 use super::input::LoadedInput;
 use super::journal::{Journal, JournalWriter, persist};
@@ -146,7 +146,7 @@ impl Attempt {
         };
         options.threads = self.workers.threads_for(options.threads);
         let is_uncapped = spec.problem.is_some_and(|asked| asked.disks == 0);
-        Ok(Task { input, options, centres, spent, is_uncapped })
+        Ok(Task { input, options, centres: CentreWriter::after(centres), spent, is_uncapped })
     }
 
     async fn earlier_work(&self) -> Result<EarlierWork, StoreError> {
@@ -207,7 +207,7 @@ fn lower_priority() {
 struct Task {
     input: LoadedInput,
     options: Options,
-    centres: Centres,
+    centres: CentreWriter,
     /// The solver's time in earlier attempts. Reported times count on from it.
     spent: Duration,
     /// The job has a target, and only the daemon's limit caps its disks.
@@ -220,7 +220,8 @@ impl Task {
         let mut report = |event| match event {
             Event::Iteration(mut iteration) => {
                 iteration.elapsed += *spent;
-                writer.write(centres.shrink(answer::iteration(&iteration)));
+                writer
+                    .write(centres.store(iteration.shared_centres, answer::iteration(&iteration)));
             }
             Event::Progress(mut progress) => {
                 progress.elapsed += *spent;

@@ -12,6 +12,32 @@ use crate::proto::{Centre, Event, Iteration, event};
 #[derive(Default)]
 pub struct Centres(Vec<Centre>);
 
+/// Turns the solver's iterations into events.
+pub struct CentreWriter {
+    stored: Centres,
+    /// Those of the solver's last iteration, in its own order.
+    reported: Vec<Centre>,
+}
+
+impl CentreWriter {
+    pub fn after(stored: Centres) -> Self {
+        Self { stored, reported: Vec::new() }
+    }
+
+    /// The event of an iteration that leaves out the first `shared` centres of the one before.
+    pub fn store(&mut self, shared: usize, mut iteration: Iteration) -> StoredEvent {
+        let only_adds = shared == self.reported.len() && shared == self.stored.0.len();
+        self.reported.truncate(shared);
+        self.reported.extend_from_slice(&iteration.centres);
+        if only_adds {
+            self.stored.0.extend_from_slice(&iteration.centres);
+            return StoredEvent::new(event::Kind::Iteration(iteration));
+        }
+        iteration.centres.clone_from(&self.reported);
+        self.stored.shrink(iteration)
+    }
+}
+
 impl Centres {
     /// Makes the next iteration's event, and moves on to it.
     pub fn shrink(&mut self, mut iteration: Iteration) -> StoredEvent {
@@ -75,10 +101,15 @@ mod tests {
     #[test]
     fn any_run_of_iterations_comes_back_with_the_same_centres() {
         let mut random = fastrand::Rng::with_seed(1);
-        let (mut writer, mut reader) = (Centres::default(), Centres::default());
+        let (mut writer, mut reader) =
+            (CentreWriter::after(Centres::default()), Centres::default());
+        let mut reported = Vec::new();
         for _ in 0..2000 {
-            let mut places: Vec<_> = (0..random.usize(..8)).map(|_| random.u32(..10)).collect();
-            let stored = writer.shrink(iteration(&places));
+            let shared = random.usize(..=reported.len());
+            reported.truncate(shared);
+            reported.extend((0..random.usize(..8)).map(|_| random.u32(..10)));
+            let mut places = reported.clone();
+            let stored = writer.store(shared, iteration(&places[shared..]));
             reader.pass(&stored);
             let Some(event::Kind::Iteration(mut read)) = reader.fill(&stored).kind else {
                 panic!("not an iteration");

@@ -9,7 +9,7 @@ use tokio::sync::OwnedSemaphorePermit;
 /// Caps a job's threads where no setting does.
 const MOST_THREADS: usize = 256;
 
-/// [`mostpoints::solve_with`], or a test's stand-in.
+/// [`mostpoints::solve_by_differences`], or a test's stand-in.
 pub type Solver =
     fn(&Problem, &Options, &Cancel, &mut (dyn FnMut(Event) + Send)) -> Result<Solution, InputError>;
 
@@ -55,7 +55,7 @@ impl Drop for Slot {
 impl Workers {
     pub fn new(count: usize, threads: usize, lease: Duration, max_attempts: u32) -> Self {
         let solver: Solver = |problem, options, cancel, report| {
-            mostpoints::solve_with(problem, options, cancel, report)
+            mostpoints::solve_by_differences(problem, options, cancel, report)
         };
         Self { count, threads, lease, max_attempts, gives_way: true, holds_uploads: false, solver }
     }

@@ -70,6 +70,10 @@ pub struct Iteration {
     pub neighbourhood_points: u64,
     /// The time since the solve began.
     pub elapsed: Duration,
+    /// How many centres come before `centres`: the first of the iteration that was reported before.
+    /// It is 0 in all that the API gives. Not part of the API.
+    #[doc(hidden)]
+    pub shared_centres: usize,
 }
 
 /// What the solver is doing.

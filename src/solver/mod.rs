@@ -7,6 +7,8 @@ mod base;
 mod bound;
 mod control;
 mod counts;
+mod covering;
+mod cuts;
 mod heuristics;
 mod instance;
 mod lp;
@@ -44,13 +46,37 @@ const STACK_BYTES: usize = 32 << 20;
 /// Solves a problem. It fails only if the input is at fault: a limit on time or memory gives the
 /// best answer so far, with a true bound.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, InputError> {
-    solve_with(problem, options, &Cancel::new(), |_| {})
+    solve_by_differences(problem, options, &Cancel::new(), |_| {})
 }
 
 /// Solves a problem, reports each [`Event`] as it happens, and stops within 100 ms of a cancel.
 ///
-/// `report` runs on a solver thread, so it should not wait.
+/// `report` runs on a solver thread, so it should not wait. Each iteration has a copy of all its
+/// centres, so with many thousands of disks the last reports can take longer than that.
 pub fn solve_with(
+    problem: &Problem,
+    options: &Options,
+    cancel: &Cancel,
+    report: impl FnMut(Event) + Send,
+) -> Result<Solution, InputError> {
+    solve_by_differences(problem, options, cancel, with_all_centres(report))
+}
+
+/// Gives each iteration the centres that it shares with the one before.
+fn with_all_centres(mut report: impl FnMut(Event)) -> impl FnMut(Event) {
+    let mut centres = Vec::new();
+    move |mut event| {
+        if let Event::Iteration(iteration) = &mut event {
+            centres.truncate(std::mem::take(&mut iteration.shared_centres));
+            centres.append(&mut iteration.centres);
+            iteration.centres.clone_from(&centres);
+        }
+        report(event);
+    }
+}
+
+/// As [`solve_with`], but an iteration leaves out its `shared_centres`, so it costs what it changes.
+pub fn solve_by_differences(
     problem: &Problem,
     options: &Options,
     cancel: &Cancel,

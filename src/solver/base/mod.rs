@@ -1,6 +1,7 @@
 //! The types that everything else is written in. They know nothing of disks or of the search.
 
 pub mod amounts;
+pub mod blocks;
 pub mod ids;
 pub mod matrix;
 pub mod spans;

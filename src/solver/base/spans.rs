@@ -3,6 +3,7 @@
 //! Points are numbered along a space-filling curve, so a disk of ρ points is about √ρ runs. With
 //! prefix sums, adding up a set or adding to it costs one step for each run.
 
+use std::marker::PhantomData;
 use std::ops::{Add, AddAssign, Range, Sub, SubAssign};
 
 use serde::{Deserialize, Serialize};
@@ -184,36 +185,36 @@ impl<I: Id> SpanSet<I> for [Span<I>] {
     }
 }
 
-/// Gives each of some points a row, in order.
-pub struct Numbering {
-    points: Vec<Span<PointId>>,
-    /// The row of the first point of each span.
-    first_rows: TiVec<usize, u32>,
+/// Numbers the members of a set from 0, in order. By default, it gives some points their rows.
+pub struct Numbering<I = PointId, N = RowId> {
+    members: Vec<Span<I>>,
+    /// The number of the first member of each span.
+    firsts: TiVec<usize, u32>,
+    number: PhantomData<N>,
 }
 
-impl Numbering {
-    pub fn new(points: Vec<Span<PointId>>) -> Self {
-        let mut first_rows = TiVec::new();
-        prefix_sums(points.iter().map(|span| span.range().len() as u32), &mut first_rows);
-        Self { points, first_rows }
+impl<I: Id, N: Id> Numbering<I, N> {
+    pub fn new(members: Vec<Span<I>>) -> Self {
+        let mut firsts = TiVec::new();
+        prefix_sums(members.iter().map(|span| span.range().len() as u32), &mut firsts);
+        Self { members, firsts, number: PhantomData }
     }
 
-    pub fn points(&self) -> &[Span<PointId>] {
-        &self.points
+    pub fn members(&self) -> &[Span<I>] {
+        &self.members
     }
 
-    /// The rows of a subset of the points.
-    pub fn rows_of(&self, subset: &[Span<PointId>]) -> impl Iterator<Item = Span<RowId>> {
-        debug_assert_eq!(subset.first_outside(&self.points), None);
-        let first = subset.first().map(|span| span.start).unwrap_or_default();
-        let mut at = self.points.partition_point(|outer| outer.end <= first);
+    /// The numbers of a subset of the members.
+    pub fn ranks_of(&self, subset: &[Span<I>]) -> impl Iterator<Item = Span<N>> {
+        debug_assert_eq!(subset.first_outside(&self.members), None);
+        let mut at = 0;
         subset.iter().map(move |span| {
-            while self.points[at].end <= span.start {
-                at += 1;
-            }
-            let (first_row, first_point) = (self.first_rows[at], self.points[at].start.number());
-            let row = |point: PointId| RowId::new(first_row + (point.number() - first_point));
-            Span { start: row(span.start), end: row(span.end) }
+            let is_passed = |outer: &Span<I>| outer.end <= span.start;
+            let near = self.members[at..].iter().take(4).take_while(|it| is_passed(it)).count();
+            at += if near < 4 { near } else { self.members[at..].partition_point(is_passed) };
+            let (first_rank, first) = (self.firsts[at], self.members[at].start.number());
+            let rank = |id: I| N::new(first_rank + (id.number() - first));
+            Span { start: rank(span.start), end: rank(span.end) }
         })
     }
 }

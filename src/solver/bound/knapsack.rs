@@ -22,15 +22,25 @@ pub fn best_allocation(curves: &[&[Weight]], count: usize, cutoff: Weight) -> Op
     (best.weight > cutoff).then_some(best)
 }
 
-/// Takes the steepest edges of the curves' concave hulls first. The result is best, unless an
-/// edge did not fit: then its slope comes back as the price.
-fn climb_hulls(curves: &[&[Weight]], count: usize) -> (Allocation, Option<Weight>) {
-    struct HullEdge {
-        rise: Weight,
-        run: usize,
-        part: usize,
-        end: usize,
+/// For each count up to this one, a bound on all allocations: the concave hull of their weights.
+pub fn hull(curves: &[&[Weight]], count: usize) -> Vec<Weight> {
+    let mut hull = vec![curves.iter().map(|curve| curve[0]).sum()];
+    for HullEdge { rise, run, .. } in steepest_edges(curves, count) {
+        let (start, steps) = (hull[hull.len() - 1], run.min(count + 1 - hull.len()));
+        hull.extend((1..=steps).map(|step| start + rise.scaled_up(run, step)));
     }
+    hull
+}
+
+struct HullEdge {
+    rise: Weight,
+    run: usize,
+    part: usize,
+    end: usize,
+}
+
+/// The rising edges of the curves' concave hulls that so many disks could take, steepest first.
+fn steepest_edges(curves: &[&[Weight]], count: usize) -> Vec<HullEdge> {
     let steeper = |a: &HullEdge, b: &HullEdge| {
         (i128::from(b.rise.0) * a.run as i128).cmp(&(i128::from(a.rise.0) * b.run as i128))
     };
@@ -55,12 +65,18 @@ fn climb_hulls(curves: &[&[Weight]], count: usize) -> (Allocation, Option<Weight
         edges.truncate(count);
     }
     edges.sort_unstable_by(order);
+    edges
+}
+
+/// Takes the steepest edges of the curves' concave hulls first. The result is best, unless an
+/// edge did not fit: then its slope comes back as the price.
+fn climb_hulls(curves: &[&[Weight]], count: usize) -> (Allocation, Option<Weight>) {
     let mut allocation = Allocation {
         weight: curves.iter().map(|curve| curve[0]).sum(),
         counts: vec![0; curves.len()],
     };
     let mut left = count;
-    for edge in edges {
+    for edge in steepest_edges(curves, count) {
         if edge.run > left {
             return (allocation, (left > 0).then_some(edge.rise / edge.run as i64));
         }

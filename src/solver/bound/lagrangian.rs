@@ -5,9 +5,15 @@
 //! highest price of any column. A branching row takes a price in the same way. A column's reduced
 //! cost is its price less μ, and an answer that uses it loses that much of the bound.
 //!
+//! A cut's price comes out of the price of each of its points, where it pays for their surplus. It
+//! is taken off a column's price for each pair, and added to the bound for each pair that is free.
+//!
 //! The LP only suggests prices. They are rounded to integers here and the bound is summed
 //! exactly, so a numerical slip costs time and never truth.
 
+use serde::{Deserialize, Serialize};
+
+use super::odd_sets::Cuts;
 use super::row::{self, Row};
 use crate::solver::base::amounts::{Price, Weight};
 use crate::solver::base::ids::{PerColumn, PerRow, RowId};
@@ -21,7 +27,7 @@ const FREE_BITS: u32 = 11;
 const INFEASIBLE: i128 = -1 << 40;
 
 /// k disks cover at most `constant + k·highest`, both in units of 2^-shift.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct LagrangianBound {
     constant: i128,
     highest: Price,
@@ -42,16 +48,27 @@ impl LagrangianBound {
         self.exact(disks) as f64 / (1u64 << self.shift) as f64
     }
 
+    /// What each disk adds to the estimate.
+    pub fn disk_price(&self) -> f64 {
+        self.estimate(1) - self.estimate(0)
+    }
+
     /// Reduced-cost fixing: an answer heavier than `cutoff` has only columns priced above this.
     pub fn threshold(&self, disks: usize, cutoff: Weight) -> Price {
         let gap = self.exact(disks) - (i128::from(cutoff.0 + 1) << self.shift);
         Price((i128::from(self.highest.0) - gap - 1).clamp(-1 << 62, 1 << 62) as i64)
     }
 
-    /// No answer with a column priced at `price` or less weighs more than this.
-    pub fn with_column_at(&self, disks: usize, price: Price) -> Weight {
+    /// The bound on the answers that have a column priced at `price` or less.
+    pub fn with_column_at(&self, price: Price) -> Self {
         let reduced_cost = price - self.highest;
-        Self { constant: self.constant + i128::from(reduced_cost.0), ..*self }.at(disks)
+        Self { constant: self.constant + i128::from(reduced_cost.0), ..*self }
+    }
+
+    /// No fewer disks than this can cover so much.
+    pub fn fewest_for(&self, weight: Weight) -> usize {
+        let lacking = (i128::from(weight.0) << self.shift) - self.constant;
+        (lacking.max(0) as u128).div_ceil(self.highest.0.max(1) as u128).min(1 << 32) as usize
     }
 }
 
@@ -60,6 +77,8 @@ impl LagrangianBound {
 pub struct Prices {
     pub of_rows: PerRow<Price>,
     pub shift: u32,
+    /// The cuts that have a price, by their points.
+    of_cuts: Vec<(Box<[RowId]>, Price)>,
 }
 
 impl Prices {
@@ -77,7 +96,40 @@ impl Prices {
         };
         let of_rows: PerRow<Price> = rows.iter().zip(suggested).map(round).collect();
         debug_assert_eq!(of_rows.len(), rows.len());
-        Self { of_rows, shift }
+        Self { of_rows, shift, of_cuts: Vec::new() }
+    }
+
+    /// Rounds suggested prices of cuts, as far as their points' weights can pay for them, and raises
+    /// the points' prices to match. Returns the price of each column.
+    pub fn with_cuts(
+        &mut self,
+        rows: &PerRow<Row>,
+        matrix: &Matrix,
+        cuts: &Cuts,
+        suggested: &[f64],
+    ) -> PerColumn<Price> {
+        debug_assert!(self.of_cuts.is_empty());
+        let mut taken = PerRow::from(vec![Price::ZERO; rows.len()]);
+        let mut paid = PerColumn::from(vec![Price::ZERO; matrix.len() + 1]);
+        for (cut, suggested) in cuts.iter().zip(suggested) {
+            let left = |&point: &RowId| rows[point].weight.to_price(self.shift) - taken[point];
+            let price = Price((suggested * self.unit()) as i64);
+            let price = cut.points.iter().map(left).fold(price, Price::min);
+            if price > Price::ZERO {
+                for &point in cut.points {
+                    taken[point] += price;
+                    self.of_rows[point] = self.of_rows[point].max(taken[point]);
+                }
+                cut.pairs.spread(price, &mut paid);
+                self.of_cuts.push((cut.points.into(), price));
+            }
+        }
+        let (mut of_columns, mut sum) = (self.of_columns(matrix), Price::ZERO);
+        for (price, step) in of_columns.iter_mut().zip(paid) {
+            sum += step;
+            *price -= sum;
+        }
+        of_columns
     }
 
     /// The price of a unit of weight.
@@ -87,24 +139,30 @@ impl Prices {
 
     /// The bound, if no column is priced above `highest`.
     pub fn bound(&self, rows: &PerRow<Row>, highest: Price) -> LagrangianBound {
-        self.bound_over(rows, rows.keys(), highest)
+        self.bound_over(rows, |_| true, highest)
     }
 
     /// The bound on what columns gain from some of the rows.
     pub fn bound_over(
         &self,
         rows: &PerRow<Row>,
-        among: impl Iterator<Item = RowId>,
+        is_among: impl Fn(RowId) -> bool,
         highest: Price,
     ) -> LagrangianBound {
         let term = |row: RowId| {
             i128::from(rows[row].weight.to_price(self.shift).0)
                 - i128::from(self.of_rows[row].0) * i128::from(rows[row].level)
         };
-        let (constant, highest) = (among.map(term).sum(), highest.max(Price::ZERO));
+        let of_cut = |(points, price): &(Box<[RowId]>, Price)| {
+            i128::from(price.0) * (points.iter().filter(|&&it| is_among(it)).count() / 2) as i128
+        };
+        let terms = rows.keys().filter(|&row| is_among(row)).map(term);
+        let constant = terms.chain(self.of_cuts.iter().map(of_cut)).sum();
+        let highest = highest.max(Price::ZERO);
         LagrangianBound { constant, highest, shift: self.shift }
     }
 
+    /// What the rows of each column are priced at.
     pub fn of_columns(&self, matrix: &Matrix) -> PerColumn<Price> {
         let mut prefix = PerRow::new();
         spans::prefix_sums(self.of_rows.iter().copied(), &mut prefix);

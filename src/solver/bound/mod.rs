@@ -1,5 +1,7 @@
-//! The two arguments from which every dual bound is summed, in integers.
+//! The arguments from which every dual bound is summed, in integers.
 
 pub mod knapsack;
 pub mod lagrangian;
+pub mod odd_sets;
+pub mod priced;
 pub mod row;

@@ -102,6 +102,20 @@ impl<'a> Meter<'a> {
         results.into_iter().map(take).collect()
     }
 
+    /// Runs two tasks side by side, each with this budget, and adds up what they spent.
+    pub fn both<A: Send, B: Send>(
+        &mut self,
+        limit: u64,
+        first: impl FnOnce(&mut Meter<'a>) -> A + Send,
+        second: impl FnOnce(&mut Meter<'a>) -> B + Send,
+    ) -> (A, B) {
+        let [mut one, mut other] = [(); 2].map(|()| Self { spent: 0, credited: 0, limit, ..*self });
+        let results = rayon::join(|| first(&mut one), || second(&mut other));
+        self.spent += one.spent + other.spent;
+        self.credited += one.credited + other.credited;
+        results
+    }
+
     /// Runs a technique, which gets the credit for what is spent and counted meanwhile.
     pub fn run<R>(&mut self, technique: Technique, task: impl FnOnce(&mut Self) -> R) -> R {
         if self.is_recombining() {
@@ -124,9 +138,12 @@ impl<'a> Meter<'a> {
     }
 
     /// Counts a run of a technique that has no effort of its own.
-    pub fn note(&self, technique: Technique, counter: Counter, amount: usize) {
+    pub fn note(&self, technique: Technique) {
+        self.count_for(technique, Counter::Runs, 1);
+    }
+
+    pub fn count_for(&self, technique: Technique, counter: Counter, amount: usize) {
         if !self.is_recombining() {
-            self.control.counters.add(technique, Counter::Runs, 1);
             self.control.counters.add(technique, counter, amount as u64);
         }
     }

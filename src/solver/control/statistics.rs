@@ -33,6 +33,8 @@ techniques! {
     RowMerging = "row merging",
     BranchAndBound = "branch and bound",
     NodeLp = "node LP",
+    LpWithCuts = "LP with cuts",
+    OddSetCuts = "odd-set cuts",
     ReducedCostFixing = "reduced-cost fixing",
     StrongBranching = "strong branching",
     BallBranching = "branching on a ball",
@@ -42,7 +44,12 @@ techniques! {
     Rounding = "rounding and swaps",
     Annealing = "annealing",
     PatchAnnealing = "patch annealing",
+    Weighting = "weighting",
+    PatchWeighting = "patch weighting",
     Recombination = "recombination",
+    Covering = "covering",
+    ForcedDisks = "forced disks",
+    RowDominance = "dominance of points",
     MakingRoom = "making room",
 }
 

@@ -69,8 +69,19 @@ table! {
     /// The count that matters most gets this many turns for each that the others get.
     turns_for_the_first: usize = 3;
 
+    /// Beyond this many disks, nothing is done for every count that costs a step for every disk.
+    many_disks: usize = 200, stressed 8;
+    /// The counts that are not being worked on are reported at one for this much effort, or the
+    /// events of thousands would flood the store.
+    effort_per_report: u64 = 2_000_000, stressed 50_000;
+
     // One disk
 
+    /// This many cells outside the neighbourhood keep their trees. More are ties, as on a lattice,
+    /// or have so few points that a tree is soon grown again.
+    spare_trees: usize = 2048, stressed 4;
+    /// A candidate is compared with this many before it as it is written. Its twins are among them.
+    recent_twins: usize = 32, stressed 2;
     /// With more points near than this, a cell is hardly ever beside them all, so it is not asked.
     few_points: usize = 16;
     /// A batch of cells keeps the threads busy, yet ends soon enough to see that effort is spent.
@@ -120,6 +131,8 @@ table! {
     /// How many parts, or components of a split, are searched side by side. The less promising
     /// ones often turn out not to be needed.
     side_by_side: usize = 2;
+    /// Where hundreds are open, one in this many is searched for each look at the knapsack.
+    open_parts_per_search: usize = 4;
     /// The effort on one count after which a proof seems far off, and other counts get some.
     stubborn_effort: u64 = 1_000_000_000, stressed 20_000;
     /// The incumbent's count then gets this many times the effort of the dual bound's.
@@ -187,8 +200,73 @@ table! {
     restart_steps: Range<usize> = 40..1000;
     /// The prices' steps against the columns' at the start. It adapts from there.
     first_step_balance: f64 = 0.3;
+    /// With cuts it stays above this. Each round moves the values far, which would stall the prices.
+    least_balance: f64 = 0.12;
     /// An unused column steps as if it had this value, so that the many do not slow the prices.
-    idle_value: f64 = 0.1;
+    idle_value: f64 = 0.17;
+    /// Likewise a price at either end of its range steps as if it had this share of its weight.
+    idle_price: f64 = 0.27;
+    /// And a cut's price as if it were greater by this share of its lightest point's weight.
+    idle_cut: f64 = 0.97;
+    /// A branching row's price tends to move by this share of a disk's.
+    constraint_share: f64 = 0.3;
+    /// A surplus tends to move by this much.
+    surplus_size: f64 = 0.47;
+
+    // Cuts
+
+    /// With this many fractional columns a root turns to cuts. With fewer, branching is quicker.
+    cutting_basis: usize = 40, stressed 4;
+    /// With fewer columns left than this, a node goes back to the simplex method, which is exact.
+    cutting_columns: usize = 100, stressed 8;
+    /// The steps between two rounds of cuts. Rough values give good cuts already.
+    cut_steps: usize = 100, stressed 20;
+    /// Each round takes this many more, since the later cuts are broken by less.
+    cut_step_growth: usize = 4;
+    /// A node's rounds run this long before the search may turn to something else.
+    cut_turn: u64 = 50_000_000, stressed 100_000;
+    /// And this long for each span of its matrix, so that setting up is a small part of the turn.
+    cut_turn_per_span: u64 = 400, stressed 0;
+    /// A node has this many rounds before it may branch, since the first ones swing.
+    least_cut_rounds: usize = 6, stressed 2;
+    /// It branches once the later half of its rounds closed less than this share of the gap left.
+    stall_share: f64 = 0.1;
+    /// The repair lowers every column's price to that which this share of those in use are under.
+    repair_rank: f64 = 0.2;
+    /// A cut goes after this many rounds without a price. Sooner, and it is often found again.
+    idle_cut_rounds: usize = 3;
+    /// A round may add this many cuts.
+    least_new_cuts: usize = 50;
+    /// And this many more for each row. Each cut slows every step.
+    new_cut_share: f64 = 0.15;
+    /// The search for cuts gets this share of the effort of the steps before it.
+    separation_share: f64 = 0.7;
+    /// For each column in use, the steps see this many that are the best of a stretch of the matrix.
+    stretch_columns: f64 = 0.45;
+    /// And this many of the highest priced.
+    highest_columns: f64 = 0.28;
+    /// Columns with less value than this are noise to the search for cuts.
+    least_cut_value: f64 = 0.002;
+    /// A looser point than this would use up most of a cut's violation by itself.
+    most_looseness: f64 = 0.6;
+    /// What a point with no price to spare costs a set, since its cut could take no price either.
+    poor_point_cost: f64 = 0.004;
+    /// A cut that is broken by less than half of this is within the error of the values.
+    least_violation: f64 = 0.05;
+    /// A set is finished after this many flips that failed.
+    separation_tries: usize = 10;
+    /// This share of the flips takes a point out, so that a poor first choice can be undone.
+    swap_share: f64 = 0.33;
+    /// What two more points must gain. A small set's cut is cheaper at every step.
+    growth_toll: f64 = 0.015;
+    /// Larger sets close hardly more of the gap.
+    largest_odd_set: usize = 13;
+    /// How many blocks of points are looked at for a set's next point.
+    partner_samples: usize = 6;
+    /// A point costs this much more for each new cut that has it, which spreads the cuts.
+    reuse_toll: f64 = 0.033;
+    /// Sets grow from the tightest points first, give or take this, so that rounds differ.
+    seed_noise: f64 = 0.3;
 
     // Listing
 
@@ -202,6 +280,8 @@ table! {
     listing_growth: usize = 6;
     /// A cell lists at most this many times its even share, which bounds the memory of counting.
     cell_listing_excess: usize = 16;
+    /// And this many besides, since that share may be none.
+    least_cell_listing: usize = 8;
 
     // Branch and bound
 
@@ -231,6 +311,19 @@ table! {
     /// Below this many columns a smaller pool saves less than it costs.
     small_pool: usize = 1000, stressed 30;
 
+    // Covers
+
+    /// With more bytes of candidates than this, their reductions alone would take many seconds.
+    largest_covering: usize = 256 << 20, stressed 60_000;
+    /// The reductions are repeated to the end on a matrix with fewer spans than this.
+    small_table: usize = 200_000, stressed 200;
+    /// For each time that it has so many, a pass must remove this share to be followed by another.
+    least_reduction: f64 = 0.01;
+    /// A piece's turn is at least this long for each span of its matrix, to pay for the setting up.
+    cover_turn_per_span: u64 = 300;
+    /// The proof gets the weighting search's effort over the square of the gap, but at least this share.
+    least_proof_share: f64 = 0.1;
+
     // Heuristics
 
     /// Rounding takes a column with this value without looking further.
@@ -240,6 +333,8 @@ table! {
     even_effort_gap: f64 = 0.1;
     /// The least and the most that they get, against branching's. Neither may starve.
     heuristic_effort: Range<f64> = 0.2..8.0;
+    /// The least beside a lone node, which would leave a second thread idle.
+    lone_heuristic_effort: f64 = 0.5;
     /// The shortest annealing that is worth its setting up, for each column of the pool.
     least_annealing: u64 = 10_000, stressed 500;
     /// The setting up also costs as much as this many columns.
@@ -269,6 +364,36 @@ table! {
     patch_hot: Range<f64> = 0.005..0.03;
     /// A patch's effort for each of its disks.
     patch_effort: u64 = 100_000;
+    /// Weighting is used up to this many spans in a row. Beyond, annealing's small moves do better.
+    weighting_spans: usize = 60, stressed 5;
+    /// One run in this many anneals all the same, which gives the recombination other answers.
+    annealing_every: u32 = 4, stressed 2;
+    /// For this many steps a disk that has moved stays, and the column that it left stays empty.
+    tenure: usize = 3;
+    /// In a search for a cover. More, and the few rows that are open would wait.
+    cover_tenure: usize = 1;
+    /// A weighting run's first temperature, as a share of a disk's weight, if all were uncovered.
+    weighting_heat: f64 = 0.055;
+    /// It falls with this power of the share that is uncovered.
+    heat_power: f64 = 0.36;
+    /// What a step adds to a row of the mean weight, in those weights.
+    pressure: f64 = 2.3;
+    /// It grows with this power of a row's weight, so that the light ones get their turn.
+    pressure_power: f64 = 0.75;
+    /// Pressure halves in this many steps for each disk, if all were uncovered.
+    half_life: f64 = 2.0;
+    /// That grows as the share that is uncovered falls, with this power.
+    half_life_power: f64 = 0.22;
+    /// A run multiplies or divides those three by up to this. No one value suits every map.
+    schedule_spread: f64 = 1.5;
+    /// The end of a run that has no heat and no pressure, so that it settles.
+    frozen_share: f64 = 0.02;
+    /// The weighting search has a score for each disk and column. With more, it goes patch by patch.
+    largest_scores: usize = 4_000_000, stressed 300;
+    /// A patch has about this many. A smaller one is more border, and a larger one leaves the cache.
+    patch_scores: usize = 2_000_000, stressed 150;
+    /// A sweep over the patches gets this share of all before it, since each starts without pressure.
+    sweep_growth: f64 = 0.5;
     /// How many of the best answers are recombined. Their exact search must stay quick.
     population: usize = 12;
     /// That search gets this share of a run's effort.

@@ -2,26 +2,35 @@
 
 use super::greedy::Greedy;
 use super::state::State;
+use crate::model::options::Prove;
 use crate::solver::control::Meter;
 
 pub struct Allowance<'g> {
     granted: u64,
     spent: u64,
-    fallback: &'g mut Greedy,
+    /// Greed comes before anything else, so the counts get nothing.
+    is_hurried: bool,
+    pub fallback: &'g mut Greedy,
 }
 
 impl<'g> Allowance<'g> {
     pub fn new(fallback: &'g mut Greedy) -> Self {
-        Self { granted: 0, spent: 0, fallback }
+        Self { granted: 0, spent: 0, is_hurried: false, fallback }
     }
 
+    /// For a count that has its greedy answer.
     pub fn grant<'a>(&mut self, i: usize, state: &State<'a>) -> Meter<'a> {
         let (goal, tuning) = (&state.ledger.goal, state.control.tuning);
+        // The counts on the way to thousands would teach the last one nothing.
+        let is_far = state.ledger.fewest_needed() > tuning.many_disks || state.ledger.wants_cover();
+        self.is_hurried |= goal.prove == Prove::Final && is_far;
+        self.is_hurried |= i <= tuning.many_disks && self.fallback.is_hasty();
         let likely = if goal.target.is_some() { tuning.likely_counts } else { usize::MAX };
         let even = tuning.placing_effort / goal.most_disks.min(likely).max(i) as u64;
         let early = tuning.early_count_effort >> i.div_ceil(tuning.early_counts).min(63);
         self.granted += even + early;
-        Meter::new(state.control, self.granted.saturating_sub(self.spent))
+        let left = if self.is_hurried { 0 } else { self.granted.saturating_sub(self.spent) };
+        Meter::new(state.control, left)
     }
 
     /// Books what a count spent. Once the pass has grown long, it takes greed's answer.

@@ -3,12 +3,13 @@
 
 use std::time::Duration;
 
+use super::tangents::Tangents;
 use crate::model::answer::{Branch, Iteration, Phase, Progress};
 use crate::model::options::Prove;
 use crate::solver::base::amounts::Weight;
 use crate::solver::control::Charge;
 use crate::solver::instance::Instance;
-use crate::solver::instance::candidate::Placement;
+use crate::solver::instance::answer::{Answer, DiskList};
 use crate::solver::instance::goal::Goal;
 use crate::solver::one_disk::cover::GreedyStep;
 
@@ -21,19 +22,19 @@ struct Reported {
 #[derive(Default)]
 pub struct Entry {
     /// Its weight is a recount, and leaves out what the existing disks cover.
-    pub incumbent: Placement,
+    pub incumbent: Answer,
     pub dual_bound: Weight,
     pub neighbourhood_points: u64,
-    greedy_gain: Weight,
+    pub greedy_gain: Weight,
     branch: Branch,
     elapsed: Duration,
     reported: Option<Reported>,
 }
 
-/// An answer's weight, and the most that a disk adds to it. Any i disks add at most i times that.
-struct Tangent {
-    weight: Weight,
-    gain: Weight,
+impl Entry {
+    fn as_reported(&self) -> Reported {
+        Reported { weight: self.incumbent.weight, dual_bound: self.dual_bound }
+    }
 }
 
 pub struct Ledger<'a> {
@@ -41,14 +42,22 @@ pub struct Ledger<'a> {
     pub goal: Goal,
     /// By count of disks, from 0.
     pub entries: Vec<Entry>,
-    tangents: Vec<Tangent>,
+    tangents: Tangents,
+    last_reported: DiskList,
     charge: Charge,
 }
 
 impl<'a> Ledger<'a> {
     pub fn new(instance: &'a Instance<'a>, goal: Goal) -> Self {
         let (entries, charge) = (vec![Entry::default()], instance.control.memory.charge(0));
-        Self { instance, goal, entries, tangents: Vec::new(), charge }
+        Self {
+            instance,
+            goal,
+            entries,
+            tangents: Tangents::default(),
+            last_reported: DiskList::default(),
+            charge,
+        }
     }
 
     /// The highest count so far.
@@ -57,17 +66,14 @@ impl<'a> Ledger<'a> {
     }
 
     /// Opens the next count with the last answer plus the best single disk.
-    pub fn push(&mut self, incumbent: Placement, step: GreedyStep) {
-        // A later answer covers more, so its tangent helps only if it is flatter.
-        if self.tangents.last().is_none_or(|last| step.bound < last.gain) {
-            self.tangents.push(Tangent { weight: incumbent.weight - step.gain, gain: step.bound });
-        }
+    pub fn push(&mut self, incumbent: Answer, step: GreedyStep) {
+        self.tangents.add(incumbent.weight - step.gain, step.bound);
         let dual_bound = self.bound_beyond(self.last() + 1).max(incumbent.weight);
         self.open(Entry { incumbent, dual_bound, greedy_gain: step.gain, ..Entry::default() });
     }
 
     /// Opens the next count with what an earlier solve reported for it.
-    pub fn push_earlier(&mut self, incumbent: Placement, earlier: &Iteration) {
+    pub fn push_earlier(&mut self, incumbent: Answer, earlier: &Iteration) {
         let Instance { scale, existing, .. } = *self.instance;
         let dual_bound = (scale.to_units(earlier.upper_bound) - existing).max(incumbent.weight);
         self.open(Entry {
@@ -83,12 +89,12 @@ impl<'a> Ledger<'a> {
 
     fn open(&mut self, entry: Entry) {
         debug_assert!(entry.incumbent.disks.len() <= self.entries.len());
-        self.charge.add(2 * size_of::<Entry>() + size_of::<usize>() * self.entries.len());
+        self.charge.add(3 * size_of::<Entry>());
         self.entries.push(entry);
     }
 
     /// Keeps an answer if it is better. Its recount may pass a bound for the exact radius.
-    pub fn offer(&mut self, disks: usize, answer: &Placement, branch: Branch) -> bool {
+    pub fn offer(&mut self, disks: usize, answer: &Answer, branch: Branch) -> bool {
         debug_assert!(answer.disks.len() <= disks && answer.weight <= self.instance.reachable);
         let entry = &mut self.entries[disks];
         let is_better = answer.weight > entry.incumbent.weight;
@@ -101,17 +107,16 @@ impl<'a> Ledger<'a> {
 
     /// A bound also holds for fewer disks.
     pub fn bound(&mut self, disks: usize, bound: Weight) {
-        for entry in &mut self.entries[..=disks] {
+        for entry in self.entries[..=disks].iter_mut().rev().take_while(|it| it.dual_bound > bound)
+        {
             entry.dual_bound = entry.dual_bound.min(bound).max(entry.incumbent.weight);
         }
     }
 
     /// A bound for a count beyond the last, from what is known so far.
     fn bound_beyond(&self, disks: usize) -> Weight {
-        let reachable = self.instance.reachable;
-        let by_tangent = |it: &Tangent| it.weight + it.gain.scaled_up(1, disks).min(reachable);
         let on_average = self.entries[self.last()].dual_bound.scaled_up(self.last(), disks);
-        self.tangents.iter().map(by_tangent).fold(on_average.min(reachable), Weight::min)
+        self.tangents.at(disks).min(on_average).min(self.instance.reachable)
     }
 }
 
@@ -125,6 +130,17 @@ impl Ledger<'_> {
     /// Whether no count beyond the last is needed.
     pub fn is_complete(&self) -> bool {
         self.last() >= self.goal.most_disks || self.suffices(self.last())
+    }
+
+    /// The last count will be no lower than this.
+    pub fn fewest_needed(&self) -> usize {
+        let heaviest = self.entries.get(1).map_or(Weight::MAX, |first| first.dual_bound);
+        self.goal.most_disks.min((self.goal.sufficient.0 / heaviest.0.max(1)) as usize)
+    }
+
+    /// Whether the target is every point in reach.
+    pub fn wants_cover(&self) -> bool {
+        self.goal.target == Some(self.instance.reachable)
     }
 
     pub fn is_settled(&self, i: usize) -> bool {
@@ -155,7 +171,7 @@ impl Ledger<'_> {
     }
 
     /// The count below the one that meets the target.
-    fn one_too_few(&self) -> Option<usize> {
+    pub fn one_too_few(&self) -> Option<usize> {
         let is_reached = self.goal.target.is_some() && self.suffices(self.last());
         self.last().checked_sub(1).filter(|_| is_reached)
     }
@@ -166,14 +182,32 @@ impl Ledger<'_> {
     /// Reports a count, unless nothing has changed since it was last reported.
     pub fn report(&mut self, disks: usize) {
         let (entry, instance) = (&mut self.entries[disks], self.instance);
-        let now = Reported { weight: entry.incumbent.weight, dual_bound: entry.dual_bound };
+        let now = entry.as_reported();
         debug_assert!(now.weight <= now.dual_bound);
         debug_assert!(entry.reported.is_none_or(|before| before.weight <= now.weight));
         if entry.reported.replace(now) != Some(now) {
             entry.elapsed = instance.control.elapsed();
-            let centres =
-                entry.incumbent.disks.iter().map(|it| it.placed(instance).centre).collect();
-            instance.control.report(Iteration { centres, ..self.iteration(disks) });
+            let list = &entry.incumbent.disks;
+            let shared_centres = list.shared_with(&self.last_reported);
+            let new = list.from(shared_centres).into_iter();
+            let centres = new.map(|disk| disk.placed(instance).centre).collect();
+            self.last_reported = list.clone();
+            instance.control.report(Iteration { centres, shared_centres, ..self.iteration(disks) });
+        }
+    }
+
+    pub fn report_all(&mut self) {
+        (1..=self.last()).for_each(|i| self.report(i));
+    }
+
+    /// Reports one count, and the others if the effort since they were reported has paid for them.
+    pub fn report_when_due(&mut self, disks: usize, effort: &mut u64) {
+        let changed = self.entries[1..].iter().filter(|it| it.reported != Some(it.as_reported()));
+        if changed.count() as u64 * self.instance.control.tuning.effort_per_report <= *effort {
+            *effort = 0;
+            self.report_all();
+        } else {
+            self.report(disks.min(self.last()));
         }
     }
 
@@ -203,6 +237,7 @@ impl Ledger<'_> {
         Iteration {
             disks: disks as u32,
             centres: Vec::new(),
+            shared_centres: 0,
             covered_weight: self.instance.with_existing(weight),
             upper_bound: self.instance.with_existing(bound),
             optimal: weight == bound,

@@ -7,13 +7,13 @@ use crate::solver::control::Meter;
 
 pub fn run(state: &mut State, allowance: &mut Allowance) {
     while let Some(i) = state.next_count() {
-        let mut meter = allowance.grant(i, state);
-
         // g_i: the best disk over the points that OPT_{i-1} leaves.
         state.cover.move_to(&state.ledger.entries[i - 1].incumbent.disks);
         let g = state.cover.add_best(&mut Meter::unlimited(state.control));
+        allowance.fallback.follow(&state.ledger.entries[i - 1].incumbent, state.cover.current(), g);
         state.ledger.push(state.cover.current().clone(), g);
 
+        let mut meter = allowance.grant(i, state);
         if state.ledger.wants_search(i) && !meter.is_spent() {
             // Neighbor(OPT_{i-1}): the cells with a disk that weighs more than g_i adds.
             state.neighbourhood.widen(g.bound, &mut state.cover.forest, &mut meter);

@@ -6,6 +6,7 @@
 //! an earlier solve, `greedy` makes sure of an answer to fall back on, and `solution` sums up.
 
 mod allowance;
+mod fewest;
 mod greedy;
 mod ledger;
 mod m_loop;
@@ -13,6 +14,7 @@ mod proving;
 mod resume;
 mod solution;
 mod state;
+mod tangents;
 
 use allowance::Allowance;
 use greedy::Greedy;

@@ -21,8 +21,9 @@ pub fn take_up(state: &mut State, earlier: &[Iteration]) {
         && let Some(iteration) = latest.get(&(state.ledger.last() + 1))
     {
         let centres = iteration.centres.iter().take(iteration.disks as usize);
-        state.cover.move_to(&centres.map(&mut disk_at).collect::<Vec<_>>());
+        state.cover.arrange(&centres.map(&mut disk_at).collect::<Vec<_>>());
         state.ledger.push_earlier(state.cover.current().clone(), iteration);
     }
     state.pass_on(None, &mut Meter::new(state.control, 0));
+    state.ledger.report_all();
 }

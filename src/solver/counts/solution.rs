@@ -40,7 +40,8 @@ pub fn assemble(ledger: &Ledger) -> Solution {
         None => StopReason::Gap,
     };
     let disks = &ledger.entries[ledger.last()].incumbent.disks;
-    let placed: Vec<&Placed> = disks.iter().map(|disk| disk.placed(instance)).collect();
+    let placed: Vec<&Placed> =
+        disks.from(0).into_iter().map(|disk| disk.placed(instance)).collect();
     let mut warnings = instance.warnings.clone();
     if !instance.knows_existing {
         warnings

@@ -58,9 +58,7 @@ impl<'a> State<'a> {
             cutoff_for: &|weight| self.ledger.cutoff_for(i, weight, self.ledger.goal.gap),
         };
         let finding = self.neighbourhood.search(&query, &mut self.cover.forest, meter);
-        let is_improved = finding
-            .better
-            .is_some_and(|better| self.offer(i, &better.disks, Branch::Neighbourhood, meter));
+        let is_improved = finding.better.is_some_and(|better| self.offer(i, &better.disks, meter));
         self.ledger.bound(i, finding.dual_bound);
         self.ledger.entries[i].neighbourhood_points = self.neighbourhood.point_count();
         is_improved
@@ -68,50 +66,51 @@ impl<'a> State<'a> {
 
     /// Drops the least useful disk of a new answer for as long as that helps the counts below.
     pub fn pass_back(&mut self, from: usize) {
-        self.cover.move_to(&self.ledger.entries[from].incumbent.disks);
-        for i in (1..from).rev() {
-            let count = self.cover.current().disks.len();
-            let least_useful = (0..count).min_by_key(|&disk| self.cover.sole_weight(disk));
-            if let Some(disk) = least_useful.filter(|_| count > i) {
-                self.cover.remove(disk);
-            }
-            let is_better = self.ledger.offer(i, self.cover.current(), Branch::Neighbourhood);
-            if !is_better || self.control.should_stop() {
-                break;
-            }
+        let (answer, ledger) = (self.ledger.entries[from].incumbent.clone(), &mut self.ledger);
+        self.cover.move_to(&answer.disks);
+        let helps = |i: usize, weight| weight > ledger.entries[i].incumbent.weight;
+        for thinner in self.cover.thinned(helps) {
+            ledger.offer(thinner.disks.len(), &thinner, Branch::Neighbourhood);
+        }
+        for i in answer.disks.len()..from {
+            ledger.offer(i, &answer, Branch::Neighbourhood);
         }
     }
 
     /// Builds on the new answers, which begin at count `from`, and on any that is no worse than the
-    /// next. Then it ends the list where an answer suffices, and reports.
+    /// next. Then it ends the list where an answer suffices.
     pub fn pass_on(&mut self, from: Option<usize>, meter: &mut Meter) {
         let (mut i, mut is_improved) = (1, true);
         while i < self.ledger.last() && !self.ledger.suffices(i) {
             let [this, next] = [i, i + 1].map(|i| &self.ledger.entries[i].incumbent);
             let is_new = from.is_some_and(|from| i >= from) && is_improved;
             if this.weight >= next.weight || (is_new && !self.ledger.is_settled(i + 1)) {
-                is_improved = self.offer(i + 1, &this.disks.clone(), Branch::Greedy, meter);
+                let mut answer = this.clone();
+                if !self.control.is_past_grace() {
+                    self.cover.move_to(&answer.disks);
+                    self.fill(i + 1, meter);
+                    answer = self.cover.current().clone();
+                }
+                is_improved = self.ledger.offer(i + 1, &answer, Branch::Greedy);
             }
             i += 1;
         }
         self.ledger.entries.truncate(i + 1);
-        (1..=self.ledger.last()).for_each(|i| self.ledger.report(i));
     }
 
-    /// Recounts some disks, fills them up to i, and keeps them if they are the best so far.
-    fn offer(
-        &mut self,
-        i: usize,
-        disks: &[Arc<Candidate>],
-        branch: Branch,
-        meter: &mut Meter,
-    ) -> bool {
-        self.cover.move_to(disks);
+    /// Recounts what a search found, fills it up to i disks, and keeps it if it is the best so far.
+    pub fn offer(&mut self, i: usize, disks: &[Arc<Candidate>], meter: &mut Meter) -> bool {
+        self.cover.arrange(disks);
         self.cover.remove_idle();
+        self.fill(i, meter);
+        self.ledger.offer(i, self.cover.current(), Branch::Neighbourhood)
+    }
+
+    fn fill(&mut self, i: usize, meter: &mut Meter) {
         while self.cover.current().disks.len() < i
+            && self.cover.current().weight < self.ledger.instance.reachable
             && !self.control.is_past_grace()
             && self.cover.add_best(meter).gain > Weight::ZERO
         {}
-        self.ledger.offer(i, self.cover.current(), branch)
     }
 }

@@ -1,5 +1,8 @@
 //! Good answers at once: round the LP's values, then swap one disk at a time.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{ColumnId, PerRow};
 use crate::solver::base::matrix::Matrix;
@@ -41,12 +44,46 @@ impl<'a> Swaps<'a> {
     pub fn round(&mut self, values: &[ColumnValue], disks: usize, meter: &mut Meter) {
         let sure = values.iter().filter(|used| used.value > meter.tuning.sure_value);
         sure.take(disks).for_each(|used| self.add(used.column));
-        while self.choice.columns.len() < disks && !meter.control.should_stop() {
-            let raised =
-                |used: &ColumnValue| ColumnValue::new(used.column, used.value + LEAST_VALUE);
-            match self.best(values.iter().map(raised), meter) {
-                Some(column) => self.add(column),
-                None => break,
+        let raised = |used: &ColumnValue| ColumnValue::new(used.column, used.value + LEAST_VALUE);
+        self.add_greedily(values.iter().map(raised), disks, meter);
+    }
+
+    /// Adds the column that gains most, until there are `disks` or none gains.
+    pub fn fill(&mut self, among: impl Iterator<Item = ColumnId>, disks: usize, meter: &mut Meter) {
+        self.add_greedily(among.map(|column| ColumnValue::new(column, 1.0)), disks, meter);
+    }
+
+    /// Gains only fall, so a column is summed again only when it comes to the top.
+    fn add_greedily(
+        &mut self,
+        among: impl Iterator<Item = ColumnValue>,
+        disks: usize,
+        meter: &mut Meter,
+    ) {
+        if self.choice.columns.len() >= disks {
+            return;
+        }
+        let among: Vec<ColumnValue> = among.collect();
+        spans::prefix_sums(self.open.iter().copied(), &mut self.prefix);
+        // Positive floats sort as their bits do.
+        let entry =
+            |at: usize, gain: Weight| ((gain.as_f64() * among[at].value).to_bits(), Reverse(at));
+        let first = |at: usize| entry(at, self.matrix[among[at].column].sum(&self.prefix));
+        let mut queue: BinaryHeap<_> = (0..among.len()).map(first).collect();
+        meter.spend(self.open.len() + among.len() * (10 + self.matrix.spans_per_set()));
+        for turn in 1usize.. {
+            let Some(old @ (_, Reverse(at))) = queue.pop() else { break };
+            if self.choice.columns.len() >= disks || (turn % 64 == 0 && meter.control.should_stop())
+            {
+                break;
+            }
+            let rows = &self.matrix[among[at].column];
+            let gain: Weight = rows.iter().flat_map(|it| &self.open.raw[it.range()]).copied().sum();
+            meter.spend(40 + 4 * rows.len() + rows.size() / 2);
+            match entry(at, gain) {
+                _ if gain == Weight::ZERO => {}
+                new if new == old => self.add(among[at].column),
+                new => queue.push(new),
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The problem as the search sees it: integer weights on numbered points, less what the existing
 //! disks cover, and a source of candidates.
 
+pub mod answer;
 pub mod candidate;
 pub mod goal;
 pub mod scale;

@@ -1,68 +1,65 @@
-//! A first-order method for the same LP, for when the basis would be large.
+//! A first-order method for the same LP, for when the basis would be large or there are cuts.
 //!
 //! Values climb toward the highly priced columns while prices fall on the rows covered more than
 //! once: the primal-dual hybrid gradient, reflected and pulled back to its start as in Halpern's
-//! iteration. A step costs two passes over the matrix, however many columns are in use. It reaches
-//! four or five digits, which is enough to bound and to list.
+//! iteration. A step costs two passes over the matrix, however many columns are in use.
+//!
+//! With cuts, each point's surplus is a variable too. It rises while the prices of the point's cuts
+//! add up to more than its own.
 
-use super::values::{self, ColumnValue};
+use super::iterate::Iterate;
+use super::values;
 use super::vectors;
-use crate::solver::base::ids::{ColumnId, Id, PerColumn, PerRow};
+use crate::solver::base::ids::{PerColumn, PerRow, RowId};
 use crate::solver::base::matrix::Matrix;
 use crate::solver::base::spans::SpanSet;
+use crate::solver::bound::odd_sets::Cuts;
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Counter, Meter, Tuning};
 
-/// A number for each column and each row: a solution, or the lengths of the steps.
-#[derive(Clone)]
-struct PrimalDual {
-    values: PerColumn<f64>,
-    prices: PerRow<f64>,
+/// What limits the disks.
+#[derive(Clone, Copy)]
+pub enum Budget {
+    Count(usize),
+    /// Any number may be placed, at this price each.
+    Price(f64),
 }
 
 pub struct FirstOrder {
-    disks: f64,
+    budget: Budget,
+    /// 0 for the rows that are no points. Those are the constraints.
     weights: PerRow<f64>,
-    current: PrimalDual,
-    disk_price: f64,
-    /// The length of the prices' steps against that of the values'.
-    balance: f64,
+    constraints: Vec<(RowId, Row)>,
+    pub current: Iterate,
     steps: usize,
     covered: f64,
 }
 
+/// What a step needs beside its iterates.
+struct Step<'a> {
+    matrix: &'a Matrix,
+    cuts: &'a Cuts,
+    lengths: Iterate,
+    by_row: PerRow<f64>,
+    by_column: PerColumn<f64>,
+    climbed: Vec<f64>,
+}
+
 impl FirstOrder {
-    /// What each row takes during a run.
+    /// What each row takes during a run, without cuts.
     pub const BYTES_PER_ROW: usize = 9 * size_of::<f64>();
 
-    pub fn new(
-        rows: &PerRow<Row>,
-        disks: usize,
-        start: &[ColumnValue],
-        prices: Vec<f64>,
-        tuning: &Tuning,
-    ) -> Self {
-        let columns = start.iter().map(|used| used.column.index() + 1).max().unwrap_or(0);
-        let mut values = PerColumn::from(vec![0.0; columns]);
-        start.iter().for_each(|used| values[used.column] = used.value.max(0.0));
+    pub fn new(rows: &PerRow<Row>, budget: Budget, start: Iterate) -> Self {
+        debug_assert_eq!(start.prices.len(), rows.len());
+        let constraints = rows.iter_enumerated().filter(|(_, row)| !row.is_point());
         Self {
-            disks: disks as f64,
+            budget,
             weights: rows.iter().map(|row| row.weight.as_f64()).collect(),
-            current: PrimalDual { values, prices: prices.into() },
-            disk_price: 0.0,
-            balance: tuning.first_step_balance,
+            constraints: constraints.map(|(id, row)| (id, *row)).collect(),
+            current: start,
             steps: 0,
             covered: 0.0,
         }
-    }
-
-    /// The columns in use.
-    pub fn values(&self) -> Vec<ColumnValue> {
-        listed(&self.current.values).filter(|used| used.value > 0.0).collect()
-    }
-
-    pub fn prices(&self) -> &[f64] {
-        &self.current.prices.raw
     }
 
     /// The weight that the values cover.
@@ -74,140 +71,184 @@ impl FirstOrder {
         self.steps
     }
 
-    /// Keeps only these columns, in this order.
-    pub fn keep(&mut self, columns: &[ColumnId]) {
-        let value = |&column: &ColumnId| self.current.values.get(column).copied().unwrap_or(0.0);
-        self.current.values = columns.iter().map(value).collect();
-    }
-
-    /// Runs from one restart to the next.
-    pub fn run(&mut self, matrix: &Matrix, meter: &mut Meter) {
-        let Tuning { restart_share, ref restart_steps, .. } = *meter.tuning;
-        let count = (self.steps as f64 * restart_share) as usize;
-        let count = count.clamp(restart_steps.start, restart_steps.end);
-        self.current.values.resize(matrix.len(), 0.0);
-        let (lengths, start) = (self.step_lengths(matrix, meter.tuning), self.current.clone());
+    /// Takes so many steps, from one restart to the next.
+    pub fn run(&mut self, matrix: &Matrix, cuts: &Cuts, count: usize, meter: &mut Meter) {
+        self.current.fit(matrix, cuts);
+        let (lengths, start) =
+            (self.step_lengths(matrix, cuts, meter.tuning), self.current.clone());
         let (mut at, mut next) = (start.clone(), start.clone());
-        let (mut by_row, mut by_column) = (PerRow::new(), Vec::new());
-        for step in 0..count {
-            climb(matrix, &at, &lengths, &mut by_row, &mut by_column);
-            self.project(&by_column, &lengths.values.raw, &mut next.values.raw);
-            self.move_prices(matrix, &at, &lengths, &mut by_row, &mut next);
-            let pull = 1.0 / (step + 2) as f64;
-            reflect(&mut at.values.raw, &next.values.raw, &start.values.raw, pull);
-            reflect(&mut at.prices.raw, &next.prices.raw, &start.prices.raw, pull);
-            meter.spend(3 * self.weights.len() + 10 * matrix.len() + 2 * matrix.span_count());
+        let (by_row, by_column, climbed) = Default::default();
+        let mut step = Step { matrix, cuts, lengths, by_row, by_column, climbed };
+        let of_rows = if cuts.is_empty() { 3 } else { 6 } * self.weights.len();
+        let of_cuts = 20 * cuts.len() + 2 * cuts.entries();
+        for done in 0..count {
+            step.climb(&at, &mut next);
+            self.project(&step.climbed, &step.lengths.values.raw, &mut next);
+            step.cover(&at, &mut next);
+            self.move_prices(&at, &step, &mut next);
+            at.reflect(&next, &start, 1.0 / (done + 2) as f64);
+            meter.spend(of_rows + of_cuts + 10 * matrix.len() + 2 * matrix.span_count());
             if meter.control.should_stop() {
                 break;
             }
         }
         self.steps += count;
         meter.count(Counter::Pivots, count);
-        self.rebalance(&next, &lengths);
-        let coverage = values::coverage(matrix, listed(&next.values), self.weights.len());
-        self.covered = self.weights.iter().zip(coverage).map(|(w, held)| w * held.min(1.0)).sum();
+        next.rebalance(
+            &start,
+            &step.lengths,
+            if cuts.is_empty() { 1e-3 } else { meter.tuning.least_balance },
+        );
+        let coverage = values::coverage(matrix, next.used(), self.weights.len());
+        self.covered = self.weights.iter().zip(&coverage).map(|(w, held)| w * held.min(1.0)).sum();
         self.current = next;
+        self.current.fit(matrix, cuts);
     }
 
-    /// Pock and Chambolle's safe steps. A column's step grows with its value.
-    fn step_lengths(&self, matrix: &Matrix, tuning: &Tuning) -> PrimalDual {
-        let sizes: PerColumn<f64> =
-            self.current.values.iter().map(|value| value + tuning.idle_value).collect();
+    /// Pock and Chambolle's safe steps, for variables that are each scaled by about their size.
+    fn step_lengths(&self, matrix: &Matrix, cuts: &Cuts, tuning: &Tuning) -> Iterate {
+        let (sizes, balance) = (self.sizes(cuts, tuning), self.current.balance);
         let mut prefix = PerRow::new();
-        vectors::prefix_sums(&self.weights.raw, &mut prefix.raw);
-        let of_column = |(column, size): (ColumnId, &f64)| {
-            size / (self.balance * matrix[column].sum(&prefix).max(1.0))
+        vectors::prefix_sums(&sizes.prices.raw, &mut prefix.raw);
+        let mut crowds = Iterate {
+            values: vec![0.0; matrix.len() + 1].into(),
+            surpluses: sizes.prices.iter().take(sizes.surpluses.len()).copied().collect(),
+            prices: values::coverage(matrix, sizes.used(), self.weights.len()),
+            ..Iterate::default()
         };
-        let crowds = values::coverage(matrix, listed(&sizes), self.weights.len());
-        let of_row = |(weight, crowd): (&f64, f64)| self.balance * weight / crowd.max(1e-3);
-        PrimalDual {
-            values: sizes.iter_enumerated().map(of_column).collect(),
-            prices: self.weights.iter().zip(crowds).map(of_row).collect(),
+        vectors::add_scaled(&mut crowds.prices.raw, &sizes.surpluses.raw, 1.0);
+        let mut by_column = PerColumn::new();
+        vectors::prefix_sums(&sizes.values.raw, &mut by_column.raw);
+        for (cut, &size) in cuts.iter().zip(&sizes.cut_prices) {
+            cut.pairs.spread(size, &mut crowds.values);
+            cut.points.iter().for_each(|&point| crowds.surpluses[point] += size);
+            let surpluses: f64 = cut.points.iter().map(|&point| sizes.surpluses[point]).sum();
+            crowds.cut_prices.push(cut.pairs.sum(&by_column) + surpluses);
+        }
+        vectors::accumulate(&mut crowds.values.raw);
+        crowds.values.iter_mut().zip(matrix.iter()).for_each(|(it, rows)| *it += rows.sum(&prefix));
+
+        let over = |sizes: &[f64], crowds: &[f64], factor: f64| -> Vec<f64> {
+            sizes.iter().zip(crowds).map(|(size, crowd)| factor * size / crowd.max(1e-3)).collect()
+        };
+        Iterate {
+            values: over(&sizes.values.raw, &crowds.values.raw, 1.0 / balance).into(),
+            surpluses: over(&sizes.surpluses.raw, &crowds.surpluses.raw, 1.0 / balance).into(),
+            prices: over(&sizes.prices.raw, &crowds.prices.raw, balance).into(),
+            cut_prices: over(&sizes.cut_prices, &crowds.cut_prices, balance),
+            ..Iterate::default()
+        }
+    }
+
+    /// How far each variable is likely to move. One that is idle must not slow the others.
+    fn sizes(&self, cuts: &Cuts, tuning: &Tuning) -> Iterate {
+        let Iterate { values, surpluses, prices, cut_prices, disk_price, .. } = &self.current;
+        let heaviest = self.weights.iter().copied().fold(1.0, f64::max);
+        let disk_price = if *disk_price > 0.0 { *disk_price } else { heaviest };
+        let of_row = |(&weight, &price): (&f64, &f64)| {
+            let is_idle = price <= 0.0 || price >= weight;
+            weight.min(disk_price) * if is_idle { tuning.idle_price } else { 1.0 }
+        };
+        let mut rows: PerRow<f64> = self.weights.iter().zip(prices).map(of_row).collect();
+        self.constraints
+            .iter()
+            .for_each(|&(row, _)| rows[row] = tuning.constraint_share * disk_price);
+        let mut of_surpluses = PerRow::from(vec![0.0; surpluses.len()]);
+        let mut of_cuts = Vec::with_capacity(cuts.len());
+        for (cut, price) in cuts.iter().zip(cut_prices) {
+            let mut lightest = disk_price;
+            for &point in cut.points {
+                lightest = lightest.min(self.weights[point]);
+                of_surpluses[point] = tuning.surplus_size;
+            }
+            of_cuts.push(price + tuning.idle_cut * lightest);
+        }
+        Iterate {
+            values: values.iter().map(|value| value + tuning.idle_value).collect(),
+            surpluses: of_surpluses,
+            prices: rows,
+            cut_prices: of_cuts,
+            ..Iterate::default()
         }
     }
 
     /// Finds the price of a disk at which the values add up to the count, by Newton's method.
-    fn project(&mut self, climbed: &[f64], steps: &[f64], values: &mut [f64]) {
+    fn project(&self, climbed: &[f64], steps: &[f64], next: &mut Iterate) {
+        let Iterate { values, disk_price, .. } = next;
+        if let Budget::Price(price) = self.budget {
+            *disk_price = price;
+        }
         for _ in 0..50 {
-            let (mut sum, mut slope) = (0.0, 0.0);
-            for ((value, climbed), &step) in values.iter_mut().zip(climbed).zip(steps) {
-                let left = climbed - step * self.disk_price;
-                *value = if left > 0.0 { left } else { 0.0 };
-                sum += *value;
-                slope += step * f64::from(u8::from(left > 0.0));
-            }
-            let excess = sum - self.disks;
-            if excess.abs() < 1e-7 * self.disks || (excess < 0.0 && self.disk_price == 0.0) {
+            let (sum, slope) = vectors::cut_back(&mut values.raw, climbed, steps, *disk_price);
+            let Budget::Count(disks) = self.budget else { return };
+            let excess = sum - disks as f64;
+            if excess.abs() < 1e-7 * disks as f64 || (excess < 0.0 && *disk_price == 0.0) {
                 break;
             }
-            self.disk_price = (self.disk_price + excess / slope).max(0.0);
+            *disk_price = (*disk_price + excess / slope).max(0.0);
         }
     }
 
-    /// Sets the prices of `next` by the coverage of its values, taken one step further.
-    fn move_prices(
-        &self,
-        matrix: &Matrix,
-        at: &PrimalDual,
-        lengths: &PrimalDual,
-        coverage: &mut PerRow<f64>,
-        next: &mut PrimalDual,
-    ) {
-        coverage.raw.fill(0.0);
-        for ((column, new), old) in next.values.iter_enumerated().zip(&at.values) {
-            if 2.0 * new != *old {
-                matrix[column].spread(2.0 * new - old, coverage);
-            }
-        }
-        vectors::accumulate(&mut coverage.raw);
-        let rows = at.prices.iter().zip(&*coverage).zip(lengths.prices.iter().zip(&self.weights));
+    fn move_prices(&self, at: &Iterate, step: &Step, next: &mut Iterate) {
+        let (coverage, lengths) = (&step.by_row, &step.lengths.prices);
+        let rows = at.prices.iter().zip(coverage).zip(lengths.iter().zip(&self.weights));
         for (new, ((old, coverage), (step, &weight))) in next.prices.iter_mut().zip(rows) {
             let moved = old + step * (1.0 - coverage);
-            *new = if moved > weight {
-                weight
-            } else if moved > 0.0 {
-                moved
-            } else {
-                0.0
-            };
+            *new = if moved > weight { weight } else { vectors::positive(moved) };
         }
-    }
-
-    /// Lengthens the steps of whichever side has had the longer way to go.
-    fn rebalance(&mut self, next: &PrimalDual, lengths: &PrimalDual) {
-        let values = distance(&next.values.raw, &self.current.values.raw, &lengths.values.raw);
-        let prices = distance(&next.prices.raw, &self.current.prices.raw, &lengths.prices.raw);
-        if values > 0.0 && prices > 0.0 {
-            self.balance = (self.balance * (prices / values).sqrt()).clamp(1e-3, 1e3);
+        for &(id, row) in &self.constraints {
+            let moved = at.prices[id] + lengths[id] * (row.level as f64 - coverage[id]);
+            next.prices[id] = moved.clamp(row.above.as_f64(), row.below.as_f64());
         }
     }
 }
 
-fn listed(values: &PerColumn<f64>) -> impl Iterator<Item = ColumnValue> {
-    values.iter_enumerated().map(|(column, &value)| ColumnValue { column, value })
-}
-
-/// Sets `climbed` to each column's value after a step along its price.
-fn climb(
-    matrix: &Matrix,
-    at: &PrimalDual,
-    lengths: &PrimalDual,
-    prefix: &mut PerRow<f64>,
-    climbed: &mut Vec<f64>,
-) {
-    vectors::prefix_sums(&at.prices.raw, &mut prefix.raw);
-    let columns = matrix.iter().zip(&at.values).zip(&lengths.values);
-    climbed.clear();
-    climbed.extend(columns.map(|((rows, value), step)| value + step * rows.sum(prefix)));
-}
-
-fn reflect(at: &mut [f64], next: &[f64], start: &[f64], pull: f64) {
-    for (at, (next, start)) in at.iter_mut().zip(next.iter().zip(start)) {
-        *at = (1.0 - pull) * (2.0 * next - *at) + pull * start;
+impl Step<'_> {
+    /// Sets `climbed` to each column's value after a step along its price, and moves the surpluses.
+    fn climb(&mut self, at: &Iterate, next: &mut Iterate) {
+        let Self { matrix, cuts, lengths, by_row, by_column, climbed } = self;
+        by_column.clear();
+        by_column.resize(matrix.len() + 1, 0.0);
+        if !cuts.is_empty() {
+            next.surpluses.raw.copy_from_slice(&at.prices.raw);
+            at.charge_cuts(cuts, &mut next.surpluses, by_column);
+            let old = at.surpluses.iter().zip(&lengths.surpluses);
+            for (spare, (old, step)) in next.surpluses.iter_mut().zip(old) {
+                *spare = vectors::positive(old - step * *spare);
+            }
+        }
+        vectors::prefix_sums(&at.prices.raw, &mut by_row.raw);
+        let columns = matrix.iter().zip(&*by_column).zip(at.values.iter().zip(&lengths.values));
+        climbed.clear();
+        climbed.extend(
+            columns.map(|((rows, paid), (value, step))| value + step * (rows.sum(by_row) - paid)),
+        );
     }
-}
 
-/// In the norm that the step lengths define.
-fn distance(a: &[f64], b: &[f64], steps: &[f64]) -> f64 {
-    a.iter().zip(b).zip(steps).map(|((a, b), step)| (a - b) * (a - b) / step).sum::<f64>().sqrt()
+    /// Takes the values and the surpluses of `next` one step further. Sets `by_row` to the coverage
+    /// that the surpluses then leave, and moves the cuts' prices.
+    fn cover(&mut self, at: &Iterate, next: &mut Iterate) {
+        let Self { matrix, cuts, lengths, by_row, by_column, climbed } = self;
+        let further = |(new, old): (&f64, &f64)| 2.0 * new - old;
+        climbed.clear();
+        climbed.extend(next.values.iter().zip(&at.values).map(further));
+        by_row.raw.fill(0.0);
+        for (rows, &value) in matrix.iter().zip(&*climbed).filter(|(_, value)| **value != 0.0) {
+            rows.spread(value, by_row);
+        }
+        vectors::accumulate(&mut by_row.raw);
+        if cuts.is_empty() {
+            return;
+        }
+        vectors::prefix_sums(climbed, &mut by_column.raw);
+        climbed.clear();
+        climbed.extend(next.surpluses.iter().zip(&at.surpluses).map(further));
+        vectors::add_scaled(&mut by_row.raw, climbed, -1.0);
+        let old = at.cut_prices.iter().zip(&lengths.cut_prices);
+        for ((new, cut), (old, step)) in next.cut_prices.iter_mut().zip(cuts.iter()).zip(old) {
+            let surplus: f64 = cut.points.iter().map(|&point| climbed[usize::from(point)]).sum();
+            let excess = cut.pairs.sum(by_column) - cut.level() as f64 - surplus;
+            *new = vectors::positive(old + step * excess);
+        }
+    }
 }

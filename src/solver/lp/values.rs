@@ -6,6 +6,7 @@ use super::vectors;
 use crate::solver::base::ids::{ColumnId, PerRow};
 use crate::solver::base::matrix::Matrix;
 use crate::solver::base::spans::SpanSet;
+use crate::solver::control::Tuning;
 
 /// A solution is a list of these, and the columns that it leaves out are 0.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -17,6 +18,10 @@ pub struct ColumnValue {
 impl ColumnValue {
     pub fn new(column: ColumnId, value: f64) -> Self {
         Self { column, value }
+    }
+
+    pub fn is_fractional(&self, tuning: &Tuning) -> bool {
+        (self.value - self.value.round()).abs() >= tuning.integrality
     }
 }
 

@@ -24,6 +24,39 @@ vectorised! {
     }
 }
 
+vectorised! {
+    /// Mirrors `at` in `next`, and pulls it toward `start`.
+    reflect, reflect_plain, (at: &mut [f64], next: &[f64], start: &[f64], pull: f64) {
+        for (at, (next, start)) in at.iter_mut().zip(next.iter().zip(start)) {
+            *at = (1.0 - pull) * (2.0 * next - *at) + pull * start;
+        }
+    }
+}
+
+/// Sets each value to what is left after a step back at this price. Returns their sum, and how fast
+/// that falls as the price rises.
+pub fn cut_back(values: &mut [f64], climbed: &[f64], steps: &[f64], price: f64) -> (f64, f64) {
+    let (mut sums, mut slopes) = ([0.0; 4], [0.0; 4]);
+    let mut add = |values: &mut [f64], climbed: &[f64], steps: &[f64]| {
+        for (lane, value) in values.iter_mut().enumerate() {
+            *value = positive(climbed[lane] - steps[lane] * price);
+            sums[lane] += *value;
+            slopes[lane] += if *value > 0.0 { steps[lane] } else { 0.0 };
+        }
+    };
+    let (fours, rest) = values.as_chunks_mut::<4>();
+    let (climbed, steps) = (climbed.as_chunks::<4>(), steps.as_chunks::<4>());
+    fours.iter_mut().zip(climbed.0).zip(steps.0).for_each(|((it, a), b)| add(it, a, b));
+    add(rest, climbed.1, steps.1);
+    (sums.iter().sum(), slopes.iter().sum())
+}
+
+/// Unlike `max`, this takes one instruction.
+#[inline]
+pub fn positive(value: f64) -> f64 {
+    if value > 0.0 { value } else { 0.0 }
+}
+
 /// Turns differences into values. Four at a time, so that the additions need not wait in line.
 pub fn accumulate(values: &mut [f64]) {
     let (fours, rest) = values.as_chunks_mut::<4>();

@@ -17,8 +17,9 @@ use plan::{Outside, PartAim, Planner, Work};
 
 use super::base::amounts::Weight;
 use super::base::ids::PartId;
-use super::bound::knapsack::Allocation;
+use super::bound::knapsack::{self, Allocation};
 use super::control::{Backoff, Counter, Fork, Meter, Technique};
+use super::instance::answer::Answer;
 use super::instance::candidate::Placement;
 use super::one_disk::forest::Forest;
 use super::part::Part;
@@ -32,7 +33,7 @@ pub struct Neighbourhood {
 /// What to look for: `disks` disks that beat the incumbent.
 pub struct Query<'a> {
     pub disks: usize,
-    pub incumbent: &'a Placement,
+    pub incumbent: &'a Answer,
     /// The dual bound that is known already, and one for a disk fewer.
     pub dual_bound: Weight,
     pub bound_before: Weight,
@@ -58,6 +59,13 @@ impl Neighbourhood {
     pub fn lacks_room(&self) -> bool {
         self.floor_backoff.is_waiting
             || self.parts.by_id.values().flat_map(Part::waiting).count() > 0
+    }
+
+    /// A bound for each count of disks up to this one, from all that the parts have learnt.
+    pub fn bounds(&self, disks: usize, forest: &mut Forest) -> Vec<Weight> {
+        let outside = Outside::of(forest).curve(disks);
+        let parts = self.parts.by_id.values().map(|part| &part.curves.dual_bounds[..]);
+        knapsack::hull(&Vec::from_iter(parts.chain([&outside[..]])), disks)
     }
 
     /// Takes in every cell with a disk heavier than `floor`.
@@ -97,15 +105,13 @@ impl Neighbourhood {
 
     /// Joins the parts' incumbents, if that beats the answer so far. Returns the best weight.
     fn improve(&self, query: &Query, finding: &mut Finding) -> Weight {
-        let weight = finding.better.as_ref().unwrap_or(query.incumbent).weight;
+        let weight = finding.better.as_ref().map_or(query.incumbent.weight, |it| it.weight);
         let Some(better) = self.parts.best_incumbents(query.disks, weight) else { return weight };
         finding.better.insert(self.parts.join_incumbents(&better)).weight
     }
 
     fn planner(&self, query: &Query, cutoff: Weight, forest: &mut Forest) -> Planner<'_> {
-        let outside =
-            Outside { heaviest: forest.heaviest_outside(), total: forest.instance.reachable };
-        Planner { parts: &self.parts, outside, disks: query.disks, cutoff }
+        Planner { parts: &self.parts, outside: Outside::of(forest), disks: query.disks, cutoff }
     }
 
     /// One that sees nothing outside while the floor cannot fall.
@@ -194,7 +200,7 @@ impl Neighbourhood {
         let parts = self.parts.by_id.iter_mut();
         let work = parts.filter_map(|(id, part)| Some((part, by_part.remove(id)?))).collect();
         let limit = (meter.left() / aims.len().max(1) as u64).clamp(1, meter.tuning.part_turn);
-        let fork = Fork { limit, ticks_each: 100_000 };
+        let fork = Fork { limit, ticks_each: meter.tuning.worth_a_thread };
         meter.each(work, fork, |(part, aims), meter| task(part, &aims, meter))
     }
 }

@@ -9,6 +9,7 @@ use crate::solver::base::union_find::UnionFind;
 use crate::solver::bound::knapsack::{self, Allocation};
 use crate::solver::control::{Meter, Technique};
 use crate::solver::instance::Instance;
+use crate::solver::instance::answer::Answer;
 use crate::solver::instance::candidate::Placement;
 use crate::solver::one_disk::forest::{Admitted, Forest};
 use crate::solver::part::Part;
@@ -89,9 +90,9 @@ impl Parts {
     }
 
     /// Shows each part that is open in an allocation its own disks of an answer.
-    pub fn hand_down(&mut self, answer: &Placement, allocation: &Allocation, instance: &Instance) {
+    pub fn hand_down(&mut self, answer: &Answer, allocation: &Allocation, instance: &Instance) {
         let mut by_part: BTreeMap<PartId, Vec<_>> = BTreeMap::new();
-        for disk in &answer.disks {
+        for disk in answer.disks.from(0) {
             let cell = disk.points.first().and_then(|at| self.reached_by[at.start].checked_sub(1));
             if let Some(cell) = cell {
                 by_part.entry(self.groups.find(PartId::new(cell))).or_default().push(disk.clone());

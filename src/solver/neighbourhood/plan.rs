@@ -8,7 +8,8 @@ use super::parts::Parts;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::PartId;
 use crate::solver::bound::knapsack::{self, Allocation};
-use crate::solver::control::{Counter, Meter, Technique, Tuning};
+use crate::solver::control::{Meter, Technique, Tuning};
+use crate::solver::one_disk::forest::Forest;
 use crate::solver::part::Part;
 use crate::solver::part::curves::Aim;
 
@@ -29,6 +30,17 @@ pub enum Work {
 pub struct Outside {
     pub heaviest: Weight,
     pub total: Weight,
+}
+
+impl Outside {
+    pub fn of(forest: &mut Forest) -> Self {
+        Self { heaviest: forest.heaviest_outside(), total: forest.instance.reachable }
+    }
+
+    pub fn curve(&self, disks: usize) -> Vec<Weight> {
+        let next = |&last: &Weight| Some((last + self.heaviest).min(self.total));
+        std::iter::successors(Some(Weight::ZERO), next).take(disks + 1).collect()
+    }
 }
 
 /// Decides how to show that no `disks` disks cover more than `cutoff`.
@@ -57,9 +69,7 @@ impl Planner<'_> {
     }
 
     fn allocate(&self, parts: &[Cow<[Weight]>], meter: &mut Meter) -> Option<Allocation> {
-        let Outside { heaviest, total } = self.outside;
-        let outside: Vec<Weight> =
-            (0..=self.disks).map(|count| heaviest.scaled_up(1, count).min(total)).collect();
+        let outside = self.outside.curve(self.disks);
         let curves: Vec<&[Weight]> = parts.iter().map(|it| &**it).chain([&*outside]).collect();
         meter.spend(40 * curves.iter().map(|it| 4 + it.len().min(self.disks + 1)).sum::<usize>());
         knapsack::best_allocation(&curves, self.disks, self.cutoff)
@@ -82,9 +92,11 @@ impl Planner<'_> {
             part.curves.gap(disks).as_f64() / (part.effort_on(disks) + 1) as f64
         };
         aims.sort_by(|a, b| gap_per_tick(b).total_cmp(&gap_per_tick(a)));
-        aims.truncate(meter.tuning.side_by_side);
+        aims.truncate(
+            meter.tuning.side_by_side.max(aims.len() / meter.tuning.open_parts_per_search),
+        );
         if let Some(other) = aims.first().and_then(|first| self.other_count(first, meter.tuning)) {
-            meter.note(Technique::OtherAllocation, Counter::Nodes, 0);
+            meter.note(Technique::OtherAllocation);
             aims = vec![other];
         } else if let [only] = aims[..] {
             aims.extend(self.aim_after(only, meter));

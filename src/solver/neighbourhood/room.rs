@@ -4,14 +4,14 @@
 //! is available than it had. So each count is given up only a few times.
 
 use super::parts::Parts;
-use crate::solver::control::{Counter, Meter, Technique};
+use crate::solver::control::{Meter, Technique};
 use crate::solver::one_disk::forest::Forest;
 use crate::solver::part::Part;
 
 /// Frees some memory, if the parts hold any that they can do without.
 pub fn make(parts: &mut Parts, forest: &Forest, meter: &Meter) {
     let (memory, before) = (meter.memory(), meter.memory().used());
-    meter.note(Technique::MakingRoom, Counter::Nodes, 0);
+    meter.note(Technique::MakingRoom);
     drop_caches(parts, forest);
     let freed = before.saturating_sub(memory.used());
     if freed > memory.share_of_room(meter.tuning.tight_share) && !memory.is_tight() {

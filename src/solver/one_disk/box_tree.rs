@@ -25,7 +25,7 @@ use crate::solver::instance::candidate::Candidate;
 pub struct BoxTree {
     /// The points that the cell can reach. Prices come in this order.
     pub points: Vec<PointId>,
-    boxes: Boxes,
+    pub(super) boxes: Boxes,
     growth: Growth,
     charge: Charge,
 }
@@ -149,7 +149,7 @@ impl BoxTree {
     }
 
     /// The points of a hit: the cell's, less those lost on the way down.
-    pub fn points_of(&self, hit: Hit) -> Vec<Span<PointId>> {
+    fn points_of(&self, hit: Hit) -> Vec<Span<PointId>> {
         let mut lost = vec![0u8; self.points.len()];
         for Lane { of_box, lane } in self.path(hit) {
             let (points, masks) = self.boxes.losses(of_box);
@@ -169,7 +169,7 @@ impl BoxTree {
     }
 
     /// A key that sorts hits along a Z curve, so that near twins come together.
-    pub fn order_of(&self, hit: Hit) -> u128 {
+    pub(super) fn order_of(&self, hit: Hit) -> u128 {
         let quarters = self.path(hit).skip(1).map(|lane| u128::from(lane.lane));
         quarters.fold(u128::from(hit.lane.lane) << 125, |key, quarter| key >> 2 | quarter << 126)
     }

@@ -39,6 +39,10 @@ impl Best {
     pub fn exact_for(self, exact_effort: u64) -> Self {
         Self { exact_effort, ..self }
     }
+
+    pub fn has_loosened(&self) -> bool {
+        self.loosening > 0.0
+    }
 }
 
 impl Collector for Best {

@@ -12,9 +12,9 @@ use typed_index_collections::TiVec;
 
 use super::box_tree::BoxTree;
 use super::collect::Best;
+use super::nearby::{Nearby, Uncovered};
 use super::survey::Survey;
 use crate::geometry::grid::Cell;
-use crate::geometry::vector::Vector;
 use crate::model::answer::StopReason;
 use crate::solver::base::amounts::{Price, Weight};
 use crate::solver::base::ids::{CellId, PerPoint, PointId};
@@ -31,9 +31,12 @@ struct Root {
     heaviest: Weight,
     /// The heaviest disk found here.
     best: Option<Arc<Candidate>>,
+    /// Whether that was found in haste.
+    is_hasty: bool,
     /// No disk centred here adds more to the cover.
     gain: Weight,
     is_admitted: bool,
+    keeps_tree: bool,
     /// Only a cache: it grows again, the same, if it is dropped.
     tree: Mutex<Option<Box<BoxTree>>>,
 }
@@ -43,6 +46,8 @@ pub struct BestGain {
     pub disk: Option<Arc<Candidate>>,
     /// No disk adds more.
     pub bound: Weight,
+    /// The search was cut short for its effort.
+    pub is_hasty: bool,
 }
 
 /// A cell that has joined the neighbourhood.
@@ -61,10 +66,18 @@ struct Found {
     best: Option<(Weight, Arc<Candidate>)>,
     /// None of the cell's points was covered.
     is_untouched: bool,
+    is_hasty: bool,
 }
 
 /// Cells by a bound. An entry whose bound is no longer its cell's is skipped.
-type Queue = BinaryHeap<(Weight, Reverse<CellId>)>;
+type Queue = BinaryHeap<Entry>;
+
+type Entry = (Weight, Reverse<CellId>);
+
+/// What an entry must pass to have a higher bound than this.
+fn above(bound: Weight) -> Entry {
+    (bound, Reverse(CellId::default()))
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Order {
@@ -77,13 +90,17 @@ pub struct Forest<'a> {
     /// Cells that only the survey has seen.
     waiting: Survey,
     roots: TiVec<CellId, Root>,
-    origins: Vec<Vector>,
+    /// It takes in the roots only once a disk is removed.
+    nearby: Nearby,
     by_gain: Queue,
     /// The cells that are not yet admitted.
     by_weight: Queue,
     /// The share of the best weight by which a search may fall short.
     gap: f64,
-    exact_effort: u64,
+    /// Whether the search for one disk takes whatever effort it needs.
+    pub is_exact: bool,
+    /// How many cells that are not admitted have kept their trees.
+    spare_trees: usize,
     ticks_per_search: usize,
     charge: Charge,
 }
@@ -95,12 +112,13 @@ impl<'a> Forest<'a> {
             instance,
             waiting: Survey::new(instance)?,
             roots: TiVec::new(),
-            origins: Vec::new(),
+            nearby: Nearby::default(),
             by_gain: Queue::new(),
             by_weight: Queue::new(),
             gap: goal.gap * tuning.one_disk_gap_share,
             // Plain greed has no later search to make up for an inexact one.
-            exact_effort: if goal.greedy { u64::MAX } else { tuning.exact_cell_effort },
+            is_exact: goal.greedy,
+            spare_trees: 0,
             ticks_per_search: 0,
             charge: instance.control.memory.charge(0),
         })
@@ -141,34 +159,47 @@ impl<'a> Forest<'a> {
         self.top(Order::Weight).max(self.waiting.bound())
     }
 
-    /// The disk that adds most to the points whose count is 0.
+    /// The disk that adds most to the points whose count is 0. Of equal ones it is the first of the
+    /// first cell, whatever was searched before.
     pub fn best_gain(&mut self, counts: &PerPoint<u32>, meter: &mut Meter) -> BestGain {
-        let (mut best, mut disk, mut searched) = (Weight::ZERO, None, Vec::new());
-        let (began, mut size) = (meter.spent, 2);
+        let (mut best, mut disk, mut searched) = (above(Weight::ZERO), None, Vec::new());
+        let (began, mut size, mut is_hasty) = (meter.spent, 2, false);
         loop {
-            let batch = self.pop(Order::Gain, best + best.share(self.gap), size);
+            let to_beat =
+                if self.allows_gap() { above(best.0 + best.0.share(self.gap)) } else { best };
+            let batch = self.pop(Order::Gain, to_beat, size);
             if batch.is_empty() {
                 break;
             }
-            let is_open = |point| counts[point] == 0;
-            for found in self.search(&batch, self.look_ahead(best), is_open, meter) {
+            let mut threshold = self.look_ahead(best.0);
+            if threshold == best.0 && batch.iter().any(|&id| Reverse(id) > best.1) {
+                threshold -= Weight::UNIT;
+            }
+            for found in self.search(&batch, threshold, |point| counts[point] == 0, meter) {
                 let root = &mut self.roots[found.id];
                 root.gain = root.gain.min(found.bound);
-                if let Some((gain, candidate)) = found.best.filter(|(gain, _)| *gain > best) {
-                    (best, disk) = (gain, Some(candidate));
+                is_hasty |= found.is_hasty;
+                let entry = found.best.map(|(gain, disk)| ((gain, Reverse(found.id)), disk));
+                if let Some((entry, candidate)) = entry.filter(|(entry, _)| *entry > best) {
+                    (best, disk) = (entry, Some(candidate));
                 }
             }
             searched.extend(batch);
             if self.must_settle(size, meter.spent - began) && disk.is_some() {
+                is_hasty = true;
                 break;
             }
             size = self.batch_size().min(2 * size);
         }
-        if self.waiting.left_out > best + best.share(self.gap) {
+        if self.waiting.left_out > best.0 + best.0.share(self.gap) {
             meter.control.stop(StopReason::MemoryLimit);
         }
         self.by_gain.extend(searched.into_iter().map(|id| (self.roots[id].gain, Reverse(id))));
-        BestGain { disk, bound: self.top(Order::Gain).max(self.waiting.bound()) }
+        BestGain { disk, bound: self.top(Order::Gain).max(self.waiting.bound()), is_hasty }
+    }
+
+    fn exact_effort(&self) -> u64 {
+        if self.is_exact { u64::MAX } else { self.instance.control.tuning.exact_cell_effort }
     }
 
     /// Whether the search for one disk must make do with what it has.
@@ -176,21 +207,36 @@ impl<'a> Forest<'a> {
         let (control, tuning) = (self.instance.control, self.instance.control.tuning);
         let is_fair = batch_size >= tuning.cells_after_stop || spent > tuning.effort_after_stop;
         (control.should_stop_for_memory() && control.is_past_one_disk_grace() && is_fair)
-            || spent / tuning.exact_cells > self.exact_effort
+            || spent / tuning.exact_cells > self.exact_effort()
     }
 
-    /// Allows for `weight` that has just been uncovered in a disk at `at`.
-    pub fn uncover(&mut self, at: Option<Vector>, weight: Weight) {
-        let near = |origin: Vector| {
-            let (Some(at), Some(layout)) = (at, self.instance.layout()) else { return true };
-            layout.frame.metric.distance(at, origin)
-                <= 2.0 * (layout.radii.recount + layout.grid.side())
-        };
-        for ((id, root), &origin) in self.roots.iter_mut_enumerated().zip(&self.origins) {
-            if root.gain < root.heaviest && near(origin) {
+    /// Allows for weight that has just been uncovered.
+    pub fn uncover(&mut self, uncovered: &[Uncovered]) {
+        if uncovered.is_empty() {
+            return;
+        }
+        let Self { instance, roots, nearby, by_gain, .. } = self;
+        if let Some(layout) = instance.layout() {
+            let new = &roots.raw[nearby.len()..];
+            new.iter().for_each(|root| nearby.add(layout.grid.chart(root.cell).origin, layout));
+        }
+        let ids = roots.keys();
+        let mut raise = |id: CellId, weight: Weight| {
+            let root = &mut roots[id];
+            if root.gain < root.heaviest {
                 root.gain = root.heaviest.min(root.gain + weight);
-                self.by_gain.push((root.gain, Reverse(id)));
+                by_gain.push((root.gain, Reverse(id)));
             }
+        };
+        let mut anywhere = Weight::ZERO;
+        for &Uncovered { at, weight } in uncovered {
+            match at.zip(instance.layout()) {
+                Some((at, layout)) => nearby.around(at, layout).for_each(|id| raise(id, weight)),
+                None => anywhere += weight,
+            }
+        }
+        if anywhere > Weight::ZERO {
+            ids.for_each(|id| raise(id, anywhere));
         }
         // By now most entries are stale, and starting afresh costs no more than adding them did.
         if self.by_gain.len() > 4 * self.roots.len() {
@@ -200,13 +246,21 @@ impl<'a> Forest<'a> {
         self.account();
     }
 
+    /// Every cell that could hold a useful centre, in the grid's order. None if some found no room.
+    pub fn all_cells(&self) -> Option<Vec<Cell>> {
+        let seen = self.roots.iter().map(|root| root.cell);
+        let mut cells: Vec<Cell> = seen.chain(self.waiting.cells()).collect();
+        cells.sort_unstable();
+        (self.waiting.left_out == Weight::ZERO).then_some(cells)
+    }
+
     /// Hands over cells that may hold a disk heavier than `floor`: all, or at least `enough`, or as
     /// many as effort and memory allow.
     pub fn admit(&mut self, floor: Weight, enough: usize, meter: &mut Meter) -> Vec<Admitted> {
         let mut admitted = Vec::new();
         while admitted.len() < enough && !meter.memory().is_tight() && !meter.control.should_stop()
         {
-            let batch = self.pop(Order::Weight, floor, self.batch_size());
+            let batch = self.pop(Order::Weight, above(floor), self.batch_size());
             if batch.is_empty() {
                 break;
             }
@@ -263,16 +317,36 @@ impl<'a> Forest<'a> {
         let before = meter.spent;
         let found =
             meter.each(batch.to_vec(), Fork::unlimited(self.ticks_per_search), |id, meter| {
-                self.with_tree(id, meter, |tree, meter| {
+                let found = self.with_tree(id, meter, |tree, meter| {
                     self.search_cell(id, tree, threshold, &is_open, meter)
-                })
+                });
+                if !self.keeps_tree(&found) {
+                    *lock(&self.roots[id].tree) = None;
+                }
+                found
             });
         if !batch.is_empty() {
             self.ticks_per_search = (meter.spent - before) as usize / batch.len();
         }
-        found.iter().filter(|found| found.is_untouched).for_each(|found| self.keep_heaviest(found));
+        for found in &found {
+            let is_kept = lock(&self.roots[found.id].tree).is_some();
+            let was_kept = std::mem::replace(&mut self.roots[found.id].keeps_tree, is_kept);
+            self.spare_trees += usize::from(is_kept && !was_kept);
+            if found.is_untouched {
+                self.keep_heaviest(found);
+            }
+        }
         self.account();
         found
+    }
+
+    /// A cell without a good disk is seldom looked at again, and nor are most of thousands that tie.
+    fn keeps_tree(&self, found: &Found) -> bool {
+        let (root, tuning) = (&self.roots[found.id], self.instance.control.tuning);
+        let is_promising = found.best.is_some() || !found.is_untouched;
+        root.is_admitted
+            || root.keeps_tree
+            || (is_promising && self.spare_trees < tuning.spare_trees)
     }
 
     fn search_cell(
@@ -291,9 +365,11 @@ impl<'a> Forest<'a> {
         };
         let prices: Vec<Price> = tree.points.iter().map(price).collect();
         let (root, is_untouched) = (&self.roots[id], !prices.contains(&Price::ZERO));
-        if let Some(best) = root.best.clone().filter(|_| is_untouched) {
+        if let Some(best) =
+            root.best.clone().filter(|_| is_untouched && !(root.is_hasty && self.is_exact))
+        {
             let best = Some((self.instance.weigh(&best.points), best));
-            return Found { id, bound: root.heaviest, best, is_untouched };
+            return Found { id, bound: root.heaviest, best, is_untouched, is_hasty: root.is_hasty };
         }
         let likely = match threshold {
             Weight::ZERO => {
@@ -301,11 +377,12 @@ impl<'a> Forest<'a> {
             }
             _ => threshold.to_price(0),
         };
-        let mut best =
-            Best::above(threshold.to_price(0), likely.share(self.gap)).exact_for(self.exact_effort);
+        let mut best = Best::above(threshold.to_price(0), likely.share(self.gap))
+            .exact_for(self.exact_effort());
         let bound = to_weight(tree.search(&prices, &mut best, meter));
+        let is_hasty = best.has_loosened();
         let best = best.hit.map(|hit| (to_weight(hit.price), tree.candidate(hit, meter.memory())));
-        Found { id, bound, best, is_untouched }
+        Found { id, bound, best, is_untouched, is_hasty }
     }
 
     /// Keeps what a search over all of a cell's points has shown of its heaviest disk.
@@ -315,12 +392,9 @@ impl<'a> Forest<'a> {
             root.heaviest = found.bound;
             self.by_weight.push((root.heaviest, Reverse(found.id)));
         }
-        if root.best.is_none() && !self.instance.control.memory.is_tight() {
+        if (root.best.is_none() || root.is_hasty) && !self.instance.control.memory.is_tight() {
             root.best = found.best.as_ref().map(|(_, best)| Arc::clone(best));
-        }
-        if root.best.is_none() {
-            // Most cells end here, and are never looked at again.
-            *lock(&root.tree) = None;
+            root.is_hasty = found.is_hasty;
         }
     }
 
@@ -339,17 +413,16 @@ impl<'a> Forest<'a> {
     }
 
     /// Takes up to `count` of the highest cells above `threshold` out of a queue.
-    fn pop(&mut self, order: Order, threshold: Weight, count: usize) -> Vec<CellId> {
+    fn pop(&mut self, order: Order, threshold: Entry, count: usize) -> Vec<CellId> {
         let mut batch = Vec::new();
         while batch.len() < count {
             let top = self.top(order);
-            if self.waiting.highest() > top.max(threshold)
+            let queue = if order == Order::Gain { &mut self.by_gain } else { &mut self.by_weight };
+            if self.waiting.highest() > top.max(threshold.0)
                 && let Some((bound, cell)) = self.waiting.pop()
             {
                 self.add_root(cell, bound);
-            } else if top > threshold {
-                let queue =
-                    if order == Order::Gain { &mut self.by_gain } else { &mut self.by_weight };
+            } else if queue.peek().is_some_and(|&entry| entry > threshold) {
                 let id = queue.pop().map(|(_, Reverse(id))| id);
                 // A cell's entries for one bound are equal, so they come out together.
                 batch.extend(id.filter(|id| batch.last() != Some(id)));
@@ -362,17 +435,24 @@ impl<'a> Forest<'a> {
 
     fn add_root(&mut self, cell: Cell, bound: Weight) {
         let (best, tree) = Default::default();
-        let root = Root { cell, heaviest: bound, best, gain: bound, is_admitted: false, tree };
+        let root = Root {
+            cell,
+            heaviest: bound,
+            best,
+            is_hasty: false,
+            gain: bound,
+            is_admitted: false,
+            keeps_tree: false,
+            tree,
+        };
         let entry = (bound, Reverse(self.roots.push_and_get_key(root)));
         self.by_gain.push(entry);
         self.by_weight.push(entry);
-        let origin = self.instance.layout().map(|layout| layout.grid.chart(cell).origin);
-        self.origins.push(origin.unwrap_or_default());
     }
 
     fn account(&mut self) {
         let entries = self.by_gain.capacity() + self.by_weight.capacity();
         let queues = size_of::<(Weight, CellId)>() * entries;
-        self.charge.resize(vec_bytes(&self.roots.raw) + vec_bytes(&self.origins) + queues);
+        self.charge.resize(vec_bytes(&self.roots.raw) + self.nearby.bytes() + queues);
     }
 }

@@ -75,6 +75,11 @@ impl Survey {
         self.highest().max(self.left_out)
     }
 
+    /// Those that have not been popped, in no order.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.rows.iter().flatten().map(|&(_, cell)| cell)
+    }
+
     pub fn pop(&mut self) -> Option<Surveyed> {
         let (_, at) = self.tops.pop()?;
         let cell = self.rows[at].pop();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::solver::base::amounts::Weight;
 use crate::solver::bound::knapsack::{self, Allocation};
 use crate::solver::bound::lagrangian::LagrangianBound;
-use crate::solver::control::{Charge, Memory, vec_bytes};
+use crate::solver::control::{Charge, Control, vec_bytes};
 use crate::solver::instance::candidate::Placement;
 
 /// Find `disks` disks that cover more than `cutoff`, or prove that none do.
@@ -37,7 +37,7 @@ impl Curves {
         heaviest: Weight,
         total: Weight,
         most_disks: usize,
-        memory: &Memory,
+        Control { memory, tuning, .. }: &Control,
     ) -> Self {
         let (zero, incumbents, charge) =
             (vec![Weight::ZERO], vec![Arc::default()], memory.charge(0));
@@ -45,7 +45,14 @@ impl Curves {
         let mut merged = Self { dual_bounds, primal_bounds, incumbents, total, most_disks, charge };
         let join =
             |all: Vec<Weight>, one: &&Self| knapsack::join(&all, &one.dual_bounds, most_disks);
-        let joined = old.iter().fold(zero, join);
+        let most_placed = most_disks.min(old.iter().map(|one| one.primal_bounds.len() - 1).sum());
+        let joined = match most_disks > tuning.many_disks && old.len() > 1 {
+            true => knapsack::hull(
+                &Vec::from_iter(old.iter().map(|one| &one.dual_bounds[..])),
+                most_disks,
+            ),
+            false => old.iter().fold(zero, join),
+        };
         merged.extend(|disks, one_fewer| {
             (one_fewer + heaviest).max(joined[disks.min(joined.len() - 1)])
         });
@@ -55,7 +62,12 @@ impl Curves {
             return merged;
         }
         let curves: Vec<&[Weight]> = old.iter().map(|one| &one.primal_bounds[..]).collect();
-        for disks in 1..=most_disks.min(curves.iter().map(|curve| curve.len() - 1).sum()) {
+        // Each count's incumbent is a list of its own, so thousands cannot all have one.
+        for disks in (1..most_placed + 1)
+            .rev()
+            .step_by(most_placed.pow(2) / tuning.many_disks.pow(2) + 1)
+            .rev()
+        {
             if let Some(best) = knapsack::best_allocation(&curves, disks, merged.primal(disks)) {
                 merged.offer(Self::join_incumbents(old.iter().copied(), &best));
             }
@@ -130,7 +142,8 @@ impl Curves {
         self.charge.resize(held + vec_bytes(&self.dual_bounds) + 2 * vec_bytes(&self.incumbents));
     }
 
-    fn cap(&mut self, bound: impl Fn(usize) -> Weight) {
+    /// Lowers each count's bound to this one.
+    pub fn cap(&mut self, bound: impl Fn(usize) -> Weight) {
         let old = self.dual_bounds.iter_mut().enumerate();
         old.for_each(|(disks, old)| *old = bound(disks).min(*old));
         self.extend(|disks, _| bound(disks));

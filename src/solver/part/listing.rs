@@ -9,19 +9,22 @@ use std::sync::Arc;
 use typed_index_collections::TiVec;
 
 use super::curves::{Aim, Curves};
-use super::enumeration::{Enumerated, Enumeration, Place, Selection};
+use super::enumeration::{Enumeration, Selection};
 use super::relaxation::Relaxation;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{CandidateId, ColumnId, Id, PointId, RowId};
 use crate::solver::base::matrix::Matrix;
 use crate::solver::base::spans::{self, Span, SpanSet};
+use crate::solver::bound::lagrangian::LagrangianBound;
 use crate::solver::control::{
     Charge, Counter, Memory, Meter, NoRoom, Technique, Tuning, vec_bytes,
 };
+use crate::solver::cuts::CutStart;
 use crate::solver::instance::candidate::{Candidate, Placement};
 use crate::solver::lp::ColumnValue;
+use crate::solver::one_disk::enumerated::{Enumerated, Place};
 use crate::solver::pool::{MergedRows, Origin, Pool, dominance};
-use crate::solver::search::{Search, SearchTree};
+use crate::solver::search::{Search, SearchTree, Start};
 
 pub struct Listing {
     disks: usize,
@@ -29,13 +32,18 @@ pub struct Listing {
     /// With the pool's columns, these two give the candidates back.
     places: TiVec<CandidateId, Place>,
     merged_rows: MergedRows,
-    /// No answer with a disk that is not listed weighs more.
-    outside: Weight,
-    /// How many candidates the listing after it should have.
-    pub next_size: usize,
-    /// It is partial for lack of room, so no longer one will follow.
-    is_cramped: bool,
+    /// The bound on the answers that have a disk that is not listed.
+    outside: LagrangianBound,
+    pub sequel: Sequel,
     charge: Charge,
+}
+
+/// The listing that follows one whose search has ended.
+#[derive(Clone, Copy)]
+pub struct Sequel {
+    pub size: usize,
+    /// The first is partial for lack of room, so this one cannot be had.
+    lacks_room: bool,
 }
 
 impl Listing {
@@ -56,15 +64,18 @@ impl Listing {
         while allowed >= size.min(aim.disks) {
             let selection = source.select(wanted, allowed, meter);
             let is_partial = selection.threshold > wanted;
-            match Self::of_selection(source, selection, incumbent, meter) {
-                Ok(Some(listing)) if is_partial => {
-                    meter.note(Technique::PartialListing, Counter::Columns, selection.count);
-                    let next_size = allowed * meter.tuning.listing_growth;
-                    return Ok(Some(Self { next_size, is_cramped: allowed < size, ..listing }));
-                }
-                Ok(listing) => return Ok(listing.map(|whole| Self { next_size: size, ..whole })),
-                Err(NoRoom) => allowed = allowed.min(selection.count) / 2,
+            let next_size = if is_partial { allowed * meter.tuning.listing_growth } else { size };
+            let sequel = Sequel { size: next_size, lacks_room: is_partial && allowed < size };
+            let Ok(listing) = Self::of_selection(source, selection, sequel, incumbent, meter)
+            else {
+                allowed = allowed.min(selection.count) / 2;
+                continue;
+            };
+            if is_partial {
+                meter.note(Technique::PartialListing);
+                meter.count_for(Technique::PartialListing, Counter::Columns, selection.count);
             }
+            return Ok(listing);
         }
         Err(NoRoom)
     }
@@ -72,6 +83,7 @@ impl Listing {
     fn of_selection(
         source: &Enumeration,
         selection: Selection,
+        sequel: Sequel,
         incumbent: &Placement,
         meter: &mut Meter,
     ) -> Result<Option<Self>, NoRoom> {
@@ -88,9 +100,8 @@ impl Listing {
             charge: meter.charge(vec_bytes(&places.raw) + vec_bytes(&merged_rows.raw)),
             places,
             merged_rows,
-            outside: source.duals.bound.with_column_at(disks, selection.threshold),
-            next_size: selection.count,
-            is_cramped: false,
+            outside: source.duals.bound.with_column_at(selection.threshold),
+            sequel,
         }))
     }
 
@@ -100,7 +111,7 @@ impl Listing {
 
     /// Whether only a listing that there was no room for could lower the bound.
     pub fn needs_more_room(&self) -> bool {
-        self.is_cramped && self.search.dual_bound() <= self.outside
+        self.sequel.lacks_room && self.search.dual_bound() <= self.outside.at(self.disks)
     }
 
     pub fn bytes(&self) -> usize {
@@ -109,13 +120,17 @@ impl Listing {
 
     pub fn run(&mut self, cutoff: Weight, meter: &mut Meter) -> Result<(), NoRoom> {
         // Answers under `outside` prove nothing, and are left to the next listing if there is one.
-        let cutoff = if self.is_cramped { cutoff } else { cutoff.max(self.outside) };
+        let cutoff =
+            if self.sequel.lacks_room { cutoff } else { cutoff.max(self.outside.at(self.disks)) };
         meter.run(Technique::BranchAndBound, |meter| self.search.run(cutoff, meter))
     }
 
     /// Puts its bound and its incumbent into the curves of the part that has these points.
     pub fn record(&self, points: &[Span<PointId>], curves: &mut Curves, memory: &Memory) {
-        curves.bound_at(self.disks, self.search.dual_bound().max(self.outside));
+        curves.bound_at(self.disks, self.search.dual_bound().max(self.outside.at(self.disks)));
+        if let Some(line) = &self.search.tree.whole().line {
+            curves.cap(|disks| line.at(disks).max(self.outside.at(disks)));
+        }
         let incumbent = self.search.incumbent();
         if incumbent.weight > curves.primal(self.disks) {
             let disks = incumbent.candidates.iter().map(|&id| self.candidate(id, points, memory));
@@ -159,20 +174,15 @@ fn undominated(
     meter: &mut Meter,
 ) -> Result<Enumerated, NoRoom> {
     let Relaxation { numbering, master, .. } = source.relaxation;
-    let by_cell = source.write(selection, meter)?;
-    let spans = by_cell.iter().map(|cell| cell.matrix.span_count());
-    let spans: usize = spans.chain(incumbent.disks.iter().map(|disk| disk.points.len())).sum();
-    let columns = selection.count + incumbent.disks.len();
-    meter.memory().check_room_for(by_cell.iter().map(Enumerated::bytes).sum())?;
-    let mut all = Enumerated::with_capacity(columns, spans, meter);
-    for cell in by_cell {
-        cell.matrix.iter().for_each(|column| all.matrix.push_with(column, []));
-        all.places.extend(&cell.places);
-    }
+    let mut by_cell = source.write(selection, meter)?;
+    let spans = incumbent.disks.iter().map(|disk| disk.points.len()).sum();
+    let mut own = Enumerated::with_capacity(incumbent.disks.len(), spans, meter);
     for disk in &incumbent.disks {
-        all.matrix.push(numbering.rows_of(&disk.points));
-        all.places.push(Place { at: disk.at, site: disk.site });
+        own.matrix.push(numbering.ranks_of(&disk.points));
+        own.places.push(Place { at: disk.at, site: disk.site });
     }
+    by_cell.push(own);
+    let all = Enumerated::join(by_cell, meter)?;
 
     let (by_row, _charge) = all.transpose(master.rows.len(), meter)?;
     let kept = dominance::undominated(&all.matrix, &by_row, meter);
@@ -204,11 +214,17 @@ fn start_search(
             .for_each(|at| *start.entry(at).or_default() += value);
     }
     let start = start.into_iter().map(|(column, value)| ColumnValue { column, value }).collect();
-    let tree = SearchTree::new(pool, master.disks, source.duals.bound.at(master.disks), start);
+    let cuts = (!master.is_exact()).then(|| {
+        let prices = &source.duals.prices;
+        let of_rows = prices.of_rows.iter().map(|price| price.as_f64() / prices.unit());
+        CutStart::from_prices(of_rows.collect(), meter.tuning).merged(&merged_rows, pool.rows.len())
+    });
+    let bound = source.duals.bound.at(master.disks);
+    let tree = SearchTree::new(pool.into(), master.disks, bound, Start { values: start, cuts });
     let mut search = Search::new(tree, meter);
 
     let mut known: Matrix = Matrix::default();
-    incumbent.disks.iter().for_each(|disk| known.push(numbering.rows_of(&disk.points)));
+    incumbent.disks.iter().for_each(|disk| known.push(numbering.ranks_of(&disk.points)));
     search.suggest(&known.iter().filter_map(holder).collect::<Vec<_>>(), meter);
     Ok((search, merged_rows))
 }

@@ -5,13 +5,20 @@ use crate::solver::base::ids::{ColumnId, PerRow, RowId};
 use crate::solver::base::matrix::Matrix;
 use crate::solver::base::spans::{Numbering, Span, SpanSet};
 use crate::solver::bound::lagrangian::LagrangianBound;
+use crate::solver::bound::odd_sets::Cuts;
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Meter, Technique, Tuning};
-use crate::solver::lp::{ColumnValue, FirstOrder, Simplex};
+use crate::solver::lp::{Budget, ColumnValue, FirstOrder, Iterate, Simplex};
 
 enum Method {
     Simplex(Box<Simplex>),
-    FirstOrder(FirstOrder),
+    FirstOrder(Box<FirstOrder>),
+}
+
+impl Method {
+    fn first_order(rows: &PerRow<Row>, disks: usize, start: Iterate) -> Self {
+        Self::FirstOrder(Box::new(FirstOrder::new(rows, Budget::Count(disks), start)))
+    }
 }
 
 pub struct Master {
@@ -34,12 +41,12 @@ impl Master {
     ) -> Self {
         let spans = warm.columns.iter().map(|column| column.points.len()).sum();
         let mut matrix = Matrix::with_capacity(warm.columns.len(), spans);
-        warm.columns.iter().for_each(|column| matrix.push(numbering.rows_of(&column.points)));
-        let points = numbering.points().ids();
+        warm.columns.iter().for_each(|column| matrix.push(numbering.ranks_of(&column.points)));
+        let points = numbering.members().ids();
         // A basis tends to have about two columns for each disk.
         let method = if is_too_large(warm.values.len().max(2 * disks), &rows, tuning) {
             let prices = warm.prices_of(points, &rows);
-            Method::FirstOrder(FirstOrder::new(&rows, disks, &warm.values, prices, tuning))
+            Method::first_order(&rows, disks, Iterate::new(&warm.values, prices, tuning))
         } else {
             let names = points.map(usize::from);
             Method::Simplex(Box::new(Simplex::new(&rows, names, &matrix, disks, &warm.values)))
@@ -53,9 +60,8 @@ impl Master {
         if let Method::Simplex(lp) = method
             && is_too_large(lp.values().len(), rows, meter.tuning)
         {
-            let (values, prices) = (lp.values(), lp.prices().to_vec());
-            *method =
-                Method::FirstOrder(FirstOrder::new(rows, *disks, &values, prices, meter.tuning));
+            let start = Iterate::new(&lp.values(), lp.prices().to_vec(), meter.tuning);
+            *method = Method::first_order(rows, *disks, start);
         }
         match method {
             Method::Simplex(lp) => {
@@ -63,7 +69,11 @@ impl Master {
             }
             Method::FirstOrder(_) if meter.is_spent() => false,
             Method::FirstOrder(lp) => {
-                meter.run(Technique::FirstOrder, |meter| lp.run(matrix, meter));
+                let Tuning { restart_share, ref restart_steps, .. } = *meter.tuning;
+                let steps = (lp.steps() as f64 * restart_share) as usize;
+                let (steps, cuts) =
+                    (steps.clamp(restart_steps.start, restart_steps.end), Cuts::default());
+                meter.run(Technique::FirstOrder, |meter| lp.run(matrix, &cuts, steps, meter));
                 true
             }
         }
@@ -83,8 +93,8 @@ impl Master {
         match &self.method {
             Method::Simplex(lp) => found.any(|column| lp.would_take(column)),
             Method::FirstOrder(lp) => {
-                let disk_price = bound.estimate(1) - bound.estimate(0);
-                bound.estimate(self.disks) - lp.covered() > tuning.first_order_accuracy * disk_price
+                bound.estimate(self.disks) - lp.covered()
+                    > tuning.first_order_accuracy * bound.disk_price()
                     && lp.steps() < tuning.first_order_steps
             }
         }
@@ -94,14 +104,14 @@ impl Master {
     pub fn values(&self) -> Vec<ColumnValue> {
         match &self.method {
             Method::Simplex(lp) => lp.values(),
-            Method::FirstOrder(lp) => lp.values(),
+            Method::FirstOrder(lp) => lp.current.used().collect(),
         }
     }
 
     pub fn prices(&self) -> &[f64] {
         match &self.method {
             Method::Simplex(lp) => lp.prices(),
-            Method::FirstOrder(lp) => lp.prices(),
+            Method::FirstOrder(lp) => &lp.current.prices.raw,
         }
     }
 
@@ -120,7 +130,7 @@ impl Master {
             Method::Simplex(lp) => {
                 lp.renumber(|old| columns.partition_point(|&kept| kept < old).into())
             }
-            Method::FirstOrder(lp) => lp.keep(columns),
+            Method::FirstOrder(lp) => lp.current.keep(columns),
         }
     }
 

@@ -65,7 +65,7 @@ impl Part {
         let heaviest = new.iter().map(|cell| cell.heaviest).max().unwrap_or_default();
         let old_curves: Vec<&Curves> = old.iter().map(|part| &part.curves).collect();
         let (total, most_disks) = (instance.weigh(&points), most_disks.min(points.size()));
-        let mut curves = Curves::merge(&old_curves, heaviest, total, most_disks, memory);
+        let mut curves = Curves::merge(&old_curves, heaviest, total, most_disks, instance.control);
 
         let mut warm = WarmStart::join(old.iter_mut().map(|part| {
             part.keep_warm();
@@ -85,7 +85,8 @@ impl Part {
 
     /// Whether a count has a gap, and room to work on it.
     pub fn is_open(&self, disks: usize) -> bool {
-        self.curves.gap(disks) > Weight::ZERO && !self.waiting().any(|other| other == disks)
+        self.curves.gap(disks) > Weight::ZERO
+            && !self.backoffs.get(&disks).is_some_and(|it| it.is_waiting)
     }
 
     pub fn is_relaxed(&self, disks: usize) -> bool {
@@ -206,7 +207,7 @@ impl Part {
             return;
         }
         let first_size = Listing::first_size(aim.disks, meter.tuning);
-        let size = attempt.listing.take().map_or(first_size, |listing| listing.next_size);
+        let size = attempt.listing.take().map_or(first_size, |listing| listing.sequel.size);
         let Some(relaxation @ Relaxation { best: Some(duals), .. }) = self.relaxations.last()
         else {
             return;
@@ -227,8 +228,10 @@ impl Part {
 impl Part {
     /// Drops the LPs that can be solved again from the warm start in a few pivots.
     pub fn drop_finished_relaxations(&mut self) {
-        self.keep_warm();
-        self.relaxations.retain(|relaxation| !relaxation.is_finished);
+        if self.relaxations.iter().any(|relaxation| relaxation.is_finished) {
+            self.keep_warm();
+            self.relaxations.retain(|relaxation| !relaxation.is_finished);
+        }
     }
 
     /// The bytes of each of its LPs and listings, with their count of disks.

@@ -47,14 +47,14 @@ pub struct Pricer {
     /// A column for each cell of the part's list, with the rows that it can reach.
     reach: Matrix<ColumnId, RowId>,
     searched: Vec<Option<Searched>>,
-    ticks_per_search: usize,
+    pub ticks_per_search: usize,
 }
 
 impl Pricer {
     pub fn new(cells: &[Admitted], numbering: &Numbering) -> Self {
         let spans = cells.iter().map(|cell| cell.points.len()).sum();
         let mut reach = Matrix::with_capacity(cells.len(), spans);
-        cells.iter().for_each(|cell| reach.push(numbering.rows_of(&cell.points)));
+        cells.iter().for_each(|cell| reach.push(numbering.ranks_of(&cell.points)));
         Self { reach, searched: cells.iter().map(|_| None).collect(), ticks_per_search: 0 }
     }
 

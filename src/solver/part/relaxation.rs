@@ -85,7 +85,8 @@ impl Relaxation {
     }
 
     pub fn warm_start(&self) -> WarmStart {
-        let points = self.numbering.points().ids().zip(&self.master.rows).zip(self.master.prices());
+        let points =
+            self.numbering.members().ids().zip(&self.master.rows).zip(self.master.prices());
         let discounted = points.filter(|&((_, row), &price)| price < row.weight.as_f64());
         let prices = discounted.map(|((point, _), &price)| (point, price as f32)).collect();
         WarmStart { columns: self.columns.clone(), values: self.master.values(), prices }
@@ -101,7 +102,7 @@ impl Relaxation {
         for column in columns {
             let Some(left) = room.checked_sub(size_of_val(&*column.points)) else { break };
             if self.known.insert(hash(&column)) {
-                self.master.matrix.push(self.numbering.rows_of(&column.points));
+                self.master.matrix.push(self.numbering.ranks_of(&column.points));
                 self.columns.push(column);
                 room = left;
             }
@@ -144,8 +145,7 @@ impl Relaxation {
     }
 
     fn is_whole(&self, tuning: &Tuning) -> bool {
-        let is_whole = |value: f64| (value - value.round()).abs() < tuning.integrality;
-        self.master.values().iter().all(|used| is_whole(used.value))
+        !self.master.values().iter().any(|used| used.is_fractional(tuning))
     }
 
     fn round(&self, curves: &mut Curves, meter: &mut Meter) {

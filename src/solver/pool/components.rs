@@ -10,7 +10,7 @@ use crate::solver::control::Meter;
 /// A component goes by its first row.
 pub struct Components {
     pub columns: BTreeMap<RowId, Vec<ColumnId>>,
-    of_rows: PerRow<RowId>,
+    pub of_rows: PerRow<RowId>,
 }
 
 impl Components {
@@ -41,9 +41,5 @@ impl Components {
             }
         }
         Self { columns, of_rows }
-    }
-
-    pub fn rows_of(&self, component: RowId) -> impl Iterator<Item = RowId> {
-        self.of_rows.keys().filter(move |&row| self.of_rows[row] == component)
     }
 }

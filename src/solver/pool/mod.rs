@@ -11,7 +11,7 @@ use super::base::ids::{CandidateId, ColumnId, PerColumn, PerRow, RowId};
 use super::base::matrix::{Matrix, Transpose};
 use super::base::spans::Span;
 use super::bound::row::{self, Row};
-use super::control::{Counter, Meter, Technique, vec_bytes};
+use super::control::{Meter, Technique, vec_bytes};
 use crate::geometry::vector::Vector;
 
 /// What a column stands for, however often it is renumbered.
@@ -82,7 +82,7 @@ impl Pool {
             rank.push(merged.next_key());
         }
         if became.iter().flatten().count() > merged.len() {
-            meter.note(Technique::RowMerging, Counter::Columns, 0);
+            meter.note(Technique::RowMerging);
         }
         // A penalty need only outweigh the points that are left.
         let total = row::total_weight(&merged);
@@ -104,11 +104,11 @@ impl Pool {
         chosen: &[ColumnId],
         origin: impl Fn(ColumnId) -> Origin,
         meter: &mut Meter,
-    ) -> Self {
+    ) -> (Self, MergedRows) {
         let matrix = matrix.select(chosen);
         let by_row = matrix.transpose(rows.len());
         let _scratch = meter.charge(matrix.bytes() + by_row.bytes());
-        Self::new(rows, &matrix, &by_row, chosen.iter().copied().map(origin).collect(), meter).0
+        Self::new(rows, &matrix, &by_row, chosen.iter().copied().map(origin).collect(), meter)
     }
 
     pub fn column_of(&self, id: CandidateId) -> Option<ColumnId> {

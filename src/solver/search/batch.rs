@@ -7,7 +7,7 @@ use super::expand::Expansion;
 use super::node::{NodeId, NodeState, SubproblemId};
 use super::split;
 use super::tree::SearchTree;
-use crate::solver::control::{Counter, Fork, Meter, NoRoom};
+use crate::solver::control::{Charge, Counter, Fork, Meter, NoRoom};
 
 #[derive(Default)]
 pub struct Batch {
@@ -16,11 +16,28 @@ pub struct Batch {
     pub subproblems: Vec<SubproblemId>,
 }
 
+/// Runs batch after batch until the tree is closed or the effort is spent. `charge` is the tree's.
+pub fn run_all(
+    tree: &mut SearchTree,
+    charge: &mut Charge,
+    meter: &mut Meter,
+) -> Result<(), NoRoom> {
+    while !tree.whole().is_closed() && !meter.is_spent() {
+        Batch::best_of(tree, meter).run(tree, meter)?;
+        charge.resize(tree.bytes());
+    }
+    Ok(())
+}
+
 impl Batch {
     pub fn best_of(tree: &mut SearchTree, meter: &Meter) -> Self {
         let mut batch = Self::default();
         batch.pick(tree, tree.whole, meter);
         batch
+    }
+
+    pub fn is_lone(&self) -> bool {
+        self.nodes.len() == 1
     }
 
     /// Expands as many of its nodes as there is room for, and fails if that is none.
@@ -80,15 +97,18 @@ impl Batch {
                 branching_rows: tree.branching_rows(id),
                 dual_bound: tree.node(id).dual_bound,
                 standing: tree.subproblems[subproblem].standing.clone(),
+                line: None,
             };
             let children = expansion.run(open, meter);
             let charge = meter.charge(children.iter().map(|child| child.bytes()).sum());
-            (children, expansion.standing.incumbent, meter.spent, charge)
+            (children, expansion.standing.incumbent, expansion.line, meter.spent, charge)
         });
-        for (&id, (children, incumbent, effort, _)) in self.nodes.iter().zip(results) {
+        for (&id, (children, incumbent, line, effort, _)) in self.nodes.iter().zip(results) {
             let subproblem = tree.subproblem_of(id);
             tree.add_effort(subproblem, effort);
-            tree.subproblems[subproblem].standing.offer(incumbent);
+            let own = &mut tree.subproblems[subproblem];
+            own.standing.offer(incumbent);
+            own.line = line.or(own.line);
             for child in tree.replace(id, children) {
                 if matches!(tree.node(child).state, NodeState::Split(_)) {
                     split::refresh(tree, child, meter);

@@ -1,17 +1,22 @@
-//! Better answers for a subproblem whose proof is far off: anneal often, and recombine the results.
+//! Better answers for a subproblem whose proof is far off: search locally often, and recombine the results.
 //!
-//! Each run of annealing gets some stretches of the map right and others wrong. The disks of the
+//! Each run of weighting or annealing gets some stretches of the map right and others wrong. The disks of the
 //! best few runs make a small pool, whose exact search puts the right stretches together.
 
-use super::batch::Batch;
-use super::node::Standing;
+use fastrand::Rng;
+
+use super::batch;
+use super::node::{Standing, Start};
 use super::tree::SearchTree;
 use crate::solver::base::ids::{ColumnId, PerRow};
 use crate::solver::base::matrix::Transpose;
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Charge, Counter, Fork, Meter, Technique};
 use crate::solver::heuristics::anneal::{Annealing, Chain};
+use crate::solver::heuristics::patches::{self, Excerpt};
+use crate::solver::heuristics::scores::Scores;
 use crate::solver::heuristics::swaps::Swaps;
+use crate::solver::heuristics::weighting::Weighting;
 use crate::solver::lp::ColumnValue;
 use crate::solver::pool::{Choice, Pool};
 
@@ -21,6 +26,7 @@ pub struct Evolution {
     /// The best distinct answers, best first, each with its columns in order.
     population: Vec<Choice>,
     steps: u32,
+    random: Rng,
     _charge: Charge,
 }
 
@@ -36,7 +42,14 @@ impl Evolution {
         meter.spend(20 * by_row.span_count());
         let chains = (0..meter.tuning.chains).map(|seed| Chain::new(pool, seed, meter)).collect();
         let _charge = meter.charge(Self::bytes_for(pool, meter));
-        Self { by_row, chains, population: Vec::new(), steps: 0, _charge }
+        Self {
+            by_row,
+            chains,
+            population: Vec::new(),
+            steps: 0,
+            random: Rng::with_seed(0),
+            _charge,
+        }
     }
 
     /// Runs each chain once, and recombines.
@@ -50,17 +63,9 @@ impl Evolution {
             meter.count(Counter::Incumbents, standing.offer(pool.incumbent(choice)).into());
         };
         self.steps += 1;
-        let by_patches = self.steps.is_multiple_of(tuning.patch_every)
-            && start.columns.len() > tuning.patch_disks.end;
-        let technique = if by_patches { Technique::PatchAnnealing } else { Technique::Annealing };
-        let effort = effort / tuning.chains;
+        let (technique, effort) = (self.technique(pool, &start, meter), effort / tuning.chains);
         meter.run(technique, |meter| {
-            let chains = self.chains.iter_mut().collect();
-            let runs = meter.each(chains, Fork::spending(effort), |chain, meter| {
-                let annealing = Annealing::new(pool, &self.by_row, chain, &start.columns);
-                if by_patches { annealing.by_patches(meter) } else { annealing.whole(meter) }
-            });
-            for run in runs {
+            for run in self.run(technique, pool, &start.columns, effort, meter) {
                 offer(&run, meter);
                 self.admit(run, tuning.population);
             }
@@ -70,6 +75,72 @@ impl Evolution {
             let child = meter.within(effort, |meter| self.recombine(pool, &start, disks, meter));
             offer(&child, meter);
         });
+    }
+
+    /// A step of weighting costs a pass over a row's columns, so where those are many it is too slow.
+    fn technique(&self, pool: &Pool, start: &Choice, meter: &Meter) -> Technique {
+        let (tuning, disks) = (meter.tuning, start.columns.len());
+        let is_sparse = self.by_row.spans_per_set() <= tuning.weighting_spans;
+        let weighs = is_sparse && !self.steps.is_multiple_of(tuning.annealing_every);
+        let bytes = tuning.chains as usize * Scores::bytes_for(&pool.columns, &self.by_row, disks);
+        let fits = disks * pool.columns.len() <= tuning.largest_scores
+            && bytes <= meter.memory().available();
+        let by_patches =
+            self.steps.is_multiple_of(tuning.patch_every) && disks > tuning.patch_disks.end;
+        match weighs {
+            true if fits => Technique::Weighting,
+            true if disks > tuning.patch_disks.end => Technique::PatchWeighting,
+            _ if by_patches => Technique::PatchAnnealing,
+            _ => Technique::Annealing,
+        }
+    }
+
+    /// The answers of a technique, with this effort for each chain.
+    fn run(
+        &mut self,
+        technique: Technique,
+        pool: &Pool,
+        start: &[ColumnId],
+        effort: u64,
+        meter: &mut Meter,
+    ) -> Vec<Choice> {
+        let Self { by_row, chains, random, .. } = self;
+        if technique == Technique::PatchWeighting {
+            let improve = |part: &Excerpt, random, meter: &mut Meter| {
+                let before = Swaps::new(&part.rows, &part.matrix).complete(
+                    &part.disks,
+                    part.disks.len(),
+                    meter,
+                );
+                let after = Weighting::most_weight(
+                    &part.rows,
+                    &part.matrix,
+                    &part.by_row,
+                    &part.disks,
+                    random,
+                    meter,
+                );
+                (after.weight >= before.weight).then_some(after.columns)
+            };
+            let effort = effort * meter.tuning.chains;
+            let swept = meter.within(effort, |meter| {
+                patches::sweep(pool, by_row, start, random, improve, meter)
+            });
+            let choice = |it: Vec<_>| {
+                Swaps::new(&pool.rows, &pool.columns).complete(&it, start.len(), meter)
+            };
+            return Vec::from_iter(swept.map(choice));
+        }
+        let work = chains.iter_mut().map(|chain| (chain, random.fork())).collect();
+        meter.each(work, Fork::spending(effort), |(chain, random), meter| match technique {
+            Technique::Weighting => {
+                Weighting::most_weight(&pool.rows, &pool.columns, by_row, start, random, meter)
+            }
+            Technique::PatchAnnealing => {
+                Annealing::new(pool, by_row, chain, start).by_patches(meter)
+            }
+            _ => Annealing::new(pool, by_row, chain, start).whole(meter),
+        })
     }
 
     fn admit(&mut self, mut choice: Choice, most: usize) {
@@ -89,19 +160,17 @@ impl Evolution {
         columns.dedup();
         // The branching rows from above would only get in the way of a good guess.
         let rows: PerRow<Row> = pool.rows.iter().map(Row::without_constraint).collect();
-        let small = Pool::of_columns(&rows, &pool.columns, &columns, |at| pool.origins[at], meter);
+        let small =
+            Pool::of_columns(&rows, &pool.columns, &columns, |at| pool.origins[at], meter).0;
         let place = |column| columns.partition_point(|other| other < column).into();
-        let start = best.columns.iter().map(|at| ColumnValue::new(place(at), 1.0)).collect();
+        let values = best.columns.iter().map(|at| ColumnValue::new(place(at), 1.0)).collect();
 
-        let mut tree = SearchTree::new(small, disks, pool.total, start);
+        let mut tree =
+            SearchTree::new(small.into(), disks, pool.total, Start { values, cuts: None });
         tree.subproblems[tree.whole].raise_cutoff(best.weight);
+        // Without room, it makes do with what it has found.
         let mut charge = meter.charge(tree.bytes());
-        while !tree.whole().is_closed()
-            && !meter.is_spent()
-            && Batch::best_of(&mut tree, meter).run(&mut tree, meter).is_ok()
-        {
-            charge.resize(tree.bytes());
-        }
+        batch::run_all(&mut tree, &mut charge, meter).ok();
         let mut child = Swaps::new(&pool.rows, &pool.columns);
         let found = tree.whole().standing.incumbent.candidates.iter();
         found.filter_map(|&id| pool.column_of(id)).for_each(|column| child.add(column));

@@ -6,12 +6,14 @@
 //! repeated.
 
 mod batch;
+mod cutting;
 mod decompose;
 mod disjunctions;
 mod evolution;
 mod expand;
 mod node;
 mod node_matrix;
+mod pivoting;
 mod split;
 mod strong_branching;
 mod tree;
@@ -20,6 +22,7 @@ use std::collections::BTreeMap;
 
 use batch::Batch;
 use evolution::Evolution;
+pub use node::Start;
 use node::SubproblemId;
 pub use tree::SearchTree;
 
@@ -78,7 +81,10 @@ impl Search {
         self.tree.subproblems[self.tree.whole].raise_cutoff(cutoff);
         while !self.is_closed() && !meter.is_spent() {
             let before = self.dual_bound();
-            self.step(meter)?;
+            match self.step(meter) {
+                Err(NoRoom) if !self.evolutions.is_empty() => self.evolutions.clear(),
+                outcome => outcome?,
+            }
             debug_assert!(self.dual_bound() <= before.max(self.incumbent().weight));
             let subproblems = &self.tree.subproblems;
             let is_open = |id| subproblems.get(id).is_some_and(|each| !each.is_closed());
@@ -88,51 +94,62 @@ impl Search {
         Ok(())
     }
 
-    /// Expands the best nodes, unless a subproblem that they are in is owed a heuristic step.
+    /// Expands the best nodes. If a subproblem that they are in is owed a heuristic step, that runs
+    /// beside them, and so they go on for about as long.
     fn step(&mut self, meter: &mut Meter) -> Result<(), NoRoom> {
         let batch = Batch::best_of(&mut self.tree, meter);
-        let owed = |&id: &SubproblemId| Some((id, self.heuristic_effort_owed(id, meter)?));
-        if let Some((id, effort)) = batch.subproblems.iter().find_map(owed) {
-            self.evolve(id, effort, meter);
-            split::pass_up(&mut self.tree, &batch.subproblems, meter);
-            return Ok(());
+        let owed = |&id: &SubproblemId| Some((id, self.owed(id, batch.is_lone(), meter)?));
+        let Some((id, Owed { effort, branching })) = batch.subproblems.iter().find_map(owed) else {
+            return batch.run(&mut self.tree, meter);
+        };
+        let Self { tree, evolutions, charge } = self;
+        let (pool, mut standing) =
+            (tree.pool_of(id).clone(), tree.subproblems[id].standing.clone());
+        let (outcome, spent) = meter.both(
+            branching,
+            |meter| batch::run_all(tree, charge, meter),
+            |meter| {
+                let evolution =
+                    evolutions.entry(id).or_insert_with(|| Evolution::new(&pool, meter));
+                evolution.step(&pool, &mut standing, effort, meter);
+                meter.spent
+            },
+        );
+        if let Some(subproblem) = tree.subproblems.get_mut(id) {
+            subproblem.standing.offer(standing.incumbent);
+            subproblem.heuristic_effort += spent;
+            tree.add_effort(id, spent);
+            split::pass_up(tree, &Vec::from_iter(tree.lineage(id).into_iter().rev()), meter);
         }
-        match batch.run(&mut self.tree, meter) {
-            Err(NoRoom) if !self.evolutions.is_empty() => self.evolutions.clear(),
-            outcome => outcome?,
-        }
-        Ok(())
+        outcome
     }
 
-    /// The effort of a subproblem's next heuristic step, if branching has run that far ahead.
-    fn heuristic_effort_owed(&self, id: SubproblemId, meter: &Meter) -> Option<u64> {
+    /// A subproblem's next heuristic step, if branching has run far enough ahead. A lone node would
+    /// leave a thread idle.
+    fn owed(&self, id: SubproblemId, is_lone: bool, meter: &Meter) -> Option<Owed> {
         let (subproblem, pool) = (&self.tree.subproblems[id], self.tree.pool_of(id));
-        let Tuning { even_effort_gap, ref heuristic_effort, .. } = *meter.tuning;
+        let Tuning { even_effort_gap, ref heuristic_effort, lone_heuristic_effort, .. } =
+            *meter.tuning;
         let Tuning { annealing_growth, least_annealing, annealing_overhead, .. } = *meter.tuning;
         let (bound, standing) = (subproblem.dual_bound(), &subproblem.standing);
         let per_disk = bound.max(Weight::UNIT).as_f64() / standing.disks as f64;
         let gap = (bound - standing.cutoff).as_f64() / per_disk;
-        let ratio = (gap / even_effort_gap).powi(2);
-        let ratio = ratio.clamp(heuristic_effort.start, heuristic_effort.end);
+        let least = if is_lone { lone_heuristic_effort } else { heuristic_effort.start };
+        let ratio = (gap / even_effort_gap).powi(2).clamp(least, heuristic_effort.end);
 
         let (spent, columns) = (subproblem.heuristic_effort, pool.columns.len() as u64);
         let least = least_annealing * (columns + annealing_overhead);
         let effort = least.max((spent as f64 * annealing_growth) as u64);
-        let is_owed = (spent + effort) as f64 <= ratio * (subproblem.effort - spent) as f64;
+        let is_owed = (spent + effort / 2) as f64 <= ratio * (subproblem.effort - spent) as f64;
         let has_room = self.evolutions.contains_key(&id)
             || meter.memory().check_room_for(2 * Evolution::bytes_for(pool, meter)).is_ok();
-        (is_owed && has_room && !subproblem.is_closed()).then_some(effort)
+        let branching = (effort as f64 / ratio.max(1.0)) as u64;
+        (is_owed && has_room && !subproblem.is_closed()).then_some(Owed { effort, branching })
     }
+}
 
-    fn evolve(&mut self, id: SubproblemId, effort: u64, meter: &mut Meter) {
-        let (before, pool) = (meter.spent, self.tree.pool_of(id));
-        let mut standing = self.tree.subproblems[id].standing.clone();
-        let evolution = self.evolutions.entry(id).or_insert_with(|| Evolution::new(pool, meter));
-        evolution.step(pool, &mut standing, effort, meter);
-        let spent = meter.spent - before;
-        self.tree.add_effort(id, spent);
-        let subproblem = &mut self.tree.subproblems[id];
-        subproblem.standing = standing;
-        subproblem.heuristic_effort += spent;
-    }
+/// The effort of a heuristic step, and of the branching beside it.
+struct Owed {
+    effort: u64,
+    branching: u64,
 }

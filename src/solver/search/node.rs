@@ -1,15 +1,17 @@
 //! What the search tree is made of. All of it is plain data, apart from one cached LP.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use slotmap::new_key_type;
 
 use crate::solver::base::amounts::Weight;
-use crate::solver::base::ids::{ColumnId, Id};
+use crate::solver::base::ids::ColumnId;
 use crate::solver::base::spans::{self, Span};
 use crate::solver::bound::row::Row;
 use crate::solver::control::vec_bytes;
+use crate::solver::cuts::CutStart;
 use crate::solver::lp::{Basis, ColumnValue, Simplex};
 use crate::solver::pool::{Incumbent, Pool};
 
@@ -73,11 +75,60 @@ pub struct Open {
     pub columns: Vec<Span<ColumnId>>,
     /// Where its LP starts.
     pub values: Vec<ColumnValue>,
-    /// Set if the LP is solved. The values are then its basic ones.
+    pub method: Method,
+}
+
+/// How a node's LP is solved, and how far that has come.
+#[derive(Serialize, Deserialize)]
+pub enum Method {
+    Simplex(SimplexState),
+    Cuts(Box<CutState>),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct SimplexState {
+    /// Set if the LP is solved. The node's values are then its basic ones.
     pub basis: Option<Basis>,
+    /// Set in the root of a subproblem, which turns to cuts if its LP is very fractional.
+    pub may_cut: bool,
     /// An LP whose turn ended. Without it, the next turn starts from the values.
     #[serde(skip)]
     pub paused: Option<Box<Simplex>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct CutState {
+    pub start: CutStart,
+    /// The lowest bound after each of the node's rounds so far, before it is rounded down.
+    pub estimates: Vec<f64>,
+}
+
+/// Where the LPs of a pool start.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Start {
+    /// Any values of the columns that are likely to be near the LP's.
+    pub values: Vec<ColumnValue>,
+    /// Set if the pool is known to need cuts.
+    pub cuts: Option<CutStart>,
+}
+
+impl Method {
+    pub fn simplex(basis: Option<Basis>) -> Self {
+        Self::Simplex(SimplexState { basis, ..SimplexState::default() })
+    }
+
+    pub fn cuts(start: CutStart) -> Self {
+        Self::Cuts(Box::new(CutState { start, estimates: Vec::new() }))
+    }
+
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Simplex(SimplexState { basis, paused, .. }) => {
+                basis.as_ref().map_or(0, Basis::bytes) + paused.as_ref().map_or(0, |lp| lp.bytes())
+            }
+            Self::Cuts(state) => state.start.bytes() + vec_bytes(&state.estimates),
+        }
+    }
 }
 
 /// A node whose columns fall into components that share no row.
@@ -90,9 +141,8 @@ pub struct Split {
 
 #[derive(Serialize, Deserialize)]
 pub struct Component {
-    pub pool: Pool,
-    /// Where its LPs start.
-    pub values: Vec<ColumnValue>,
+    pub pool: Arc<Pool>,
+    pub start: Start,
     /// By count of disks.
     pub dual_bounds: Vec<Weight>,
     pub primal_bounds: Vec<Weight>,
@@ -102,9 +152,10 @@ pub struct Component {
 
 impl Node {
     /// All the answers of a pool.
-    pub fn root(pool: &Pool, dual_bound: Weight, values: Vec<ColumnValue>) -> Self {
-        let columns = ColumnId::first(pool.columns.len());
-        Self::new(dual_bound, NodeState::Open(Open::new(columns, values, None)))
+    pub fn root(pool: &Pool, dual_bound: Weight, Start { values, cuts }: Start) -> Self {
+        let simplex = Method::Simplex(SimplexState { may_cut: true, ..SimplexState::default() });
+        let open = Open::new(pool.columns.keys(), values, cuts.map_or(simplex, Method::cuts));
+        Self::new(dual_bound, NodeState::Open(open))
     }
 
     pub fn new(dual_bound: Weight, state: NodeState) -> Self {
@@ -114,13 +165,14 @@ impl Node {
     /// What it holds outside the arena.
     pub fn bytes(&self) -> usize {
         let state = match &self.state {
-            NodeState::Open(Open { columns, values, basis, paused }) => {
-                let lp = paused.as_ref().map_or(0, |lp| lp.bytes());
-                vec_bytes(columns) + vec_bytes(values) + basis.as_ref().map_or(0, Basis::bytes) + lp
+            NodeState::Open(Open { columns, values, method }) => {
+                vec_bytes(columns) + vec_bytes(values) + method.bytes()
             }
             NodeState::Split(Split { components, .. }) => {
                 let own = |one: &Component| {
-                    one.pool.bytes() + vec_bytes(&one.values) + 2 * vec_bytes(&one.dual_bounds)
+                    let cuts = one.start.cuts.as_ref().map_or(0, CutStart::bytes);
+                    let start = vec_bytes(&one.start.values) + cuts;
+                    one.pool.bytes() + start + 2 * vec_bytes(&one.dual_bounds)
                 };
                 vec_bytes(components) + components.iter().map(own).sum::<usize>()
             }
@@ -134,10 +186,10 @@ impl Open {
     pub fn new(
         columns: impl IntoIterator<Item = ColumnId>,
         values: Vec<ColumnValue>,
-        basis: Option<Basis>,
+        method: Method,
     ) -> Self {
         let mut columns = spans::from_sorted(columns);
         columns.shrink_to_fit();
-        Self { columns, values, basis, paused: None }
+        Self { columns, values, method }
     }
 }

@@ -1,13 +1,13 @@
-//! A node's own matrix, and what prices prove of it.
+//! A node's own matrix.
 
-use super::node::{BranchingRow, Standing};
-use crate::solver::base::amounts::Weight;
+use super::node::BranchingRow;
 use crate::solver::base::ids::{ColumnId, PerColumn, PerRow, RowId};
 use crate::solver::base::matrix::Matrix;
 use crate::solver::base::spans::SpanSet;
 use crate::solver::bound::lagrangian::Prices;
+use crate::solver::bound::priced::Priced;
 use crate::solver::bound::row::Row;
-use crate::solver::control::{Charge, Counter, Meter, Technique, vec_bytes};
+use crate::solver::control::{Charge, Meter, Tuning, vec_bytes};
 use crate::solver::lp::{ColumnValue, Simplex};
 use crate::solver::pool::Pool;
 
@@ -18,16 +18,6 @@ pub struct NodeMatrix {
     pub rows: PerRow<Row>,
     pub columns: Matrix,
     _charge: Charge,
-}
-
-/// What an LP's prices prove.
-pub struct Priced {
-    pub prices: Prices,
-    pub dual_bound: Weight,
-    /// The bound before it is rounded down.
-    pub estimate: f64,
-    /// The columns whose reduced costs let an answer above the cutoff use them.
-    pub unfixed: Vec<ColumnId>,
 }
 
 impl NodeMatrix {
@@ -61,6 +51,11 @@ impl NodeMatrix {
         Self { _charge: meter.charge(bytes + columns.bytes()), in_pool, rows, columns }
     }
 
+    /// Whether it has no room for another branching row.
+    pub fn is_full(&self, tuning: &Tuning) -> bool {
+        self.rows.iter().filter(|row| !row.is_point()).count() >= tuning.most_branching_rows
+    }
+
     /// Its number for one of the pool's columns, which it must have.
     pub fn place_of(&self, column: ColumnId) -> ColumnId {
         let place = self.in_pool.partition_point(|&other| other < column);
@@ -76,32 +71,17 @@ impl NodeMatrix {
         values.iter().map(|used| ColumnValue::new(self.in_pool[used.column], used.value)).collect()
     }
 
-    /// The bound of an LP's prices, and reduced-cost fixing by them. `rows` may differ from its own
-    /// in what they are worth.
-    pub fn price(
-        &self,
-        rows: &PerRow<Row>,
-        lp: &Simplex,
-        standing: &Standing,
-        meter: &mut Meter,
-    ) -> Priced {
-        meter.run(Technique::ReducedCostFixing, |meter| {
-            let prices = Prices::round(rows, lp.prices().iter().copied());
-            let of_columns = prices.of_columns(&self.columns);
-            let bound = prices.bound(rows, of_columns.iter().copied().max().unwrap_or_default());
-            let threshold = bound.threshold(standing.disks, standing.cutoff);
-            let unfixed: Vec<ColumnId> =
-                of_columns.keys().filter(|&column| of_columns[column] > threshold).collect();
-            meter.spend(8 * rows.len() + self.columns.span_count());
-            meter.count(Counter::Columns, of_columns.len() - unfixed.len());
-            let (dual_bound, estimate) = (bound.at(standing.disks), bound.estimate(standing.disks));
-            Priced { prices, dual_bound, estimate, unfixed }
-        })
+    /// What an LP's prices prove. `rows` may differ from its own in what they are worth.
+    pub fn price(&self, rows: &PerRow<Row>, lp: &Simplex, meter: &mut Meter) -> Priced {
+        let prices = Prices::round(rows, lp.prices().iter().copied());
+        let of_columns = prices.of_columns(&self.columns);
+        meter.spend(8 * rows.len() + self.columns.span_count());
+        Priced::new(rows, prices, of_columns)
     }
 
     /// The unfixed columns and those that the LP has in use, as the pool numbers them.
-    pub fn columns_left(&self, priced: &Priced, lp: &Simplex) -> PerColumn<ColumnId> {
-        let mut left = priced.unfixed.clone();
+    pub fn columns_left(&self, unfixed: &[ColumnId], lp: &Simplex) -> PerColumn<ColumnId> {
+        let mut left = unfixed.to_vec();
         left.extend(lp.values().into_iter().map(|used| used.column));
         left.sort();
         left.dedup();

@@ -56,9 +56,15 @@ pub fn pass_up(tree: &mut SearchTree, subproblems: &[SubproblemId], meter: &mut 
         let subproblem = &tree.subproblems[id];
         let Some(owner) = subproblem.owner else { continue };
         let (disks, dual_bound) = (subproblem.standing.disks, subproblem.dual_bound());
-        let weight = subproblem.standing.incumbent.weight;
+        let (weight, line) = (subproblem.standing.incumbent.weight, subproblem.line);
         let component = &mut tree.split_mut(owner.split).components[owner.component];
         component.dual_bounds[disks] = component.dual_bounds[disks].min(dual_bound);
+        if let Some(line) = line {
+            let bounds = component.dual_bounds.iter_mut().zip(&component.primal_bounds);
+            for (count, (bound, &found)) in bounds.enumerate() {
+                *bound = line.at(count).max(found).min(*bound);
+            }
+        }
         component.primal_bounds[disks..].iter_mut().for_each(|bound| *bound = weight.max(*bound));
         if changed.last() != Some(&owner.split) {
             changed.push(owner.split);

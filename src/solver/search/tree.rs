@@ -1,17 +1,20 @@
 //! The search tree: an arena of nodes, and a best-first queue of them for each subproblem.
 //!
 //! The first subproblem is the whole question. Each count of disks that is searched in a component
-//! of a split is another. The tree holds no pointers and no LP that it needs, so serde can write it
+//! of a split is another. The tree holds no links but its ids and no LP that it needs, so serde can write it
 //! out and read it back.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use slotmap::SlotMap;
 
-use super::node::{BranchingRow, Node, NodeId, NodeState, Open, Split, Standing, SubproblemId};
+use super::node::{
+    BranchingRow, Node, NodeId, NodeState, Open, Split, Standing, Start, SubproblemId,
+};
 use crate::solver::base::amounts::Weight;
-use crate::solver::lp::ColumnValue;
+use crate::solver::bound::lagrangian::LagrangianBound;
 use crate::solver::pool::{Incumbent, Pool};
 
 /// The highest goes first. Of equal bounds that is the newest, which dives to an answer.
@@ -54,6 +57,8 @@ pub struct Subproblem {
     /// All that was spent on it and below it, and the part of that which went to its heuristics.
     pub effort: u64,
     pub heuristic_effort: u64,
+    /// The bound that cuts have given over the whole pool. It holds for any count of disks.
+    pub line: Option<LagrangianBound>,
 }
 
 impl Subproblem {
@@ -80,7 +85,7 @@ impl Subproblem {
 
 #[derive(Serialize, Deserialize)]
 pub struct SearchTree {
-    pool: Pool,
+    pool: Arc<Pool>,
     pub whole: SubproblemId,
     pub subproblems: SlotMap<SubproblemId, Subproblem>,
     nodes: SlotMap<NodeId, LinkedNode>,
@@ -91,8 +96,7 @@ pub struct SearchTree {
 }
 
 impl SearchTree {
-    /// `start` is any values of the columns that are likely to be near the LP's.
-    pub fn new(pool: Pool, disks: usize, dual_bound: Weight, start: Vec<ColumnValue>) -> Self {
+    pub fn new(pool: Arc<Pool>, disks: usize, dual_bound: Weight, start: Start) -> Self {
         let root = Node::root(&pool, dual_bound, start);
         let (whole, subproblems, nodes) = Default::default();
         let mut tree = Self { pool, whole, subproblems, nodes, next_serial: 0, node_bytes: None };
@@ -104,7 +108,7 @@ impl SearchTree {
         &self.subproblems[self.whole]
     }
 
-    pub fn pool_of(&self, subproblem: SubproblemId) -> &Pool {
+    pub fn pool_of(&self, subproblem: SubproblemId) -> &Arc<Pool> {
         match self.subproblems[subproblem].owner {
             Some(Owner { split, component }) => &self.split(split).components[component].pool,
             None => &self.pool,
@@ -149,19 +153,21 @@ impl SearchTree {
         if let Some(&known) = component.subproblems.get(&disks) {
             return known;
         }
-        let (bound, start) = (component.dual_bounds[disks], component.values.clone());
+        let (bound, start) = (component.dual_bounds[disks], component.start.clone());
         let id = self.add_subproblem(Some(owner), disks, Node::root(&component.pool, bound, start));
         self.split_mut(owner.split).components[owner.component].subproblems.insert(disks, id);
         id
     }
 
-    /// Counts effort for a subproblem and for those that it is part of.
+    /// A subproblem, and then those that it is part of.
+    pub fn lineage(&self, id: SubproblemId) -> Vec<SubproblemId> {
+        let above =
+            |&id: &SubproblemId| Some(self.subproblem_of(self.subproblems[id].owner?.split));
+        std::iter::successors(Some(id), above).collect()
+    }
+
     pub fn add_effort(&mut self, subproblem: SubproblemId, effort: u64) {
-        let mut next = Some(subproblem);
-        while let Some(id) = next {
-            self.subproblems[id].effort += effort;
-            next = self.subproblems[id].owner.map(|owner| self.subproblem_of(owner.split));
-        }
+        self.lineage(subproblem).into_iter().for_each(|id| self.subproblems[id].effort += effort);
     }
 
     /// Takes an open node out of its queue, to be expanded. [`Self::replace`] must follow.
@@ -237,7 +243,8 @@ impl SearchTree {
     fn add_subproblem(&mut self, owner: Option<Owner>, disks: usize, root: Node) -> SubproblemId {
         let standing = Standing { disks, incumbent: Incumbent::default(), cutoff: Weight::ZERO };
         let queue = BTreeMap::new();
-        let subproblem = Subproblem { standing, owner, queue, effort: 0, heuristic_effort: 0 };
+        let subproblem =
+            Subproblem { standing, owner, queue, effort: 0, heuristic_effort: 0, line: None };
         let id = self.subproblems.insert(subproblem);
         self.insert(id, None, root);
         id

@@ -76,6 +76,7 @@ fn the_knapsack_finds_the_best_allocation_of_curves_that_are_not_concave() {
         );
         assert!(found.weight == best && found.counts.iter().sum::<usize>() <= count);
         assert_eq!(knapsack::best_allocation(&slices, count, best), None);
+        assert!(knapsack::hull(&slices, count).into_iter().max() >= Some(best));
     });
 }
 

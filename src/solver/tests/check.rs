@@ -86,8 +86,12 @@ impl Case {
             }
             Duration::from_micros(check)
         };
-        let host = Host { tuning, clock: &clock, cancel: &cancel, report: &report };
-        let solution = crate::solver::run(&self.problem(), options, host)?;
+        let solution = {
+            let report = Mutex::new(crate::solver::with_all_centres(report));
+            let report = |event| lock(&report)(event);
+            let host = Host { tuning, clock: &clock, cancel: &cancel, report: &report };
+            crate::solver::run(&self.problem(), options, host)?
+        };
         let (reports, claims) = (reports.into_inner().unwrap(), claims.into_inner().unwrap());
         Ok(Run { solution, reports, claims, checks: checks.into_inner() })
     }

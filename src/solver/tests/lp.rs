@@ -7,9 +7,10 @@ use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{ColumnId, Id, PerRow, RowId};
 use crate::solver::base::matrix::Matrix;
 use crate::solver::base::spans::{self, SpanSet};
+use crate::solver::bound::odd_sets::Cuts;
 use crate::solver::bound::row::{self, Row};
 use crate::solver::control::Meter;
-use crate::solver::lp::{ColumnValue, FirstOrder, Simplex};
+use crate::solver::lp::{Budget, ColumnValue, FirstOrder, Iterate, Simplex};
 
 /// Points, and then one idle row that holds about half of the columns.
 struct Programme {
@@ -114,10 +115,11 @@ fn the_first_order_method_nears_the_optimum() {
     for_tunings(20, |rng, tuning| {
         let programme = Programme::random(rng);
         let prices = programme.rows.iter().map(|row| row.weight.as_f64()).collect();
-        let mut lp = FirstOrder::new(&programme.rows, programme.disks, &[], prices, tuning);
+        let start = Iterate::new(&[], prices, tuning);
+        let mut lp = FirstOrder::new(&programme.rows, Budget::Count(programme.disks), start);
         while lp.steps() < 2000 {
-            with_meter(tuning, |meter| lp.run(&programme.matrix, meter));
+            with_meter(tuning, |meter| lp.run(&programme.matrix, &Cuts::default(), 100, meter));
         }
-        programme.assert_optimal(&lp.values(), lp.prices(), 1e-3);
+        programme.assert_optimal(&Vec::from_iter(lp.current.used()), &lp.current.prices.raw, 1e-3);
     });
 }

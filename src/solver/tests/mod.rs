@@ -7,12 +7,16 @@ mod brute_force;
 mod building_blocks;
 mod cases;
 mod check;
+mod covering;
+mod cuts;
 mod exactness;
 mod lp;
 mod memory;
 mod rounding;
 mod search;
+mod small_pool;
 mod stopping;
+mod weighting;
 
 use std::time::Duration;
 

@@ -10,7 +10,7 @@ use crate::solver::base::spans::{self, SpanSet};
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Meter, Tuning};
 use crate::solver::pool::{Origin, Pool};
-use crate::solver::search::{Search, SearchTree};
+use crate::solver::search::{Search, SearchTree, Start};
 
 /// One or two tangles of sets that can nearly cover their points, which makes the LP weak.
 struct Tangles {
@@ -53,10 +53,11 @@ impl Tangles {
                 .push(spans::from_sorted(RowId::first(64).filter(|at| set >> at.index() & 1 == 1)));
         }
         let origin = |column: ColumnId| Origin { id: column.index().into(), at: None };
-        let pool = Pool::of_columns(&rows, &matrix, &Vec::from_iter(matrix.keys()), origin, meter);
+        let pool =
+            Pool::of_columns(&rows, &matrix, &Vec::from_iter(matrix.keys()), origin, meter).0;
         assert!(pool.columns.iter().all(|column| column.size() <= 5));
         let total = pool.total;
-        Search::new(SearchTree::new(pool, self.disks, total, Vec::new()), meter)
+        Search::new(SearchTree::new(pool.into(), self.disks, total, Start::default()), meter)
     }
 
     /// Runs a search to its end, a step at a time, and holds it to the optimum at each.

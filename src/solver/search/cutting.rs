@@ -1,0 +1,127 @@
+//! A node whose LP has cuts. It adds them for as long as its bound falls, and only then branches.
+
+use super::decompose::{self, Decomposition};
+use super::disjunctions::{self, Disjunction};
+use super::expand::Expansion;
+use super::node::{CutState, Method, Node, NodeState};
+use super::node_matrix::NodeMatrix;
+use crate::solver::base::ids::ColumnId;
+use crate::solver::base::spans;
+use crate::solver::bound::priced::Priced;
+use crate::solver::bound::row::Row;
+use crate::solver::control::{Counter, Meter};
+use crate::solver::cuts::{CutStart, CuttingPlanes};
+use crate::solver::lp::{Budget, ColumnValue};
+
+/// Where a turn of rounds has left a node. Columns are numbered as in its matrix.
+struct Reached {
+    /// The prices with the lowest bound.
+    priced: Priced,
+    unfixed: Vec<ColumnId>,
+    values: Vec<ColumnValue>,
+    state: CutState,
+}
+
+impl Expansion<'_> {
+    pub(super) fn cut(
+        &mut self,
+        matrix: &NodeMatrix,
+        values: &[ColumnValue],
+        state: CutState,
+        meter: &mut Meter,
+    ) -> Vec<Node> {
+        let spans = matrix.columns.span_count() as u64;
+        let turn = meter.tuning.cut_turn.max(meter.tuning.cut_turn_per_span * spans);
+        let reached = meter.within(turn, |meter| self.take_turn(matrix, values, state, meter));
+        let Some(Reached { priced, unfixed, values, state }) = reached else { return Vec::new() };
+
+        let (is_stalled, tuning) = (self.is_stalled(&state.estimates, meter), meter.tuning);
+        if is_stalled || decompose::has_shrunk(self.pool, unfixed.len(), tuning) {
+            let cuts = Some(&state.start);
+            let decomposition = Decomposition { pool: self.pool, matrix, values: &values, cuts };
+            if let Some(split) = decomposition.split(&priced, &unfixed, self.standing.disks, meter)
+            {
+                return vec![self.child(NodeState::Split(split))];
+            }
+        }
+        let columns: Vec<ColumnId> = unfixed.iter().map(|&it| matrix.in_pool[it]).collect();
+        let values = matrix.values_in_pool(&values);
+        let is_small = columns.len() < tuning.cutting_columns;
+        if !is_stalled && !is_small {
+            // A root keeps all its columns, so that its bound holds for other counts too.
+            let columns = if self.line.is_some() { matrix.in_pool.raw.clone() } else { columns };
+            return vec![self.open(columns, values, Method::Cuts(Box::new(state)))];
+        }
+        let may_branch = !is_small && !matrix.is_full(tuning);
+        let proposed =
+            may_branch.then(|| disjunctions::propose(self.pool, &columns, &values, meter));
+        match proposed.iter().flatten().next() {
+            Some(disjunction) => self.branches(disjunction, &columns, &values, &state.start, meter),
+            // Inexact prices cannot close the last of a gap.
+            None => vec![self.open(columns, values, Method::simplex(None))],
+        }
+    }
+
+    /// None if the node is pruned.
+    fn take_turn(
+        &mut self,
+        matrix: &NodeMatrix,
+        values: &[ColumnValue],
+        CutState { start, mut estimates }: CutState,
+        meter: &mut Meter,
+    ) -> Option<Reached> {
+        let (NodeMatrix { rows, columns, .. }, disks) = (matrix, self.standing.disks);
+        let mut lp = CuttingPlanes::new(rows, columns, Budget::Count(disks), values, &start, meter);
+        let (mut best, mut left) = (None::<Priced>, spans::from_sorted(columns.keys()));
+        let priced = loop {
+            let priced = lp.round(estimates.len(), meter);
+            let estimate = priced.bound.estimate(disks);
+            let is_whole =
+                columns.len() == self.pool.columns.len() && self.branching_rows.is_empty();
+            if is_whole && self.line.is_none_or(|line| estimate < line.estimate(disks)) {
+                self.line = Some(priced.bound);
+            }
+            left = spans::intersection(&spans::from_sorted(self.fix(&priced, meter)?), &left);
+            estimates.push(estimates.last().map_or(estimate, |last| last.min(estimate)));
+            let lowest = best.take().filter(|it| it.bound.estimate(disks) < estimate);
+            let lowest = lowest.unwrap_or(priced);
+            if meter.is_spent() || self.is_stalled(&estimates, meter) {
+                break lowest;
+            }
+            best = Some(lowest);
+        };
+        let mut values = lp.values();
+        self.round(matrix, &values, lp.covered(), false, meter);
+        left = spans::intersection(&spans::from_sorted(self.fix(&priced, meter)?), &left);
+        let unfixed: Vec<ColumnId> = spans::SpanSet::ids(&left[..]).collect();
+        values.retain(|used| unfixed.binary_search(&used.column).is_ok());
+        let state = CutState { start: lp.save(), estimates };
+        (!unfixed.is_empty()).then_some(Reached { priced, unfixed, values, state })
+    }
+
+    /// Whether the later half of the rounds closed little of the gap that is left.
+    fn is_stalled(&self, estimates: &[f64], meter: &Meter) -> bool {
+        let Some(last) = estimates.last() else { return false };
+        let gap = last - self.standing.cutoff.as_f64() - 1.0;
+        estimates.len() >= meter.tuning.least_cut_rounds
+            && estimates[(estimates.len() - 1) / 2] - last <= meter.tuning.stall_share * gap
+    }
+
+    fn branches(
+        &self,
+        disjunction: &Disjunction,
+        columns: &[ColumnId],
+        values: &[ColumnValue],
+        start: &CutStart,
+        meter: &Meter,
+    ) -> Vec<Node> {
+        meter.note(disjunction.technique);
+        meter.count_for(disjunction.technique, Counter::Nodes, 2);
+        let (floor, penalty) = (disjunction.floor, self.pool.total);
+        let branch = |row| Node {
+            branching: Some(disjunction.with_row(row)),
+            ..self.open(columns.iter().copied(), values.to_vec(), Method::cuts(start.clone()))
+        };
+        vec![branch(Row::at_most(floor, penalty)), branch(Row::at_least(floor + 1, penalty))]
+    }
+}

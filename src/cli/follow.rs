@@ -8,7 +8,7 @@ use tonic::{Status, Streaming};
 use super::args::FollowArgs;
 use super::connect::Client;
 use super::error::{from_status, is_transient};
-use super::progress::SearchBar;
+use super::progress::{OnCtrlC, SearchBar};
 use super::{terminal, text};
 use crate::proto::{self, event::Kind};
 
@@ -25,6 +25,7 @@ pub async fn follow(
     job: &proto::Job,
     args: &FollowArgs,
     with_centres: bool,
+    on_ctrl_c: OnCtrlC,
     mut see: impl FnMut(&proto::Event, &SearchBar) -> anyhow::Result<()>,
 ) -> anyhow::Result<proto::Job> {
     let request = proto::WatchJobRequest {
@@ -33,7 +34,7 @@ pub async fn follow(
         omit_centres: !with_centres,
     };
     let mut watch = Watch { client: client.clone(), request, stream: None };
-    let bar = SearchBar::new(job);
+    let bar = SearchBar::new(job, on_ctrl_c);
     let mut outage: Option<Instant> = None;
     loop {
         let status = match watch.next().await {

@@ -10,6 +10,9 @@ use crate::proto::{self, Phase, event::Kind};
 
 const TICK: Duration = Duration::from_millis(200);
 
+/// After this long, a proof drags.
+const PATIENCE: Duration = Duration::from_secs(5);
+
 fn bar(length: Option<u64>, template: &str) -> ProgressBar {
     if !console::user_attended_stderr() {
         return ProgressBar::hidden();
@@ -29,26 +32,34 @@ pub fn upload(path: &Path, total_bytes: Option<u64>) -> ProgressBar {
     bar(total_bytes, template).with_message(format!("reading {}", printable(&name)))
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OnCtrlC {
+    /// It ends the job with its best answer.
+    Answers,
+    Quits,
+}
+
 /// Shows i of m, the best weight and the gap.
 pub struct SearchBar {
     bar: ProgressBar,
     /// 0 for a target without a cap.
     most_disks: u32,
+    on_ctrl_c: OnCtrlC,
 }
 
 impl SearchBar {
-    pub fn new(job: &proto::Job) -> Self {
+    pub fn new(job: &proto::Job, on_ctrl_c: OnCtrlC) -> Self {
         let problem = job.spec.as_ref().and_then(|spec| spec.problem.as_ref());
         let most_disks = problem.map_or(0, |problem| problem.disks);
         let bar = match most_disks {
-            0 => bar(None, "{spinner} {elapsed:>3}  {wide_msg}"),
-            most => bar(Some(most.into()), "{spinner} {elapsed:>3} [{bar:12}] {wide_msg}"),
+            0 => bar(None, "{spinner} {elapsed:>3}  {wide_msg}{prefix}"),
+            most => bar(Some(most.into()), "{spinner} {elapsed:>3} [{bar:12}] {wide_msg}{prefix}"),
         };
         if !bar.is_hidden() {
             bar.set_message("waiting for a worker");
             bar.enable_steady_tick(TICK);
         }
-        Self { bar, most_disks }
+        Self { bar, most_disks, on_ctrl_c }
     }
 
     pub fn show(&self, event: &proto::Event) {
@@ -67,6 +78,10 @@ impl SearchBar {
             Some(Kind::Finished(_)) => return self.bar.finish_and_clear(),
             None => return,
         };
+        if self.drags(event) {
+            // On a line of its own, since the bar's is cut to the terminal's width.
+            self.bar.set_prefix("\nCtrl-C gives the answer in hand.");
+        }
         let step = match self.most_disks {
             0 => count(disks.into(), "disk"),
             most => format!("{disks} of {}", count(most.into(), "disk")),
@@ -76,8 +91,33 @@ impl SearchBar {
         self.bar.set_message(format!("{doing}{step}: best {weight}, gap {gap}"));
     }
 
+    fn drags(&self, event: &proto::Event) -> bool {
+        let Some(Kind::Progress(now)) = &event.kind else { return false };
+        let elapsed = now.elapsed.and_then(|it| Duration::try_from(it).ok()).unwrap_or_default();
+        self.on_ctrl_c == OnCtrlC::Answers && now.phase() == Phase::Proving && elapsed >= PATIENCE
+    }
+
     /// Takes the bar off the screen while something else is printed.
     pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
         self.bar.suspend(print)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ctrl_c_is_offered_once_a_proof_drags_and_only_where_it_gives_an_answer() {
+        let is_offered = |on_ctrl_c, phase: Phase, seconds| {
+            let elapsed = Some(prost_types::Duration { seconds, nanos: 0 });
+            let progress = proto::Progress { phase: phase.into(), elapsed, ..Default::default() };
+            let event = proto::Event { kind: Some(Kind::Progress(progress)), ..Default::default() };
+            SearchBar::new(&proto::Job::default(), on_ctrl_c).drags(&event)
+        };
+        assert!(is_offered(OnCtrlC::Answers, Phase::Proving, 5));
+        assert!(!is_offered(OnCtrlC::Answers, Phase::Proving, 4));
+        assert!(!is_offered(OnCtrlC::Answers, Phase::Placing, 9));
+        assert!(!is_offered(OnCtrlC::Quits, Phase::Proving, 9));
     }
 }

@@ -6,6 +6,7 @@ use crate::cli::answer::{Answer, job_state};
 use crate::cli::args::{FollowArgs, OutputArgs, ResultArgs, SolveArgs, SubmitArgs};
 use crate::cli::connect::{self, Client};
 use crate::cli::error::bad_input;
+use crate::cli::progress::OnCtrlC;
 use crate::cli::follow::follow;
 use crate::cli::output;
 use crate::cli::sources::Sources;
@@ -37,7 +38,7 @@ pub async fn solve(args: SolveArgs) -> anyhow::Result<()> {
         terminal::note(&format!("Job {}", job.id));
     }
     let searching = ctrl_c.cancels(&client, &job.id);
-    let (job, history) = wait(&client, job, &args.output, &args.follow).await?;
+    let (job, history) = wait(&client, job, &args.output, &args.follow, OnCtrlC::Answers).await?;
     drop(searching);
     output::deliver(&client, &Answer::of(job, &sources)?, history, &sources, &args.output).await
 }
@@ -56,7 +57,7 @@ pub async fn result(args: ResultArgs) -> anyhow::Result<()> {
     if !is_finished(&job) {
         terminal::note(&format!("The job is {}; waiting for its answer.", job_state(&job)));
     }
-    let (job, history) = wait(&client, job, &args.output, &args.follow).await?;
+    let (job, history) = wait(&client, job, &args.output, &args.follow, OnCtrlC::Quits).await?;
     let sources = Sources::default();
     let answer = Answer::of(job, &sources)?;
     output::check_format(&args.output, answer.axes().is_some())?;
@@ -69,13 +70,14 @@ async fn wait(
     job: proto::Job,
     output: &OutputArgs,
     args: &FollowArgs,
+    on_ctrl_c: OnCtrlC,
 ) -> anyhow::Result<(proto::Job, History)> {
     let mut history = History::default();
     let with_centres = output.report.is_some();
     if job.solution.is_some() && is_finished(&job) && !with_centres {
         return Ok((job, history));
     }
-    let job = follow(client, &job, args, with_centres, |event, _| {
+    let job = follow(client, &job, args, with_centres, on_ctrl_c, |event, _| {
         if with_centres && let Some(Kind::Iteration(step)) = &event.kind {
             history.record(step.disks, &step.centres);
         }

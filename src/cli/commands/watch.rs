@@ -3,6 +3,7 @@
 use super::calls::get_job;
 use crate::cli::answer::Answer;
 use crate::cli::args::{ListFormat, WatchArgs};
+use crate::cli::progress::OnCtrlC;
 use crate::cli::follow::follow;
 use crate::cli::output::{job_json, summary};
 use crate::cli::sources::Sources;
@@ -15,7 +16,7 @@ pub async fn watch(args: WatchArgs) -> anyhow::Result<()> {
     let client = args.server.connect().await?;
     let job = get_job(&client, &args.id).await?;
     let with_centres = args.format == ListFormat::Json;
-    let job = follow(&client, &job, &args.follow, with_centres, |event, bar| {
+    let job = follow(&client, &job, &args.follow, with_centres, OnCtrlC::Quits, |event, bar| {
         let line = match args.format {
             ListFormat::Table => describe(event),
             ListFormat::Json => Some(job_json::event(event, &job).to_string()),

@@ -21,6 +21,7 @@ macro_rules! techniques {
 
 techniques! {
     GreedyStep = "greedy step",
+    Pattern = "repeated pattern",
     Floor = "floor",
     Knapsack = "knapsack",
     OtherAllocation = "other allocation",
@@ -29,6 +30,7 @@ techniques! {
     Pricing = "pricing",
     Listing = "listing",
     PartialListing = "partial listing",
+    Sampling = "sampling",
     Dominance = "dominance",
     RowMerging = "row merging",
     BranchAndBound = "branch and bound",
@@ -42,8 +44,6 @@ techniques! {
     ColumnBranching = "branching on a column",
     Split = "split",
     Rounding = "rounding and swaps",
-    Annealing = "annealing",
-    PatchAnnealing = "patch annealing",
     Weighting = "weighting",
     PatchWeighting = "patch weighting",
     Recombination = "recombination",
@@ -65,8 +65,13 @@ pub enum Counter {
     Effort,
 }
 
-#[derive(Default)]
 pub struct Counters([[AtomicU64; Counter::Effort as usize + 1]; Technique::NAMES.len()]);
+
+impl Default for Counters {
+    fn default() -> Self {
+        Self(std::array::from_fn(|_| Default::default()))
+    }
+}
 
 impl Counters {
     pub fn add(&self, technique: Technique, counter: Counter, amount: u64) {

@@ -77,9 +77,11 @@ table! {
 
     // One disk
 
-    /// This many cells outside the neighbourhood keep their trees. More are ties, as on a lattice,
-    /// or have so few points that a tree is soon grown again.
-    spare_trees: usize = 2048, stressed 4;
+    /// Cells outside the neighbourhood keep their trees up to these bytes. More are mostly ties, or
+    /// are looked at once.
+    spare_trees: usize = 128 << 20, stressed 20_000;
+    /// After this many cells in a row whose heaviest disks tie, the points are likely to repeat.
+    least_ties: usize = 16, stressed 1;
     /// A candidate is compared with this many before it as it is written. Its twins are among them.
     recent_twins: usize = 32, stressed 2;
     /// With more points near than this, a cell is hardly ever beside them all, so it is not asked.
@@ -103,6 +105,8 @@ table! {
     effort_after_stop: u64 = 1_000_000, stressed 2_000;
     /// A cell is searched this share below what is asked, so that it is not back at the next step.
     look_ahead: f64 = 0.0625;
+    /// But not if a search costs more than this. Such disks differ by less than that share.
+    look_ahead_effort: usize = 3_000_000;
     /// The share of `--gap` that one disk may give away. The rest is left for the LP's gap.
     one_disk_gap_share: f64 = 0.5;
     /// Before any disk is known, a cell's best is taken to hold this share of the weight in reach.
@@ -122,7 +126,7 @@ table! {
     floor_step: f64 = 0.125;
     /// A part that grows loses its searches. So before the first, the floor falls to this share of
     /// what the last disk adds, which is as low as it is likely to be needed.
-    floor_ahead: f64 = 0.5;
+    floor_ahead: f64 = 0.97;
     /// One fall of the floor admits this many cells, and the next number times those it has, so
     /// that a lattice of ties is not admitted whole before the knapsack has looked.
     least_admission: usize = 64;
@@ -133,8 +137,12 @@ table! {
     side_by_side: usize = 2;
     /// Where hundreds are open, one in this many is searched for each look at the knapsack.
     open_parts_per_search: usize = 4;
-    /// The effort on one count after which a proof seems far off, and other counts get some.
-    stubborn_effort: u64 = 1_000_000_000, stressed 20_000;
+    /// With many disks, LPs wait while their gaps are less than this share of the other parts'.
+    swaying_share: f64 = 0.3;
+    /// A part's count then strays from the answer's by this share at first, and next by twice that.
+    count_stride: f64 = 0.04, stressed 0.3;
+    /// The effort on a part after which a proof seems far off, and other counts get some.
+    stubborn_effort: u64 = 2_000_000_000, stressed 20_000;
     /// The incumbent's count then gets this many times the effort of the dual bound's.
     incumbent_count_effort: u64 = 4;
     /// The counts beside it get the root of this share of all effort times `stubborn_effort`. A
@@ -153,7 +161,9 @@ table! {
     gap_slack: f64 = 0.8;
     /// Branch and bound solves the LP exactly. So the rounds end once the dual bound is this near
     /// the LP's value, as a share of the gap that would remain.
-    tailing_off: f64 = 0.1;
+    tailing_off: f64 = 0.2;
+    /// The first-order method also ends within this share of the gap of all parts together.
+    rough_tailing_off: f64 = 0.015;
     /// Inexact prices leave this share of the columns in use too high, and new ones need not beat those.
     overpriced_share: f64 = 0.25;
     /// The simplex method keeps this many columns and one for each cell, to spare pricing rounds.
@@ -161,16 +171,16 @@ table! {
     /// It also keeps this many for each one in use, since they tend to come back.
     simplex_columns_kept: f64 = 4.0;
     /// The first-order method pays for every column at every step, so it keeps fewer.
-    first_order_columns_kept: f64 = 1.5;
+    first_order_columns_kept: f64 = 2.5;
     /// Columns are dropped once they are this many times those kept, so that it is seldom done.
     column_excess: f64 = 1.5;
 
     // Linear programmes
 
     /// A pivot costs the square of the basis. Past this size the first-order method is faster.
-    largest_basis: usize = 150, stressed 12;
+    largest_basis: usize = 80, stressed 12;
     /// Unless that square is less than this many times the rows: then the rows are what costs.
-    basis_entries_per_row: usize = 4;
+    basis_entries_per_row: usize = 2;
     /// A value this near a whole number is taken for one. The perturbation moves it less.
     integrality: f64 = 0.01;
     /// Partial pricing: this many of the best columns are priced again in place of all.
@@ -191,13 +201,15 @@ table! {
     inversion_pivots_per_column: usize = 4, stressed 1;
     /// The first-order method stops at a gap of this share of a disk's price. The listing is then
     /// short, and the simplex method finishes sooner on that.
-    first_order_accuracy: f64 = 0.02;
+    first_order_accuracy: f64 = 0.05;
     /// Nor does it go on for more steps than this, since it gains ever less.
-    first_order_steps: usize = 10_000;
+    first_order_steps: usize = 4000;
+    /// Each doubling of a stubborn count's effort makes it four times as exact, this many times.
+    most_tightenings: u32 = 2;
     /// A run between restarts is this share of the steps so far, since later progress is slower.
     restart_share: f64 = 0.125;
     /// A shorter run hardly moves, and a longer one keeps new columns waiting.
-    restart_steps: Range<usize> = 40..1000;
+    restart_steps: Range<usize> = 40..100;
     /// The prices' steps against the columns' at the start. It adapts from there.
     first_step_balance: f64 = 0.3;
     /// With cuts it stays above this. Each round moves the values far, which would stall the prices.
@@ -220,17 +232,21 @@ table! {
     /// With fewer columns left than this, a node goes back to the simplex method, which is exact.
     cutting_columns: usize = 100, stressed 8;
     /// The steps between two rounds of cuts. Rough values give good cuts already.
-    cut_steps: usize = 100, stressed 20;
+    cut_steps: usize = 70, stressed 20;
     /// Each round takes this many more, since the later cuts are broken by less.
     cut_step_growth: usize = 4;
     /// A node's rounds run this long before the search may turn to something else.
-    cut_turn: u64 = 50_000_000, stressed 100_000;
+    cut_turn: u64 = 10_000_000, stressed 100_000;
     /// And this long for each span of its matrix, so that setting up is a small part of the turn.
-    cut_turn_per_span: u64 = 400, stressed 0;
+    cut_turn_per_span: u64 = 600, stressed 0;
     /// A node has this many rounds before it may branch, since the first ones swing.
     least_cut_rounds: usize = 6, stressed 2;
+    /// A root has at least this many for each disk, since its cuts serve the whole tree.
+    root_rounds_per_disk: f64 = 0.3;
     /// It branches once the later half of its rounds closed less than this share of the gap left.
-    stall_share: f64 = 0.1;
+    stall_share: f64 = 1.5;
+    /// And less than this many disks' weights over the square of their count, as trees grow fast with it.
+    branching_gain: f64 = 20.0;
     /// The repair lowers every column's price to that which this share of those in use are under.
     repair_rank: f64 = 0.2;
     /// A cut goes after this many rounds without a price. Sooner, and it is often found again.
@@ -273,15 +289,31 @@ table! {
     /// A short first listing often holds the best answer, which narrows the next.
     first_listing: usize = 500, stressed 24;
     /// But each listing solves its LP afresh, so it is longer by this many for each pair of disks.
-    listed_per_pair: usize = 10, stressed 0;
+    listed_per_pair: usize = 18, stressed 0;
     /// Disks beyond this many do not lengthen it, or it would not be short.
-    most_paired_disks: usize = 100;
+    most_paired_disks: usize = 60;
     /// Each listing is this many times the one before, so that the earlier ones cost little.
     listing_growth: usize = 6;
     /// A cell lists at most this many times its even share, which bounds the memory of counting.
     cell_listing_excess: usize = 16;
     /// And this many besides, since that share may be none.
     least_cell_listing: usize = 8;
+    /// A listing that can close less than this share of the gap has too few disks for good answers.
+    sampling_share: f64 = 0.5;
+    /// A count is then sampled once it has had this effort, since longer listings prove most sooner.
+    sampling_effort: u64 = 800_000_000, stressed 10_000;
+    /// Its samples get this many times the effort of its listings.
+    sample_turns: u64 = 4;
+    /// A sample has the best disk of each box. A box's radius is in this range, in radii of a disk.
+    sample_boxes: Range<f64> = 0.015..0.1, stressed 0.3..0.6;
+    /// It is this share of its distance from the incumbent's disks, so that those can move a little.
+    sample_grading: f64 = 0.12;
+    /// A box's best may fall short by this share of a disk's price, which halves its search.
+    sample_slack: f64 = 0.002;
+    /// Disks that are priced this share below the best are hardly ever in a good answer.
+    sample_depth: f64 = 0.1;
+    /// A sample is drawn anew round a better incumbent, once it has had this many times its cost.
+    sample_life: u64 = 5;
 
     // Branch and bound
 
@@ -321,7 +353,9 @@ table! {
     least_reduction: f64 = 0.01;
     /// A piece's turn is at least this long for each span of its matrix, to pay for the setting up.
     cover_turn_per_span: u64 = 300;
-    /// The proof gets the weighting search's effort over the square of the gap, but at least this share.
+    /// At a gap of this many disks the proof gets as much effort as the weighting search.
+    even_proof_gap: f64 = 2.0;
+    /// Its share falls with the square of the gap, down to this.
     least_proof_share: f64 = 0.1;
 
     // Heuristics
@@ -332,42 +366,25 @@ table! {
     /// effort grows with its square, since the wider the gap, the less likely a proof.
     even_effort_gap: f64 = 0.1;
     /// The least and the most that they get, against branching's. Neither may starve.
-    heuristic_effort: Range<f64> = 0.2..8.0;
-    /// The least beside a lone node, which would leave a second thread idle.
-    lone_heuristic_effort: f64 = 0.5;
-    /// The shortest annealing that is worth its setting up, for each column of the pool.
-    least_annealing: u64 = 10_000, stressed 500;
+    heuristic_effort: Range<f64> = 0.2..1.5;
+    /// In a sample, whose branching is only a guide to the rounding.
+    sample_heuristic_effort: f64 = 3.0;
+    /// There they also have this many of the shortest runs before the first node's long turn.
+    sample_head_start: u64 = 6;
+    /// The shortest run of local search that is worth its setting up, for each column of the pool.
+    least_run: u64 = 5000, stressed 500;
     /// The setting up also costs as much as this many columns.
-    annealing_overhead: u64 = 200;
-    /// A run gets this share of all annealing so far, since slower cooling finds better answers.
-    annealing_growth: f64 = 0.125;
+    run_overhead: u64 = 200;
+    /// A run gets this share of all so far. Many short ones give the recombination most to work with.
+    run_growth: f64 = 0.015;
     /// How many runs go side by side, however many threads there are.
     chains: u64 = 2;
-    /// The first temperature, as a share of a disk's weight. The low end keeps the answer's layout,
-    /// and the high end melts it.
-    hot: Range<f64> = 0.01..0.035;
-    /// The last temperature, below which nothing moves.
-    cold: f64 = 0.0012;
-    /// The effort at each temperature, which makes the power that sets it cheap.
-    stage_effort: u64 = 30_000;
-    /// How many columns a disk may shift to. Their differences are kept, so this sets the memory.
-    shifts: usize = 24;
-    /// They are among this share of the overlapping columns. Longer shifts are hardly ever accepted.
-    near_share: f64 = 0.1;
-    /// One move in this many takes a disk anywhere, so that disks can leave a crowded stretch.
-    jump_every: u32 = 64;
-    /// One run in this many anneals patch by patch, which pays where the disks are many.
+    /// One run in this many goes patch by patch, which pays where the disks are many.
     patch_every: u32 = 3;
     /// How many disks a patch has: enough to change their layout, and few enough to get right.
-    patch_disks: Range<usize> = 10..32, stressed 1..3;
-    /// A patch's first temperature. The disks round it hold it, so it starts lower.
-    patch_hot: Range<f64> = 0.005..0.03;
-    /// A patch's effort for each of its disks.
-    patch_effort: u64 = 100_000;
-    /// Weighting is used up to this many spans in a row. Beyond, annealing's small moves do better.
-    weighting_spans: usize = 60, stressed 5;
-    /// One run in this many anneals all the same, which gives the recombination other answers.
-    annealing_every: u32 = 4, stressed 2;
+    patch_disks: Range<usize> = 18..90, stressed 2..4;
+    /// A run has at least this effort for each disk once it is set up, which is some dozen steps.
+    least_steps_effort: u64 = 50_000, stressed 1000;
     /// For this many steps a disk that has moved stays, and the column that it left stays empty.
     tenure: usize = 3;
     /// In a search for a cover. More, and the few rows that are open would wait.
@@ -394,8 +411,14 @@ table! {
     patch_scores: usize = 2_000_000, stressed 150;
     /// A sweep over the patches gets this share of all before it, since each starts without pressure.
     sweep_growth: f64 = 0.5;
-    /// How many of the best answers are recombined. Their exact search must stay quick.
-    population: usize = 12;
-    /// That search gets this share of a run's effort.
-    recombination_share: f64 = 0.25;
+    /// How many answers are kept to recombine. With fewer, they soon have one layout.
+    population: usize = 24;
+    /// Answers are alike if they share this much of their disks.
+    alike_share: f64 = 0.8;
+    /// A run is recombined with this many of them. More would make too slow a search.
+    mates: usize = 3;
+    /// Once in this many steps the better half are recombined, which seldom ends in time.
+    best_bred_every: u32 = 4;
+    /// Each such search gets this share of a step's effort.
+    recombination_share: f64 = 0.125;
 }

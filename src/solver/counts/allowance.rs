@@ -21,8 +21,9 @@ impl<'g> Allowance<'g> {
     /// For a count that has its greedy answer.
     pub fn grant<'a>(&mut self, i: usize, state: &State<'a>) -> Meter<'a> {
         let (goal, tuning) = (&state.ledger.goal, state.control.tuning);
-        // The counts on the way to thousands would teach the last one nothing.
-        let is_far = state.ledger.fewest_needed() > tuning.many_disks || state.ledger.wants_cover();
+        // The counts on the way teach the last one little, unless they tell which that is.
+        let is_far = state.ledger.fewest_needed() > tuning.many_disks;
+        let is_far = is_far || goal.target.is_none() || state.ledger.wants_cover();
         self.is_hurried |= goal.prove == Prove::Final && is_far;
         self.is_hurried |= i <= tuning.many_disks && self.fallback.is_hasty();
         let likely = if goal.target.is_some() { tuning.likely_counts } else { usize::MAX };

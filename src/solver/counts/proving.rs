@@ -45,7 +45,11 @@ fn take_turn(i: usize, state: &mut State, meter: &mut Meter) -> bool {
     let entry = &state.ledger.entries[i];
     if entry.neighbourhood_points == 0 {
         // The first pass had no time for this count.
-        state.neighbourhood.widen(entry.greedy_gain, &mut state.cover.forest, meter);
+        state.neighbourhood.widen(
+            entry.greedy_gain,
+            &mut state.cover.forest,
+            &mut Meter::unlimited(state.control),
+        );
     }
     let is_improved = state.rearrange(i, meter);
     let can_go_on = is_improved || meter.is_spent() || state.ledger.is_settled(i);

@@ -12,7 +12,7 @@ use crate::solver::base::spans::SpanSet;
 use crate::solver::bound::lagrangian::Prices;
 use crate::solver::bound::priced::Priced;
 use crate::solver::control::{Charge, Meter, NoRoom, Technique};
-use crate::solver::cuts::{CutStart, CuttingPlanes};
+use crate::solver::cuts::{CutStart, CuttingPlanes, History};
 use crate::solver::lp::{Budget, ColumnValue};
 use crate::solver::pool::Pool;
 use crate::solver::search::{Search, SearchTree, Start};
@@ -22,8 +22,8 @@ pub struct Proof {
     pub fewest: usize,
     values: Vec<ColumnValue>,
     cuts: CutStart,
-    /// The highest bound after each round, before it is rounded up.
-    estimates: Vec<f64>,
+    /// Of the bound with its sign turned, since this one rises.
+    history: History,
     /// For `fewest` disks.
     search: Option<Search>,
     charge: Charge,
@@ -42,15 +42,12 @@ impl Proof {
             Priced::new(rows, prices.clone(), prices.of_columns(columns)).bound.fewest_for(*total);
         let cuts = CutStart::from_prices(shares.raw, meter.tuning);
         let charge = meter.charge(cuts.bytes());
-        Self { fewest, values: Vec::new(), cuts, estimates: Vec::new(), search: None, charge }
+        Self { fewest, values: Vec::new(), cuts, history: History::default(), search: None, charge }
     }
 
-    /// Whether the later half of the rounds came little nearer to a cover of this size.
+    /// Whether cuts have stopped bringing it nearer to a cover of this size.
     pub fn is_stalled(&self, size: usize, meter: &Meter) -> bool {
-        let Some(last) = self.estimates.last() else { return false };
-        let gained = last - self.estimates[(self.estimates.len() - 1) / 2];
-        self.estimates.len() >= meter.tuning.least_cut_rounds
-            && gained <= meter.tuning.stall_share * ((size - 1) as f64 - last)
+        self.history.is_stalled(1.0 - size as f64, size, meter.tuning)
     }
 
     /// Raises the bound toward the size of a cover. It may find a smaller one on the way.
@@ -96,10 +93,10 @@ impl Proof {
         let budget = Budget::Price(Weight::UNIT.as_f64());
         let mut lp = CuttingPlanes::new(rows, columns, budget, &self.values, &self.cuts, meter);
         while self.fewest < size && !self.is_stalled(size, meter) && !meter.is_spent() {
-            let bound = lp.round(self.estimates.len(), meter).bound;
+            let bound = lp.round(self.history.rounds(), meter).bound;
             self.fewest = self.fewest.max(bound.fewest_for(pool.total));
             let estimate = (pool.total.as_f64() - bound.estimate(0)) / bound.disk_price().max(1e-9);
-            self.estimates.push(self.estimates.last().map_or(estimate, |last| last.max(estimate)));
+            self.history.push(-estimate);
         }
         (self.values, self.cuts) = (lp.values(), lp.save());
         self.charge.resize(self.cuts.bytes() + size_of_val(&self.values[..]));

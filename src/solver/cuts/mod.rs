@@ -4,11 +4,13 @@
 //! columns are priced, which with a `repair` gives a true bound, and the `separation` finds new
 //! cuts. No round waits for the LP to be solved, since its inexact values give good cuts already.
 
+mod history;
 mod repair;
 mod separation;
 mod start;
 
 use fastrand::Rng;
+pub use history::History;
 use repair::Appraisal;
 use rustc_hash::FxHashSet;
 use separation::Separator;
@@ -47,8 +49,6 @@ pub struct CuttingPlanes<'a> {
     working: Working,
     lp: FirstOrder,
     appraisal: Appraisal,
-    /// What the last run cost. The separation gets a share of that.
-    run_effort: u64,
     random: Rng,
     charge: Charge,
 }
@@ -83,7 +83,6 @@ impl<'a> CuttingPlanes<'a> {
             working: Working { columns: matrix.keys().collect(), ..Working::default() },
             lp: FirstOrder::new(rows, budget, at),
             appraisal,
-            run_effort: 0,
             random: Rng::with_seed(seed),
             charge: meter.charge(Self::bytes_for(rows.len(), matrix, by_row.bytes())),
             by_row,
@@ -110,18 +109,22 @@ impl<'a> CuttingPlanes<'a> {
     /// Renews the cuts and the working columns, takes some steps, and prices every column.
     pub fn round(&mut self, rounds_before: usize, meter: &mut Meter) -> Priced {
         let steps = meter.tuning.cut_steps + meter.tuning.cut_step_growth * rounds_before;
-        if self.run_effort > 0 {
-            meter.run(Technique::OddSetCuts, |meter| self.renew_cuts(meter));
+        if rounds_before > 0 {
+            if self.working.matrix.len() == 0 {
+                self.renew_columns(meter);
+            }
+            let Working { matrix, cuts, .. } = &self.working;
+            let run_effort = (steps * self.lp.step_effort(matrix, cuts)) as f64;
+            let effort = (run_effort * meter.tuning.separation_share) as u64;
+            meter.run(Technique::OddSetCuts, |meter| self.renew_cuts(effort, meter));
         }
         meter.run(Technique::LpWithCuts, |meter| {
-            let before = meter.spent;
             self.renew_columns(meter);
             let Working { matrix, cuts, .. } = &self.working;
             let held = 2 * self.cuts.bytes() + cuts.bytes() + 64 * cuts.len();
             self.charge
                 .resize(held + Self::bytes_for(self.rows.len(), self.matrix, self.by_row.bytes()));
             self.lp.run(matrix, cuts, steps, meter);
-            self.run_effort = meter.spent - before;
             self.price(meter)
         })
     }
@@ -145,8 +148,8 @@ impl<'a> CuttingPlanes<'a> {
         priced
     }
 
-    /// Drops the cuts that have long had no price, and adds some that the values break.
-    fn renew_cuts(&mut self, meter: &mut Meter) {
+    /// Drops the cuts that have long had no price, and adds some that the values break. Looking for those gets this effort.
+    fn renew_cuts(&mut self, effort: u64, meter: &mut Meter) {
         let (at, tuning) = (&mut self.lp.current, meter.tuning);
         for (idle, &price) in self.idle_rounds.iter_mut().zip(&at.cut_prices) {
             *idle = if price > 0.0 { 0 } else { *idle + 1 };
@@ -165,7 +168,6 @@ impl<'a> CuttingPlanes<'a> {
         let (matrix, spare) = (&self.working.matrix, &self.appraisal.spare);
         let separator = Separator::new(self.rows, matrix, at, spare, &mut self.random, meter);
         let most = tuning.least_new_cuts + (tuning.new_cut_share * self.rows.len() as f64) as usize;
-        let effort = (self.run_effort as f64 * tuning.separation_share) as u64;
         let mut sets = meter.within(effort, |meter| separator.find(most, meter));
         let known: FxHashSet<&[RowId]> = self.cuts.iter().map(|cut| cut.points).collect();
         sets.sort_unstable();

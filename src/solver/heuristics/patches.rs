@@ -36,17 +36,18 @@ struct Item {
     along: f64,
 }
 
-/// Has `improve` look for other disks for each patch, and shares what is left of the meter among
+/// Has `improve` look for other disks for each patch of about so many or fewer, and shares what is left of the meter among
 /// them. None if there is no room.
 pub fn sweep(
     pool: &Pool,
     by_row: &Transpose,
     disks: &[ColumnId],
+    patch_disks: usize,
     random: &mut Rng,
     improve: impl Fn(&Excerpt, Rng, &mut Meter) -> Option<Vec<ColumnId>> + Sync,
     meter: &mut Meter,
 ) -> Option<Vec<ColumnId>> {
-    let count = Patch::count_for(pool, disks.len(), meter)?;
+    let count = Patch::count_for(pool, disks.len(), meter)?.max(disks.len().div_ceil(patch_disks));
     let effort = meter.left() / count as u64;
     let patches = Patch::all_of(pool, by_row, disks, count, random, meter);
     let work = patches.into_iter().map(|patch| (patch, random.fork())).collect();

@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::solver::base::amounts::Weight;
-use crate::solver::base::ids::{ColumnId, PerRow};
-use crate::solver::base::matrix::Matrix;
+use crate::solver::base::ids::{ColumnId, PerColumn, PerRow, RowId};
+use crate::solver::base::matrix::{Matrix, Transpose};
 use crate::solver::base::spans::{self, SpanSet};
 use crate::solver::bound::row::Row;
-use crate::solver::control::Meter;
+use crate::solver::control::{Charge, Meter, vec_bytes};
 use crate::solver::lp::ColumnValue;
 use crate::solver::pool::Choice;
 
@@ -96,19 +96,36 @@ impl<'a> Swaps<'a> {
     /// Fills up to `disks`, then moves each disk to the best of `among` until none moves.
     pub fn polish(
         &mut self,
-        among: impl Iterator<Item = ColumnId> + Clone,
+        among: impl Iterator<Item = ColumnId>,
         disks: usize,
         meter: &mut Meter,
     ) {
-        let mut unmoved = 0;
-        while unmoved < self.choice.columns.len().max(1) && !meter.control.should_stop() {
-            let before = self.choice.weight;
-            let old = (self.choice.columns.len() >= disks).then(|| self.remove_first());
-            let columns = old.into_iter().chain(among.clone());
-            if let Some(column) = self.best(columns.map(|at| ColumnValue::new(at, 1.0)), meter) {
-                self.add(column);
+        let among: Vec<ColumnId> = among.collect();
+        self.fill(among.iter().copied(), disks, meter);
+        let Some(mut gains) = Gains::new(&self.matrix.select(&among), &self.open, meter) else {
+            return;
+        };
+        let (count, mut unmoved, mut sole) = (self.choice.columns.len(), 0, Vec::new());
+        for (turn, disk) in (0..count).cycle().enumerate() {
+            if unmoved == count || (turn % 16 == 0 && meter.control.should_stop()) {
+                break;
             }
-            unmoved = if self.choice.weight > before { 0 } else { unmoved + 1 };
+            let old = self.choice.columns[disk];
+            sole.clear();
+            sole.extend(
+                self.matrix[old]
+                    .ids()
+                    .filter(|&row| self.counts[row] == 1)
+                    .map(|row| (row, self.rows[row].weight)),
+            );
+            meter.spend(30 + 2 * self.matrix[old].size());
+            unmoved += 1;
+            if let Some(better) = gains.better_than(&sole, meter) {
+                let new = among[usize::from(better)];
+                let changes = [(new, 1), (old, -1)].map(|(column, step)| self.count(column, step));
+                gains.add(&changes.concat(), meter);
+                (self.choice.columns[disk], unmoved) = (new, 1);
+            }
         }
     }
 
@@ -125,33 +142,99 @@ impl<'a> Swaps<'a> {
         self.choice
     }
 
-    fn remove_first(&mut self) -> ColumnId {
-        let column = self.choice.columns.remove(0);
-        self.matrix[column].ids().for_each(|row| {
-            self.counts[row] -= 1;
-            self.open[row] = self.rows[row].weight * i64::from(self.counts[row] == 0);
-            self.choice.weight -= self.open[row];
+    /// Counts a column in or out. Returns each row that this opens or covers, with its change.
+    fn count(&mut self, column: ColumnId, step: i32) -> Vec<(RowId, Weight)> {
+        let changes = self.matrix[column].ids().filter_map(|row| {
+            self.counts[row] = self.counts[row].wrapping_add_signed(step);
+            let open = self.rows[row].weight * i64::from(self.counts[row] == 0);
+            let change = open - std::mem::replace(&mut self.open[row], open);
+            self.choice.weight -= change;
+            (change != Weight::ZERO).then_some((row, change))
         });
-        column
+        changes.collect()
+    }
+}
+
+/// What each column would add, kept up to date at the cost of the stretch that a move touches.
+struct Gains {
+    by_row: Transpose,
+    of_columns: PerColumn<Weight>,
+    /// No gain is higher.
+    highest: Weight,
+    /// Zeros between uses.
+    differences: PerColumn<Weight>,
+    _charge: Charge,
+}
+
+impl Gains {
+    /// None if there is no room.
+    fn new(matrix: &Matrix, open: &PerRow<Weight>, meter: &mut Meter) -> Option<Self> {
+        let by_row = matrix.transpose_within(open.len(), meter.memory().available())?;
+        let mut prefix = PerRow::new();
+        spans::prefix_sums(open.iter().copied(), &mut prefix);
+        let of_columns: PerColumn<Weight> = matrix.iter().map(|rows| rows.sum(&prefix)).collect();
+        meter.spend(4 * open.len() + 8 * matrix.span_count() + 8 * by_row.span_count());
+        Some(Self {
+            _charge: meter.charge(by_row.bytes() + 2 * vec_bytes(&of_columns.raw)),
+            highest: of_columns.iter().copied().max()?,
+            differences: vec![Weight::ZERO; matrix.len() + 1].into(),
+            by_row,
+            of_columns,
+        })
     }
 
-    /// The first column whose gain times its value is highest, if any gains.
-    fn best(
-        &mut self,
-        columns: impl Iterator<Item = ColumnValue>,
-        meter: &mut Meter,
-    ) -> Option<ColumnId> {
-        spans::prefix_sums(self.open.iter().copied(), &mut self.prefix);
-        let (mut highest, mut best, mut ticks) = (0.0, None, self.open.len());
-        columns.for_each(|ColumnValue { column, value }| {
-            let spans = &self.matrix[column];
-            ticks += 4 + spans.len();
-            let score = spans.sum(&self.prefix).as_f64() * value;
-            if score > highest {
-                (highest, best) = (score, Some(column));
+    /// The best column for a disk that alone holds these rows, if it gains more than they weigh.
+    fn better_than(&mut self, sole: &[(RowId, Weight)], meter: &mut Meter) -> Option<ColumnId> {
+        let mut best = (sole.iter().map(|&(_, weight)| weight).sum(), None);
+        self.visit(sole, meter, |column, gain, kept| {
+            if *gain + kept > best.0 {
+                best = (*gain + kept, Some(column));
             }
         });
-        meter.spend(ticks);
-        best
+        if self.highest > best.0 {
+            let (column, &gain) =
+                self.of_columns.iter_enumerated().max_by_key(|&(_, gain)| gain)?;
+            meter.spend(self.of_columns.len());
+            self.highest = gain;
+            best.1 = (gain > best.0).then_some(column).or(best.1);
+        }
+        best.1
+    }
+
+    fn add(&mut self, changes: &[(RowId, Weight)], meter: &mut Meter) {
+        let mut highest = self.highest;
+        self.visit(changes, meter, |_, gain, change| {
+            *gain += change;
+            highest = highest.max(*gain);
+        });
+        self.highest = highest;
+    }
+
+    /// Shows a stretch of the columns, each with its gain and the sum of the amounts that it holds.
+    #[inline]
+    fn visit(
+        &mut self,
+        amounts: &[(RowId, Weight)],
+        meter: &mut Meter,
+        mut see: impl FnMut(ColumnId, &mut Weight, Weight),
+    ) {
+        let (mut first, mut end) = (usize::MAX, 0);
+        for &(row, amount) in amounts {
+            let columns = &self.by_row[row];
+            columns.spread(amount, &mut self.differences);
+            first = columns.first().map_or(first, |span| span.range().start.min(first));
+            end = columns.last().map_or(end, |span| span.range().end.max(end));
+            meter.spend(6 + 2 * columns.len());
+        }
+        let (stretch, mut sum) = (first.min(end)..end, Weight::ZERO);
+        meter.spend(stretch.len());
+        let columns = self.of_columns.raw[stretch.clone()]
+            .iter_mut()
+            .zip(&mut self.differences.raw[stretch.clone()]);
+        for (at, (gain, step)) in stretch.zip(columns) {
+            sum += std::mem::take(step);
+            see(at.into(), gain, sum);
+        }
+        self.differences.raw[end] = Weight::ZERO;
     }
 }

@@ -93,17 +93,24 @@ impl Weighting {
         mut random: Rng,
         meter: &mut Meter,
     ) -> Choice {
-        let weigh = |held: &[RowId]| held.iter().map(|&row| rows[row].weight).sum::<Weight>();
         let of_column = |held: &[_]| held.ids().map(|row: RowId| rows[row].weight).sum::<Weight>();
         let heaviest = matrix.iter().map(of_column).fold(Weight::UNIT, Weight::max);
         let scale = f64::from(MOST_WORTH / 16) / heaviest.as_f64();
         let worths = rows.iter().map(|row| (row.weight.as_f64() * scale) as i32);
         let scores = Scores::new(matrix, by_row, worths, start, meter);
         let (total, tuning) = (row::total_weight(rows), meter.tuning);
-        let mut weight = total - weigh(&scores.open);
+        let weight = total - weigh(rows, &scores.open);
         let schedule = Schedule::new(rows, weight, start.len(), scale, &mut random, tuning);
         let mut search = Self::new(scores, rows.len(), tuning.tenure, random);
 
+        // Setting up may have used the effort, and a run must take some steps to be of use.
+        let effort = meter.left().max(meter.tuning.least_steps_effort * start.len() as u64);
+        meter.within(effort, |meter| search.cool(rows, weight, &schedule, meter))
+    }
+
+    /// Cools over what is left of the meter, and returns the best of the cold half.
+    fn cool(&mut self, rows: &PerRow<Row>, mut weight: Weight, schedule: &Schedule, meter: &mut Meter) -> Choice {
+        let (total, tuning) = (row::total_weight(rows), meter.tuning);
         let (mut best, effort) = (Choice::default(), meter.left() as f64);
         let mut since_fading = 0;
         loop {
@@ -112,25 +119,25 @@ impl Weighting {
                 .max(0.0);
             for _ in 0..STAGE {
                 if weight > best.weight && (heat < 0.5 || weight == total) {
-                    best = Choice { weight, columns: search.scores.columns() };
+                    best = Choice { weight, columns: self.scores.columns() };
                 }
-                let (Some(row), swap) = search.propose() else { return best };
+                let (Some(row), swap) = self.propose() else { return best };
                 if swap.is_none_or(|swap| swap.gain <= 0) {
-                    search.press(row, (heat * f64::from(schedule.pressures[row])) as i32);
+                    self.press(row, (heat * f64::from(schedule.pressures[row])) as i32);
                 }
-                let tolerated = heat * schedule.temperature * (1.0 - search.random.f64()).ln();
+                let tolerated = heat * schedule.temperature * (1.0 - self.random.f64()).ln();
                 let swap = swap.filter(|swap| f64::from(swap.gain) >= tolerated);
-                search.make(swap);
+                self.make(swap);
                 if swap.is_some() {
-                    weight += weigh(&search.scores.won) - weigh(&search.scores.lost);
+                    weight += weigh(rows, &self.scores.won) - weigh(rows, &self.scores.lost);
                 }
             }
             since_fading += STAGE;
             if since_fading >= (schedule.half_life * (heat / 0.05).min(1.0)) as usize {
                 since_fading = 0;
-                search.fade();
+                self.fade();
             }
-            search.settle(meter);
+            self.settle(meter);
             if meter.is_spent() && best.weight >= weight {
                 return best;
             }
@@ -190,6 +197,10 @@ impl Weighting {
         meter.spend(60 * STAGE + std::mem::take(&mut self.scores.ticks));
         meter.count(Counter::Pivots, STAGE);
     }
+}
+
+fn weigh(rows: &PerRow<Row>, some: &[RowId]) -> Weight {
+    some.iter().map(|&row| rows[row].weight).sum()
 }
 
 /// How a run for the most weight begins. The nearer the disks are to a cover, the colder it is and

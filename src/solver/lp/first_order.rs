@@ -71,6 +71,11 @@ impl FirstOrder {
         self.steps
     }
 
+    pub fn step_effort(&self, matrix: &Matrix, cuts: &Cuts) -> usize {
+        let of_rows = if cuts.is_empty() { 3 } else { 6 } * self.weights.len();
+        of_rows + 20 * cuts.len() + 2 * cuts.entries() + 10 * matrix.len() + 2 * matrix.span_count()
+    }
+
     /// Takes so many steps, from one restart to the next.
     pub fn run(&mut self, matrix: &Matrix, cuts: &Cuts, count: usize, meter: &mut Meter) {
         self.current.fit(matrix, cuts);
@@ -79,15 +84,13 @@ impl FirstOrder {
         let (mut at, mut next) = (start.clone(), start.clone());
         let (by_row, by_column, climbed) = Default::default();
         let mut step = Step { matrix, cuts, lengths, by_row, by_column, climbed };
-        let of_rows = if cuts.is_empty() { 3 } else { 6 } * self.weights.len();
-        let of_cuts = 20 * cuts.len() + 2 * cuts.entries();
         for done in 0..count {
             step.climb(&at, &mut next);
             self.project(&step.climbed, &step.lengths.values.raw, &mut next);
             step.cover(&at, &mut next);
             self.move_prices(&at, &step, &mut next);
             at.reflect(&next, &start, 1.0 / (done + 2) as f64);
-            meter.spend(of_rows + of_cuts + 10 * matrix.len() + 2 * matrix.span_count());
+            meter.spend(self.step_effort(matrix, cuts));
             if meter.control.should_stop() {
                 break;
             }

@@ -198,10 +198,15 @@ impl Neighbourhood {
         let mut by_part: BTreeMap<PartId, Vec<Aim>> = BTreeMap::new();
         aims.iter().for_each(|it| by_part.entry(it.part).or_default().push(it.aim));
         let parts = self.parts.by_id.iter_mut();
-        let work = parts.filter_map(|(id, part)| Some((part, by_part.remove(id)?))).collect();
+        let work: Vec<(&mut Part, _)> =
+            parts.filter_map(|(id, part)| Some((part, by_part.remove(id)?))).collect();
         let limit = (meter.left() / aims.len().max(1) as u64).clamp(1, meter.tuning.part_turn);
         let fork = Fork { limit, ticks_each: meter.tuning.worth_a_thread };
-        meter.each(work, fork, |(part, aims), meter| task(part, &aims, meter))
+        meter.each(work, fork, |(part, aims), meter| {
+            let result = task(part, &aims, meter);
+            part.effort += meter.spent;
+            result
+        })
     }
 }
 

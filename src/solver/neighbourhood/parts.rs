@@ -99,6 +99,7 @@ impl Parts {
             }
         }
         for ((id, part), &disks) in self.by_id.iter_mut().zip(&allocation.counts) {
+            part.in_answer = by_part.get(id).map_or(0, Vec::len);
             if let Some(mut own) = by_part.remove(id).filter(|_| part.is_open(disks)) {
                 own.retain(|disk| disk.points.first_outside(&part.points).is_none());
                 part.curves.offer(Placement::of(own, instance));

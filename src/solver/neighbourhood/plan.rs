@@ -77,31 +77,64 @@ impl Planner<'_> {
 
     /// `bound_before` is a dual bound for one disk fewer.
     pub fn plan(&self, allocation: &Allocation, bound_before: Weight, meter: &mut Meter) -> Work {
-        let mut aims = self.aims(allocation);
-        let is_relaxed = |it: &PartAim| self.part(it).is_relaxed(it.aim.disks);
-        if !aims.iter().all(is_relaxed) {
-            aims.retain(|aim| !is_relaxed(aim));
-            return Work::Relax(aims);
+        let (aims, tuning) = (self.aims(allocation), meter.tuning);
+        let floor = self.floor(allocation, &aims, bound_before, tuning);
+        let (is_floor_due, is_many) =
+            (floor < self.outside.heaviest, self.disks > tuning.many_disks);
+        if !is_floor_due
+            && !is_many
+            && let Some(others) = self.other_counts(&aims, tuning)
+        {
+            meter.note(Technique::OtherAllocation);
+            return Work::Search(others);
         }
-        let floor = self.floor(allocation, &aims, bound_before, meter.tuning);
-        if floor < self.outside.heaviest {
+        let with_gap =
+            |aim: PartAim| (if is_many { self.steadied(aim, tuning) } else { aim }, self.gap(&aim));
+        let is_relaxed = |(it, _): &(PartAim, f64)| self.part(it).is_relaxed(it.aim.disks);
+        let (mut relaxed, unrelaxed): (Vec<_>, Vec<_>) =
+            aims.into_iter().map(with_gap).partition(is_relaxed);
+        // Among thousands of disks some count always sways, so the LPs cannot all go first.
+        let [settled, swaying] =
+            [&relaxed, &unrelaxed].map(|aims| aims.iter().map(|it| it.1).sum::<f64>());
+        if swaying > if is_many && !is_floor_due { tuning.swaying_share * settled } else { 0.0 } {
+            return Work::Relax(unrelaxed.into_iter().map(|(aim, _)| aim).collect());
+        }
+        if is_floor_due {
             return Work::LowerFloor(floor);
         }
-        let gap_per_tick = |it: &PartAim| {
-            let (part, disks) = (self.part(it), it.aim.disks);
-            part.curves.gap(disks).as_f64() / (part.effort_on(disks) + 1) as f64
-        };
-        aims.sort_by(|a, b| gap_per_tick(b).total_cmp(&gap_per_tick(a)));
-        aims.truncate(
-            meter.tuning.side_by_side.max(aims.len() / meter.tuning.open_parts_per_search),
-        );
-        if let Some(other) = aims.first().and_then(|first| self.other_count(first, meter.tuning)) {
-            meter.note(Technique::OtherAllocation);
-            aims = vec![other];
-        } else if let [only] = aims[..] {
+        let gap_per_tick =
+            |(it, gap): &(PartAim, f64)| gap / (self.part(it).effort_on(it.aim.disks) + 1) as f64;
+        relaxed.sort_by(|a, b| gap_per_tick(b).total_cmp(&gap_per_tick(a)));
+        let count = tuning.side_by_side.max(relaxed.len() / tuning.open_parts_per_search);
+        let mut aims: Vec<PartAim> = relaxed.into_iter().take(count).map(|(aim, _)| aim).collect();
+        if let [only] = aims[..] {
             aims.extend(self.aim_after(only, meter));
         }
         Work::Search(aims)
+    }
+
+    /// A count on the way from a part's own in the answer to that of an aim.
+    ///
+    /// A loose bound sends the allocation from one extreme to the other. LPs near the answer's count
+    /// cost less, and their prices rule the extremes out as well. A large part stays at that count,
+    /// since the search of each next one would start from nothing.
+    fn steadied(&self, wanted: PartAim, tuning: &Tuning) -> PartAim {
+        let (part, far) = (self.part(&wanted), wanted.aim.disks);
+        let (home, stride) =
+            (part.in_answer, (part.in_answer as f64 * tuning.count_stride) as usize);
+        let steps = std::iter::successors(Some(stride.max(1)), |step| Some(2 * step));
+        let steps = [0].into_iter().chain(steps).take_while(|&step| step < home.abs_diff(far));
+        let mut counts = steps.map(|step| if far > home { home + step } else { home - step });
+        let is_due = |&disks: &usize| {
+            part.is_open(disks) && (home.abs_diff(far) <= stride || !part.is_relaxed(disks))
+        };
+        let Some(disks) = counts.find(is_due) else { return wanted };
+        let cutoff = part.curves.dual(disks) - (part.curves.dual(far) - wanted.aim.cutoff);
+        PartAim { aim: Aim { disks, cutoff }, ..wanted }
+    }
+
+    fn gap(&self, aim: &PartAim) -> f64 {
+        self.part(aim).curves.gap(aim.aim.disks).as_f64()
     }
 
     fn part(&self, aim: &PartAim) -> &Part {
@@ -152,17 +185,22 @@ impl Planner<'_> {
         gains.min().unwrap_or_default()
     }
 
-    /// Another count for a part that resists, which could still give a better answer.
+    /// Other counts for the parts that resist, which could still give a better answer.
     ///
     /// A loose bound flatters a crowded part, and so gives it fewer disks than the best answer does.
     /// If only the bound's allocation were searched, that answer would have to wait for a proof.
-    fn other_count(&self, first: &PartAim, tuning: &Tuning) -> Option<PartAim> {
+    fn other_counts(&self, aims: &[PartAim], tuning: &Tuning) -> Option<Vec<PartAim>> {
+        let mut stubborn =
+            aims.iter().filter(|it| self.part(it).effort >= tuning.stubborn_effort).peekable();
+        stubborn.peek()?;
+        let answer = self.parts.best_incumbents(self.disks, Weight::ZERO)?;
+        let others = stubborn
+            .filter_map(|it| self.other_count(it, answer.counts[self.place_of(it)], tuning));
+        Some(Vec::from_iter(others)).filter(|others| !others.is_empty())
+    }
+
+    fn other_count(&self, first: &PartAim, in_answer: usize, tuning: &Tuning) -> Option<PartAim> {
         let (part, in_bound) = (self.part(first), first.aim.disks);
-        if part.effort_on(in_bound) < tuning.stubborn_effort {
-            return None;
-        }
-        let place = self.place_of(first);
-        let in_answer = self.parts.best_incumbents(self.disks, Weight::ZERO)?.counts[place];
         let others = self.parts.by_id.iter().filter(|&(&id, _)| id != first.part);
         let others: Vec<&[Weight]> = others.map(|(_, it)| &it.curves.dual_bounds[..]).collect();
         neglected_counts(part, in_bound, in_answer, tuning).find_map(|disks| {
@@ -193,7 +231,10 @@ fn neglected_counts(
     in_answer: usize,
     tuning: &Tuning,
 ) -> impl Iterator<Item = usize> {
-    let (on_bound, on_answer) = (part.effort_on(in_bound), part.effort_on(in_answer));
+    let near_answer =
+        (in_answer.saturating_sub(1)..=in_answer + 1).filter(|&disks| disks != in_bound);
+    let on_bound = part.effort - near_answer.map(|disks| part.effort_on(disks)).sum::<u64>();
+    let on_answer = part.effort_on(in_answer);
     let scale = tuning.stubborn_effort as f64 * tuning.adjacent_count_share;
     let adjacent = ((on_bound + on_answer) as f64 * scale).sqrt() as u64;
     let own = tuning.incumbent_count_effort * on_bound;

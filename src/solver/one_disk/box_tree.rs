@@ -80,10 +80,14 @@ impl BoxTree {
             hits: 0,
             bound: Price::ZERO,
         };
-        self.visit(0, total, &mut walk);
+        self.visit(0, total, true, &mut walk);
         self.account();
         walk.meter.count(Counter::Nodes, walk.visited);
         walk.bound
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.charge.bytes()
     }
 
     fn account(&mut self) {
@@ -91,8 +95,15 @@ impl BoxTree {
         self.charge.resize(own + self.boxes.bytes() + self.growth.bytes());
     }
 
-    fn visit<C: Collector>(&mut self, of_box: u32, price: Price, walk: &mut Walk<C>) {
-        let CentreBox { lanes, below, .. } = self.boxes.list[of_box as usize];
+    fn visit<C: Collector>(
+        &mut self,
+        of_box: u32,
+        price: Price,
+        is_in_coarse: bool,
+        walk: &mut Walk<C>,
+    ) {
+        let CentreBox { lanes, below, region, .. } = self.boxes.list[of_box as usize];
+        let is_coarse = is_in_coarse && walk.collector.is_coarse(|| self.growth.ball_of(region));
         let ((points, masks), lanes) = (self.boxes.losses(of_box), usize::from(lanes));
         walk.meter.spend(40 + points.len());
         walk.visited += 1;
@@ -101,6 +112,9 @@ impl BoxTree {
         let mut order: [i64; LANES] = std::array::from_fn(|lane| lost[lane] << 3 | lane as i64);
         sort(&mut order[..lanes]);
         for &entry in &order[..lanes] {
+            if is_coarse {
+                walk.collector.start_afresh();
+            }
             let (price, lane) = (price - Price(entry >> 3), Lane { of_box, lane: entry as u8 & 7 });
             if price <= walk.collector.threshold()
                 || (walk.is_stopping && walk.collector.has_enough())
@@ -117,15 +131,21 @@ impl BoxTree {
                 self.check(walk);
             }
             match children[usize::from(lane.lane)] {
-                0 => self.grow_and_visit(lane, price, walk),
-                child => self.visit(child, price, walk),
+                0 => self.grow_and_visit(lane, price, is_coarse, walk),
+                child => self.visit(child, price, is_coarse, walk),
             }
         }
     }
 
-    fn grow_and_visit<C: Collector>(&mut self, lane: Lane, price: Price, walk: &mut Walk<C>) {
+    fn grow_and_visit<C: Collector>(
+        &mut self,
+        lane: Lane,
+        price: Price,
+        is_in_coarse: bool,
+        walk: &mut Walk<C>,
+    ) {
         let (child, hits) = (self.growth.grow(&mut self.boxes, lane, walk.meter), walk.hits);
-        self.visit(child, price, walk);
+        self.visit(child, price, is_in_coarse, walk);
         if walk.is_forgetting && walk.hits == hits {
             self.boxes.drop_from(child);
         }

@@ -1,6 +1,7 @@
-//! What a search of a box tree is after: the best candidate, or all above a threshold.
+//! What a search of a box tree is after: the best candidate, all above a threshold, or a sample.
 
 use super::boxes::Lane;
+use crate::geometry::vector::{Ball, Vector};
 use crate::solver::base::amounts::Price;
 use crate::solver::control::Tuning;
 
@@ -19,9 +20,16 @@ pub trait Collector {
     fn has_enough(&self) -> bool;
     /// Hears, at even steps of effort, how much the search has spent.
     fn pace(&mut self, _spent: u64, _: &Tuning) {}
+    /// Whether it wants something of each lane of the box whose centres are in this ball.
+    fn is_coarse(&self, _ball: impl FnOnce() -> Option<Ball>) -> bool {
+        false
+    }
+    /// Hears that the search turns to a lane of a coarse box.
+    fn start_afresh(&mut self) {}
 }
 
 /// The highest price above a threshold, to within `slack`.
+#[derive(Clone)]
 pub struct Best {
     least: Price,
     slack: Price,
@@ -99,5 +107,45 @@ impl Collector for AllAbove {
 
     fn has_enough(&self) -> bool {
         true
+    }
+}
+
+/// The best candidate of each small box. The boxes are smallest near some places.
+#[derive(Clone)]
+pub struct Sample<'a> {
+    pub best: Best,
+    pub places: &'a [Vector],
+    pub disk_radius: f64,
+    pub tuning: &'static Tuning,
+    pub hits: Vec<Hit>,
+}
+
+impl Collector for Sample<'_> {
+    #[inline]
+    fn threshold(&self) -> Price {
+        self.best.threshold()
+    }
+
+    fn take(&mut self, hit: Hit) {
+        if self.best.hit.replace(hit).is_some() {
+            self.hits.pop();
+        }
+        self.hits.push(hit);
+    }
+
+    fn has_enough(&self) -> bool {
+        true
+    }
+
+    fn is_coarse(&self, ball: impl FnOnce() -> Option<Ball>) -> bool {
+        let Some(Ball { centre, radius }) = ball() else { return true };
+        let Tuning { ref sample_boxes, sample_grading, .. } = *self.tuning;
+        let is_near = |&place: &Vector| (place - centre).length() * sample_grading < radius;
+        radius > sample_boxes.end * self.disk_radius
+            || (radius > sample_boxes.start * self.disk_radius && self.places.iter().any(is_near))
+    }
+
+    fn start_afresh(&mut self) {
+        self.best.hit = None;
     }
 }

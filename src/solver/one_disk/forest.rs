@@ -13,6 +13,7 @@ use typed_index_collections::TiVec;
 use super::box_tree::BoxTree;
 use super::collect::Best;
 use super::nearby::{Nearby, Uncovered};
+use super::pattern::Ties;
 use super::survey::Survey;
 use crate::geometry::grid::Cell;
 use crate::model::answer::StopReason;
@@ -92,6 +93,7 @@ pub struct Forest<'a> {
     roots: TiVec<CellId, Root>,
     /// It takes in the roots only once a disk is removed.
     nearby: Nearby,
+    ties: Ties,
     by_gain: Queue,
     /// The cells that are not yet admitted.
     by_weight: Queue,
@@ -99,8 +101,8 @@ pub struct Forest<'a> {
     gap: f64,
     /// Whether the search for one disk takes whatever effort it needs.
     pub is_exact: bool,
-    /// How many cells that are not admitted have kept their trees.
-    spare_trees: usize,
+    /// What the cells that are not admitted held in their trees when they first kept them.
+    spare_bytes: usize,
     ticks_per_search: usize,
     charge: Charge,
 }
@@ -113,12 +115,13 @@ impl<'a> Forest<'a> {
             waiting: Survey::new(instance)?,
             roots: TiVec::new(),
             nearby: Nearby::default(),
+            ties: Ties::default(),
             by_gain: Queue::new(),
             by_weight: Queue::new(),
             gap: goal.gap * tuning.one_disk_gap_share,
             // Plain greed has no later search to make up for an inexact one.
             is_exact: goal.greedy,
-            spare_trees: 0,
+            spare_bytes: 0,
             ticks_per_search: 0,
             charge: instance.control.memory.charge(0),
         })
@@ -294,8 +297,10 @@ impl<'a> Forest<'a> {
 
     /// How far down to search a cell. Where a gap is allowed, that is less far than is asked.
     fn look_ahead(&self, threshold: Weight) -> Weight {
+        let tuning = self.instance.control.tuning;
         match threshold.share(self.gap) {
-            Weight::ZERO => threshold - threshold.share(self.instance.control.tuning.look_ahead),
+            Weight::ZERO if self.ticks_per_search > tuning.look_ahead_effort => threshold,
+            Weight::ZERO => threshold - threshold.share(tuning.look_ahead),
             slack => threshold + slack,
         }
     }
@@ -329,11 +334,17 @@ impl<'a> Forest<'a> {
             self.ticks_per_search = (meter.spent - before) as usize / batch.len();
         }
         for found in &found {
-            let is_kept = lock(&self.roots[found.id].tree).is_some();
-            let was_kept = std::mem::replace(&mut self.roots[found.id].keeps_tree, is_kept);
-            self.spare_trees += usize::from(is_kept && !was_kept);
+            let bytes = lock(&self.roots[found.id].tree).as_ref().map(|tree| tree.bytes());
+            if !std::mem::replace(&mut self.roots[found.id].keeps_tree, bytes.is_some()) {
+                self.spare_bytes += bytes.unwrap_or(0);
+            }
             if found.is_untouched {
                 self.keep_heaviest(found);
+            }
+            if let Some((weight, _)) =
+                found.best.as_ref().filter(|_| found.is_untouched && !found.is_hasty)
+            {
+                self.ties.see(self.roots[found.id].cell, *weight, self.instance, meter);
             }
         }
         self.account();
@@ -346,7 +357,7 @@ impl<'a> Forest<'a> {
         let is_promising = found.best.is_some() || !found.is_untouched;
         root.is_admitted
             || root.keeps_tree
-            || (is_promising && self.spare_trees < tuning.spare_trees)
+            || (is_promising && self.spare_bytes < tuning.spare_trees)
     }
 
     fn search_cell(
@@ -421,7 +432,7 @@ impl<'a> Forest<'a> {
             if self.waiting.highest() > top.max(threshold.0)
                 && let Some((bound, cell)) = self.waiting.pop()
             {
-                self.add_root(cell, bound);
+                self.add_root(cell, self.ties.lower(cell, bound, self.instance));
             } else if queue.peek().is_some_and(|&entry| entry > threshold) {
                 let id = queue.pop().map(|(_, Reverse(id))| id);
                 // A cell's entries for one bound are equal, so they come out together.

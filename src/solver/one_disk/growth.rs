@@ -58,6 +58,13 @@ impl Growth {
         Some(chart.origin + Vector::new(x, y, z) * chart.half_side)
     }
 
+    /// A ball round the centres of a region. A set has none.
+    pub fn ball_of(&self, region: Region) -> Option<Ball> {
+        let geometry = self.0.as_ref()?;
+        let ball = geometry.ball(region);
+        Some(Ball { centre: geometry.chart.origin + ball.centre, ..ball })
+    }
+
     /// Makes the box of a quarter.
     pub fn grow(&mut self, boxes: &mut Boxes, quarter: Lane, meter: &mut Meter) -> u32 {
         let Some(geometry) = &mut self.0 else { unreachable!("a set has no quarters") };

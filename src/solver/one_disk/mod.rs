@@ -13,5 +13,6 @@ pub mod enumerated;
 pub mod forest;
 mod growth;
 mod nearby;
+mod pattern;
 mod survey;
 mod writing;

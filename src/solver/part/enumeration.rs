@@ -8,7 +8,8 @@ use super::relaxation::{Duals, Relaxation};
 use crate::solver::base::amounts::Price;
 use crate::solver::base::matrix::Matrix;
 use crate::solver::control::{Fork, Meter, NoRoom, vec_bytes};
-use crate::solver::one_disk::collect::{AllAbove, Collector, Hit};
+use crate::solver::instance::candidate::Placement;
+use crate::solver::one_disk::collect::{AllAbove, Best, Collector, Hit, Sample};
 use crate::solver::one_disk::enumerated::Enumerated;
 
 pub struct Enumeration<'a> {
@@ -62,16 +63,48 @@ impl Enumeration<'_> {
         selection: Selection,
         meter: &mut Meter,
     ) -> Result<Vec<Enumerated>, NoRoom> {
+        let all = || AllAbove::new(selection.threshold, usize::MAX);
+        let ticks_each = 1000 * selection.count / self.cells.list.len();
+        self.write_hits(all, |all| all.hits, ticks_each, meter)
+    }
+
+    /// As [`Self::write`], for the best in each small box. Boxes are smaller near the incumbent.
+    pub fn sample(
+        &self,
+        wanted: Price,
+        incumbent: &Placement,
+        meter: &mut Meter,
+    ) -> Result<Vec<Enumerated>, NoRoom> {
+        let (Duals { prices, bound }, tuning) = (self.duals, meter.tuning);
+        let highest = Price((bound.disk_price() * prices.unit()) as i64);
+        let threshold = wanted.max(highest - highest.share(tuning.sample_depth));
+        let places = Vec::from_iter(incumbent.disks.iter().filter_map(|disk| disk.at));
+        let disk_radius = self.cells.forest.instance.layout().map_or(0.0, |it| it.radii.bound);
+        let best = Best::above(threshold, highest.share(tuning.sample_slack));
+        let sample = Sample { best, places: &places, disk_radius, tuning, hits: Vec::new() };
+        self.write_hits(|| sample.clone(), |sample| sample.hits, tuning.worth_a_thread, meter)
+    }
+
+    fn write_hits<C: Collector>(
+        &self,
+        collector: impl Fn() -> C + Sync,
+        hits: impl Fn(C) -> Vec<Hit> + Sync,
+        ticks_each: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<Enumerated>, NoRoom> {
         let Self { relaxation, duals: Duals { prices, .. }, cells } = *self;
-        let fork = Fork::unlimited(1000 * selection.count / cells.list.len());
-        let by_cell = meter.each(cells.above(selection.threshold, prices), fork, |cell, meter| {
-            let all = AllAbove::new(selection.threshold, usize::MAX);
-            relaxation.pricer.collect(cells, cell, prices, all, meter, |all, tree, meter| {
-                let rows_of = |points: &[_], matrix: &mut Matrix| {
-                    matrix.push(relaxation.numbering.ranks_of(points));
-                };
-                Enumerated::of_hits(tree, all.hits, rows_of, meter)
-            })
+        let rows_of =
+            |points: &[_], matrix: &mut Matrix| matrix.push(relaxation.numbering.ranks_of(points));
+        let above = cells.above(collector().threshold(), prices);
+        let by_cell = meter.each(above, Fork::unlimited(ticks_each), |cell, meter| {
+            relaxation.pricer.collect(
+                cells,
+                cell,
+                prices,
+                collector(),
+                meter,
+                |found, tree, meter| Enumerated::of_hits(tree, hits(found), rows_of, meter),
+            )
         });
         by_cell.into_iter().collect()
     }

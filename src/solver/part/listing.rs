@@ -9,7 +9,7 @@ use std::sync::Arc;
 use typed_index_collections::TiVec;
 
 use super::curves::{Aim, Curves};
-use super::enumeration::{Enumeration, Selection};
+use super::enumeration::Enumeration;
 use super::relaxation::Relaxation;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{CandidateId, ColumnId, Id, PointId, RowId};
@@ -66,7 +66,10 @@ impl Listing {
             let is_partial = selection.threshold > wanted;
             let next_size = if is_partial { allowed * meter.tuning.listing_growth } else { size };
             let sequel = Sequel { size: next_size, lacks_room: is_partial && allowed < size };
-            let Ok(listing) = Self::of_selection(source, selection, sequel, incumbent, meter)
+            let outside = source.duals.bound.with_column_at(selection.threshold);
+            let written = source.write(selection, meter);
+            let Ok(listing) =
+                written.and_then(|it| Self::of(source, it, outside, sequel, incumbent, meter))
             else {
                 allowed = allowed.min(selection.count) / 2;
                 continue;
@@ -80,19 +83,34 @@ impl Listing {
         Err(NoRoom)
     }
 
-    fn of_selection(
+    /// Candidates from all over the part, for good answers. Its search proves nothing.
+    pub fn sample(
         source: &Enumeration,
-        selection: Selection,
+        aim: Aim,
+        incumbent: &Placement,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, NoRoom> {
+        let (bound, sequel) = (source.duals.bound, Sequel { size: 0, lacks_room: true });
+        let written = source.sample(bound.threshold(aim.disks, aim.cutoff), incumbent, meter)?;
+        let mut sample = Self::of(source, written, bound, sequel, incumbent, meter)?;
+        sample.iter_mut().for_each(|sample| sample.search.is_sample = true);
+        Ok(sample)
+    }
+
+    fn of(
+        source: &Enumeration,
+        by_cell: Vec<Enumerated>,
+        outside: LagrangianBound,
         sequel: Sequel,
         incumbent: &Placement,
         meter: &mut Meter,
     ) -> Result<Option<Self>, NoRoom> {
-        let listed = undominated(source, selection, incumbent, meter)?;
+        meter.count(Counter::Columns, by_cell.iter().map(|cell| cell.matrix.len()).sum());
+        let listed = undominated(source, by_cell, incumbent, meter)?;
         if meter.control.should_stop() {
             return Ok(None);
         }
         let (search, merged_rows) = start_search(source, &listed, incumbent, meter)?;
-        meter.count(Counter::Columns, selection.count);
         let (disks, places) = (source.relaxation.master.disks, TiVec::from(listed.places.raw));
         Ok(Some(Self {
             disks,
@@ -100,9 +118,14 @@ impl Listing {
             charge: meter.charge(vec_bytes(&places.raw) + vec_bytes(&merged_rows.raw)),
             places,
             merged_rows,
-            outside: source.duals.bound.with_column_at(selection.threshold),
+            outside,
             sequel,
         }))
+    }
+
+    /// How far its search could lower the bound.
+    pub fn lowest_bound(&self) -> Weight {
+        self.outside.at(self.disks)
     }
 
     pub fn is_closed(&self) -> bool {
@@ -166,15 +189,14 @@ fn affordable(source: &Enumeration, size: usize, meter: &Meter) -> usize {
     size.min(fits())
 }
 
-/// The selected candidates and the incumbent's, less those that another holds.
+/// The cells' candidates and the incumbent's, less those that another holds.
 fn undominated(
     source: &Enumeration,
-    selection: Selection,
+    mut by_cell: Vec<Enumerated>,
     incumbent: &Placement,
     meter: &mut Meter,
 ) -> Result<Enumerated, NoRoom> {
     let Relaxation { numbering, master, .. } = source.relaxation;
-    let mut by_cell = source.write(selection, meter)?;
     let spans = incumbent.disks.iter().map(|disk| disk.points.len()).sum();
     let mut own = Enumerated::with_capacity(incumbent.disks.len(), spans, meter);
     for disk in &incumbent.disks {

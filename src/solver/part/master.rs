@@ -88,14 +88,15 @@ impl Master {
         &self,
         mut found: impl Iterator<Item = &'a [Span<RowId>]>,
         bound: &LagrangianBound,
+        strictness: f64,
         tuning: &Tuning,
     ) -> bool {
         match &self.method {
             Method::Simplex(lp) => found.any(|column| lp.would_take(column)),
             Method::FirstOrder(lp) => {
-                bound.estimate(self.disks) - lp.covered()
-                    > tuning.first_order_accuracy * bound.disk_price()
-                    && lp.steps() < tuning.first_order_steps
+                let gap = bound.estimate(self.disks) - lp.covered();
+                gap * strictness > tuning.first_order_accuracy * bound.disk_price()
+                    && (lp.steps() as f64) < tuning.first_order_steps as f64 * strictness.sqrt()
             }
         }
     }

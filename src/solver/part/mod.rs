@@ -5,6 +5,7 @@
 //! rule out, and branch and bound does the rest. A count for which there is no room waits, while
 //! the others go on.
 
+mod attempt;
 pub mod curves;
 mod enumeration;
 mod listing;
@@ -16,6 +17,7 @@ mod warm_start;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use attempt::Attempt;
 use curves::{Aim, Curves};
 use enumeration::Enumeration;
 use listing::Listing;
@@ -30,17 +32,14 @@ use super::instance::Instance;
 use super::instance::candidate::{Placement, Points};
 use super::one_disk::forest::{Admitted, Forest};
 
-/// The work so far on a count of disks whose LP has left a gap.
-#[derive(Default)]
-struct Attempt {
-    listing: Option<Listing>,
-    effort: u64,
-}
-
 pub struct Part {
     cells: Vec<Admitted>,
     pub points: Points,
     pub curves: Curves,
+    /// What all its counts have had.
+    pub effort: u64,
+    /// How many disks of the best answer lie in it.
+    pub in_answer: usize,
     warm: WarmStart,
     warm_charge: Charge,
     /// The latest last.
@@ -80,7 +79,18 @@ impl Part {
         cells.sort_by_key(|cell| cell.cell);
         let (warm_charge, (relaxations, attempts, backoffs)) =
             (memory.charge(warm.bytes()), Default::default());
-        Self { cells, points, curves, warm, warm_charge, relaxations, attempts, backoffs }
+        Self {
+            cells,
+            points,
+            curves,
+            effort: 0,
+            in_answer: 0,
+            warm,
+            warm_charge,
+            relaxations,
+            attempts,
+            backoffs,
+        }
     }
 
     /// Whether a count has a gap, and room to work on it.
@@ -129,18 +139,21 @@ impl Part {
         for &aim in aims {
             let mut attempt = self.attempts.remove(&aim.disks).unwrap_or_default();
             let before = meter.spent;
-            self.list(&mut attempt, aim, forest, meter);
-            attempt.effort += meter.spent - before;
+            attempt.begin_turn(aim, &self.curves, meter.tuning);
+            if attempt.is_empty() {
+                self.list(&mut attempt, aim, forest, meter);
+            }
+            attempt.spend(meter.spent - before);
             work.push((Aim { cutoff: self.curves.to_beat(aim), ..aim }, attempt));
         }
         let fork = Fork::spending(meter.left());
         let outcomes = meter.each(work.iter_mut().collect(), fork, |(aim, attempt), meter| {
-            let outcome = attempt.listing.as_mut().map_or(Ok(()), |it| it.run(aim.cutoff, meter));
-            attempt.effort += meter.spent;
+            let outcome = attempt.in_turn().map_or(Ok(()), |it| it.run(aim.cutoff, meter));
+            attempt.spend(meter.spent);
             outcome
         });
-        for (aim, attempt) in work {
-            if let Some(listing) = &attempt.listing {
+        for (aim, mut attempt) in work {
+            if let Some(listing) = attempt.in_turn() {
                 listing.record(&self.points, &mut self.curves, meter.memory());
             }
             self.attempts.insert(aim.disks, attempt);
@@ -195,26 +208,37 @@ impl Part {
         }
     }
 
-    /// Gives an attempt a listing with something left to search, if it needs one.
+    /// Gives an attempt the listing or the sample that its turn needs.
     fn list(&mut self, attempt: &mut Attempt, aim: Aim, forest: &Forest, meter: &mut Meter) {
-        if attempt.listing.as_ref().is_some_and(|listing| !listing.is_closed()) {
-            return;
-        }
-        if attempt.listing.take_if(|listing| listing.needs_more_room()).is_some() {
+        if attempt.listing.take_if(|it| !attempt.is_sampling && it.needs_more_room()).is_some() {
             return self.wait(aim.disks, meter);
+        }
+        if !attempt.is_sampling {
+            let live = self.relaxations.iter_mut().filter(|live| live.master.disks == aim.disks);
+            live.for_each(|live| live.tighten(attempt.effort, meter.tuning));
         }
         if !self.run_relaxation(aim, forest, meter) || !self.curves.is_short_of(aim) {
             return;
         }
-        let first_size = Listing::first_size(aim.disks, meter.tuning);
-        let size = attempt.listing.take().map_or(first_size, |listing| listing.sequel.size);
         let Some(relaxation @ Relaxation { best: Some(duals), .. }) = self.relaxations.last()
         else {
             return;
         };
         let source = Enumeration { relaxation, duals, cells: Cells { list: &self.cells, forest } };
         let aim = Aim { cutoff: self.curves.to_beat(aim), ..aim };
-        let incumbent = self.curves.incumbent(aim.disks);
+        let (incumbent, before) = (self.curves.incumbent(aim.disks), meter.spent);
+        if attempt.is_sampling {
+            let sample = meter
+                .run(Technique::Sampling, |meter| Listing::sample(&source, aim, incumbent, meter));
+            return attempt.take_sample(
+                sample.ok().flatten(),
+                incumbent.weight,
+                meter.spent - before,
+                meter.tuning,
+            );
+        }
+        let first_size = Listing::first_size(aim.disks, meter.tuning);
+        let size = attempt.listing.take().map_or(first_size, |listing| listing.sequel.size);
         match meter
             .run(Technique::Listing, |meter| Listing::new(&source, aim, incumbent, size, meter))
         {
@@ -237,15 +261,14 @@ impl Part {
     /// The bytes of each of its LPs and listings, with their count of disks.
     pub fn holdings(&self) -> impl Iterator<Item = (usize, usize)> {
         let lps = self.relaxations.iter().map(|live| (live.bytes(), live.master.disks));
-        let listed =
-            |(&disks, attempt): (_, &Attempt)| Some((attempt.listing.as_ref()?.bytes(), disks));
+        let listed = |(&disks, attempt): (_, &Attempt)| Some((attempt.bytes()?, disks));
         lps.chain(self.attempts.iter().filter_map(listed))
     }
 
     /// Drops the work on a count. The curves keep what it has proved and found.
     pub fn give_up(&mut self, disks: usize, meter: &Meter) {
         self.relaxations.retain(|relaxation| relaxation.master.disks != disks);
-        self.attempts.entry(disks).and_modify(|attempt| attempt.listing = None);
+        self.attempts.entry(disks).and_modify(|it| (it.listing, it.sample) = (None, None));
         self.wait(disks, meter);
     }
 

@@ -41,6 +41,8 @@ pub struct Relaxation {
     /// Whether the next prices are smoothed. They are not after a round that found nothing.
     smooths: bool,
     pub is_finished: bool,
+    /// How many times nearer than usual it must come to its optimum.
+    strictness: f64,
     rounds: usize,
     charge: Charge,
 }
@@ -80,6 +82,7 @@ impl Relaxation {
             best: None,
             smooths: true,
             is_finished: false,
+            strictness: 1.0,
             rounds: 0,
         }
     }
@@ -109,6 +112,15 @@ impl Relaxation {
         }
     }
 
+    /// Has a rough solution go on, if its count has resisted so much effort since.
+    pub fn tighten(&mut self, effort: u64, tuning: &Tuning) {
+        let times = (effort / tuning.sampling_effort + 1).ilog2().min(tuning.most_tightenings);
+        let strictness = f64::from(1 << (2 * times));
+        if strictness > self.strictness && !self.master.is_exact() {
+            (self.strictness, self.is_finished) = (strictness, false);
+        }
+    }
+
     /// Lowers the dual bound to the cutoff if it can. False if it ran out of effort first.
     pub fn run(&mut self, cells: Cells, curves: &mut Curves, aim: Aim, meter: &mut Meter) -> bool {
         while !self.is_finished && curves.is_short_of(aim) {
@@ -125,10 +137,10 @@ impl Relaxation {
                 self.price(cells, curves, aim.cutoff, value, meter)
             });
             self.rounds += 1;
-            if !can_improve || self.is_tailing_off(value, curves.to_beat(aim), meter.tuning) {
+            if !can_improve || self.is_tailing_off(value, aim, curves, meter.tuning) {
                 self.round(curves, meter);
                 self.is_finished =
-                    !can_improve || self.is_tailing_off(value, curves.to_beat(aim), meter.tuning);
+                    !can_improve || self.is_tailing_off(value, aim, curves, meter.tuning);
             }
             self.drop_idle_columns(meter);
             self.charge.resize(self.master.bytes() + self.pricer.bytes() + 32 * self.columns.len());
@@ -140,8 +152,10 @@ impl Relaxation {
         self.best.as_ref().map_or(f64::INFINITY, |best| best.bound.estimate(self.master.disks))
     }
 
-    fn is_tailing_off(&self, value: f64, to_beat: Weight, tuning: &Tuning) -> bool {
-        self.dual_bound() - value < tuning.tailing_off * (value - (to_beat + Weight::UNIT).as_f64())
+    fn is_tailing_off(&self, value: f64, aim: Aim, curves: &Curves, tuning: &Tuning) -> bool {
+        let own = tuning.tailing_off * (value - (curves.to_beat(aim) + Weight::UNIT).as_f64());
+        let of_all = tuning.rough_tailing_off * (value - (aim.cutoff + Weight::UNIT).as_f64());
+        (self.dual_bound() - value) * self.strictness < if self.master.is_exact() { own } else { own.max(of_all) }
     }
 
     fn is_whole(&self, tuning: &Tuning) -> bool {
@@ -195,7 +209,7 @@ impl Relaxation {
         self.add(found.columns, meter);
         meter.count(Counter::Columns, self.columns.len() - first_new);
         let new_columns = self.master.matrix.iter().skip(first_new);
-        self.smooths = self.master.can_improve(new_columns, &bound, tuning);
+        self.smooths = self.master.can_improve(new_columns, &bound, self.strictness, tuning);
         self.smooths || are_smoothed || bound.at(disks) <= cutoff || meter.control.should_stop()
     }
 

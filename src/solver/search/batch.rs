@@ -36,10 +36,6 @@ impl Batch {
         batch
     }
 
-    pub fn is_lone(&self) -> bool {
-        self.nodes.len() == 1
-    }
-
     /// Expands as many of its nodes as there is room for, and fails if that is none.
     pub fn run(mut self, tree: &mut SearchTree, meter: &mut Meter) -> Result<(), NoRoom> {
         self.fit_to_memory(tree, meter)?;

@@ -10,7 +10,7 @@ use crate::solver::base::spans;
 use crate::solver::bound::priced::Priced;
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Counter, Meter};
-use crate::solver::cuts::{CutStart, CuttingPlanes};
+use crate::solver::cuts::{CutStart, CuttingPlanes, History};
 use crate::solver::lp::{Budget, ColumnValue};
 
 /// Where a turn of rounds has left a node. Columns are numbered as in its matrix.
@@ -35,7 +35,7 @@ impl Expansion<'_> {
         let reached = meter.within(turn, |meter| self.take_turn(matrix, values, state, meter));
         let Some(Reached { priced, unfixed, values, state }) = reached else { return Vec::new() };
 
-        let (is_stalled, tuning) = (self.is_stalled(&state.estimates, meter), meter.tuning);
+        let (is_stalled, tuning) = (self.is_stalled(&state.history, meter), meter.tuning);
         if is_stalled || decompose::has_shrunk(self.pool, unfixed.len(), tuning) {
             let cuts = Some(&state.start);
             let decomposition = Decomposition { pool: self.pool, matrix, values: &values, cuts };
@@ -67,14 +67,14 @@ impl Expansion<'_> {
         &mut self,
         matrix: &NodeMatrix,
         values: &[ColumnValue],
-        CutState { start, mut estimates }: CutState,
+        CutState { start, mut history }: CutState,
         meter: &mut Meter,
     ) -> Option<Reached> {
         let (NodeMatrix { rows, columns, .. }, disks) = (matrix, self.standing.disks);
         let mut lp = CuttingPlanes::new(rows, columns, Budget::Count(disks), values, &start, meter);
         let (mut best, mut left) = (None::<Priced>, spans::from_sorted(columns.keys()));
         let priced = loop {
-            let priced = lp.round(estimates.len(), meter);
+            let priced = lp.round(history.rounds(), meter);
             let estimate = priced.bound.estimate(disks);
             let is_whole =
                 columns.len() == self.pool.columns.len() && self.branching_rows.is_empty();
@@ -82,10 +82,10 @@ impl Expansion<'_> {
                 self.line = Some(priced.bound);
             }
             left = spans::intersection(&spans::from_sorted(self.fix(&priced, meter)?), &left);
-            estimates.push(estimates.last().map_or(estimate, |last| last.min(estimate)));
+            history.push(estimate);
             let lowest = best.take().filter(|it| it.bound.estimate(disks) < estimate);
             let lowest = lowest.unwrap_or(priced);
-            if meter.is_spent() || self.is_stalled(&estimates, meter) {
+            if meter.is_spent() || self.is_stalled(&history, meter) {
                 break lowest;
             }
             best = Some(lowest);
@@ -95,16 +95,20 @@ impl Expansion<'_> {
         left = spans::intersection(&spans::from_sorted(self.fix(&priced, meter)?), &left);
         let unfixed: Vec<ColumnId> = spans::SpanSet::ids(&left[..]).collect();
         values.retain(|used| unfixed.binary_search(&used.column).is_ok());
-        let state = CutState { start: lp.save(), estimates };
+        let state = CutState { start: lp.save(), history };
         (!unfixed.is_empty()).then_some(Reached { priced, unfixed, values, state })
     }
 
-    /// Whether the later half of the rounds closed little of the gap that is left.
-    fn is_stalled(&self, estimates: &[f64], meter: &Meter) -> bool {
-        let Some(last) = estimates.last() else { return false };
-        let gap = last - self.standing.cutoff.as_f64() - 1.0;
-        estimates.len() >= meter.tuning.least_cut_rounds
-            && estimates[(estimates.len() - 1) / 2] - last <= meter.tuning.stall_share * gap
+    fn is_stalled(&self, history: &History, meter: &Meter) -> bool {
+        let least = meter.tuning.root_rounds_per_disk * self.standing.disks as f64;
+        let is_young_root = self.branching_rows.is_empty()
+            && (history.rounds() as f64) < least.min(meter.tuning.many_disks as f64);
+        !is_young_root
+            && history.is_stalled(
+                self.standing.cutoff.as_f64() + 1.0,
+                self.standing.disks,
+                meter.tuning,
+            )
     }
 
     fn branches(

@@ -96,7 +96,7 @@ impl Expansion<'_> {
         if matrix.columns.len() <= self.standing.disks {
             matrix.in_pool.iter().for_each(|&column| swaps.add(column));
         } else {
-            swaps.polish(matrix.in_pool.iter().copied(), 1, meter);
+            swaps.fill(matrix.in_pool.iter().copied(), 1, meter);
         }
         self.offer(&swaps.choice, meter);
     }

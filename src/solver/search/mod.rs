@@ -14,6 +14,7 @@ mod expand;
 mod node;
 mod node_matrix;
 mod pivoting;
+mod population;
 mod split;
 mod strong_branching;
 mod tree;
@@ -28,13 +29,15 @@ pub use tree::SearchTree;
 
 use super::base::amounts::Weight;
 use super::base::ids::ColumnId;
-use super::control::{Charge, Meter, NoRoom, Tuning};
+use super::control::{Charge, Meter, NoRoom, Technique, Tuning};
 use super::heuristics::swaps::Swaps;
 use super::pool::{Incumbent, Pool};
 
 /// A search tree at work. All but the tree is a cache.
 pub struct Search {
     pub tree: SearchTree,
+    /// Its pool is a sample, so only its answers matter.
+    pub is_sample: bool,
     evolutions: BTreeMap<SubproblemId, Evolution>,
     charge: Charge,
 }
@@ -43,7 +46,7 @@ impl Search {
     /// Takes up a new tree, or one that was read back.
     pub fn new(mut tree: SearchTree, meter: &Meter) -> Self {
         let charge = meter.charge(tree.bytes());
-        Self { tree, evolutions: BTreeMap::new(), charge }
+        Self { tree, is_sample: false, evolutions: BTreeMap::new(), charge }
     }
 
     pub fn pool(&self) -> &Pool {
@@ -71,8 +74,10 @@ impl Search {
     /// Starts from an answer found elsewhere.
     pub fn suggest(&mut self, columns: &[ColumnId], meter: &mut Meter) {
         let (pool, disks) = (self.pool(), self.tree.whole().standing.disks);
-        let choice = Swaps::new(&pool.rows, &pool.columns).complete(columns, disks, meter);
-        let answer = pool.incumbent(&choice);
+        let mut swaps = Swaps::new(&pool.rows, &pool.columns);
+        columns.iter().take(disks).for_each(|&column| swaps.add(column));
+        meter.run(Technique::Rounding, |meter| swaps.polish_everywhere(disks, meter));
+        let answer = pool.incumbent(&swaps.choice);
         self.tree.subproblems[self.tree.whole].standing.offer(answer);
     }
 
@@ -98,11 +103,11 @@ impl Search {
     /// beside them, and so they go on for about as long.
     fn step(&mut self, meter: &mut Meter) -> Result<(), NoRoom> {
         let batch = Batch::best_of(&mut self.tree, meter);
-        let owed = |&id: &SubproblemId| Some((id, self.owed(id, batch.is_lone(), meter)?));
+        let owed = |&id: &SubproblemId| Some((id, self.owed(id, meter)?));
         let Some((id, Owed { effort, branching })) = batch.subproblems.iter().find_map(owed) else {
             return batch.run(&mut self.tree, meter);
         };
-        let Self { tree, evolutions, charge } = self;
+        let Self { tree, evolutions, charge, .. } = self;
         let (pool, mut standing) =
             (tree.pool_of(id).clone(), tree.subproblems[id].standing.clone());
         let (outcome, spent) = meter.both(
@@ -112,7 +117,8 @@ impl Search {
                 let evolution =
                     evolutions.entry(id).or_insert_with(|| Evolution::new(&pool, meter));
                 evolution.step(&pool, &mut standing, effort, meter);
-                meter.spent
+                // A step that found no room counts in full, or it would be owed again at once.
+                meter.spent.max(effort)
             },
         );
         if let Some(subproblem) = tree.subproblems.get_mut(id) {
@@ -124,26 +130,30 @@ impl Search {
         outcome
     }
 
-    /// A subproblem's next heuristic step, if branching has run far enough ahead. A lone node would
-    /// leave a thread idle.
-    fn owed(&self, id: SubproblemId, is_lone: bool, meter: &Meter) -> Option<Owed> {
+    /// A subproblem's next heuristic step, if branching has run far enough ahead.
+    fn owed(&self, id: SubproblemId, meter: &Meter) -> Option<Owed> {
         let (subproblem, pool) = (&self.tree.subproblems[id], self.tree.pool_of(id));
-        let Tuning { even_effort_gap, ref heuristic_effort, lone_heuristic_effort, .. } =
-            *meter.tuning;
-        let Tuning { annealing_growth, least_annealing, annealing_overhead, .. } = *meter.tuning;
+        let Tuning { even_effort_gap, ref heuristic_effort, .. } = *meter.tuning;
+        let Tuning { run_growth, least_run, run_overhead, .. } = *meter.tuning;
         let (bound, standing) = (subproblem.dual_bound(), &subproblem.standing);
         let per_disk = bound.max(Weight::UNIT).as_f64() / standing.disks as f64;
         let gap = (bound - standing.cutoff).as_f64() / per_disk;
-        let least = if is_lone { lone_heuristic_effort } else { heuristic_effort.start };
-        let ratio = (gap / even_effort_gap).powi(2).clamp(least, heuristic_effort.end);
+        let ratio =
+            (gap / even_effort_gap).powi(2).clamp(heuristic_effort.start, heuristic_effort.end);
+        let ratio = if self.is_sample { meter.tuning.sample_heuristic_effort } else { ratio };
 
         let (spent, columns) = (subproblem.heuristic_effort, pool.columns.len() as u64);
-        let least = least_annealing * (columns + annealing_overhead);
-        let effort = least.max((spent as f64 * annealing_growth) as u64);
-        let is_owed = (spent + effort / 2) as f64 <= ratio * (subproblem.effort - spent) as f64;
+        let least = least_run * (columns + run_overhead);
+        let effort = least.max((spent as f64 * run_growth) as u64);
+        let head_start = if self.is_sample { meter.tuning.sample_head_start * least } else { 0 };
+        let earned = head_start as f64 + ratio * (subproblem.effort - spent) as f64;
+        let is_owed = (spent + effort / 2) as f64 <= earned;
         let has_room = self.evolutions.contains_key(&id)
-            || meter.memory().check_room_for(2 * Evolution::bytes_for(pool, meter)).is_ok();
-        let branching = (effort as f64 / ratio.max(1.0)) as u64;
+            || meter.memory().check_room_for(2 * Evolution::bytes_for(pool)).is_ok();
+        // A node's turn cannot be cut short, so the nodes wait while they are ahead.
+        let is_ahead =
+            ratio > 1.0 && (spent + effort) as f64 <= earned;
+        let branching = if is_ahead { 0 } else { (effort as f64 / ratio.max(1.0)) as u64 };
         (is_owed && has_room && !subproblem.is_closed()).then_some(Owed { effort, branching })
     }
 }

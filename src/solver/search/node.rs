@@ -11,7 +11,7 @@ use crate::solver::base::ids::ColumnId;
 use crate::solver::base::spans::{self, Span};
 use crate::solver::bound::row::Row;
 use crate::solver::control::vec_bytes;
-use crate::solver::cuts::CutStart;
+use crate::solver::cuts::{CutStart, History};
 use crate::solver::lp::{Basis, ColumnValue, Simplex};
 use crate::solver::pool::{Incumbent, Pool};
 
@@ -99,8 +99,7 @@ pub struct SimplexState {
 #[derive(Serialize, Deserialize)]
 pub struct CutState {
     pub start: CutStart,
-    /// The lowest bound after each of the node's rounds so far, before it is rounded down.
-    pub estimates: Vec<f64>,
+    pub history: History,
 }
 
 /// Where the LPs of a pool start.
@@ -118,7 +117,7 @@ impl Method {
     }
 
     pub fn cuts(start: CutStart) -> Self {
-        Self::Cuts(Box::new(CutState { start, estimates: Vec::new() }))
+        Self::Cuts(Box::new(CutState { start, history: History::default() }))
     }
 
     fn bytes(&self) -> usize {
@@ -126,7 +125,7 @@ impl Method {
             Self::Simplex(SimplexState { basis, paused, .. }) => {
                 basis.as_ref().map_or(0, Basis::bytes) + paused.as_ref().map_or(0, |lp| lp.bytes())
             }
-            Self::Cuts(state) => state.start.bytes() + vec_bytes(&state.estimates),
+            Self::Cuts(state) => state.start.bytes() + state.history.bytes(),
         }
     }
 }

@@ -84,7 +84,7 @@ fn a_sweep_of_patches_keeps_a_cover_a_cover_and_shrinks_it() {
                 .shrink_cover(0, meter)
         };
         let all = Vec::from_iter(pool.columns.keys());
-        let sweep = |meter: &mut Meter| patches::sweep(pool, &by_row, &all, rng, shrink, meter);
+        let sweep = |meter: &mut Meter| patches::sweep(pool, &by_row, &all, 20, rng, shrink, meter);
         let cover = with_meter(&Tuning::STRESSED, |meter| meter.within(100_000, sweep)).unwrap();
         assert!(cover.len() < 50);
         assert_eq!(small.weigh(cover), pool.total);

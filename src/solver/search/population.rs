@@ -1,0 +1,89 @@
+//! The best answers that differ, and their recombination.
+//!
+//! Each run of a local search gets some stretches of the map right and others wrong. The disks of a
+//! few runs make a small pool, whose exact search puts the right stretches together.
+
+use fastrand::Rng;
+
+use super::batch;
+use super::node::Start;
+use super::tree::SearchTree;
+use crate::solver::base::ids::{ColumnId, PerRow};
+use crate::solver::bound::row::Row;
+use crate::solver::control::{Meter, Tuning};
+use crate::solver::heuristics::swaps::Swaps;
+use crate::solver::lp::ColumnValue;
+use crate::solver::pool::{Choice, Pool};
+
+/// The best first, each with its columns in order.
+#[derive(Default)]
+pub struct Population(Vec<Choice>);
+
+impl Population {
+    /// Recombines a newcomer with a few members, and admits the best that comes of it.
+    pub fn breed(
+        &mut self,
+        newcomer: Choice,
+        pool: &Pool,
+        disks: usize,
+        random: &mut Rng,
+        meter: &mut Meter,
+    ) {
+        let mut parents = random.choose_multiple(&self.0, meter.tuning.mates);
+        parents.push(&newcomer);
+        let child = recombine(&parents, pool, disks, meter);
+        self.admit(child.unwrap_or(newcomer), meter.tuning);
+    }
+
+    /// Recombines its better half.
+    pub fn breed_best(&mut self, pool: &Pool, disks: usize, meter: &mut Meter) {
+        let parents = Vec::from_iter(self.0.iter().take(meter.tuning.population / 2));
+        if let Some(child) = recombine(&parents, pool, disks, meter) {
+            self.admit(child, meter.tuning);
+        }
+    }
+
+    pub fn best(&self) -> Option<&Choice> {
+        self.0.first()
+    }
+
+    /// Of answers that are alike only the best stays, or its variants would crowd out all others.
+    pub fn admit(&mut self, mut choice: Choice, tuning: &Tuning) {
+        choice.columns.sort_unstable();
+        let is_alike = |other: &Choice| {
+            let shared = other.columns.iter().filter(|it| choice.columns.binary_search(it).is_ok());
+            shared.count() as f64 >= tuning.alike_share * choice.columns.len() as f64
+        };
+        if !self.0.iter().any(|other| other.weight >= choice.weight && is_alike(other)) {
+            self.0.retain(|other| !is_alike(other));
+            self.0.insert(self.0.partition_point(|other| other.weight >= choice.weight), choice);
+            self.0.truncate(tuning.population);
+        }
+    }
+}
+
+/// Searches the columns of some answers for one that beats them all.
+fn recombine(parents: &[&Choice], pool: &Pool, disks: usize, meter: &mut Meter) -> Option<Choice> {
+    let best = parents.iter().max_by_key(|parent| parent.weight).filter(|_| parents.len() > 1)?;
+    let mut columns: Vec<ColumnId> = parents.iter().flat_map(|one| &one.columns).copied().collect();
+    columns.sort_unstable();
+    columns.dedup();
+    // The branching rows from above would only get in the way of a good guess.
+    let rows: PerRow<Row> = pool.rows.iter().map(Row::without_constraint).collect();
+    let (small, _) = Pool::of_columns(&rows, &pool.columns, &columns, |at| pool.origins[at], meter);
+    let place = |column| columns.partition_point(|other| other < column).into();
+    let values = best.columns.iter().map(|at| ColumnValue::new(place(at), 1.0)).collect();
+
+    let mut tree = SearchTree::new(small.into(), disks, pool.total, Start { values, cuts: None });
+    tree.subproblems[tree.whole].raise_cutoff(best.weight);
+    let mut charge = meter.charge(tree.bytes());
+    // Without room, it makes do with what it has found.
+    batch::run_all(&mut tree, &mut charge, meter).ok();
+    let mut child = Swaps::new(&pool.rows, &pool.columns);
+    let found = tree.whole().standing.incumbent.candidates.iter();
+    found.filter_map(|&id| pool.column_of(id)).for_each(|column| child.add(column));
+    (child.choice.weight > best.weight).then(|| {
+        child.polish_everywhere(disks, meter);
+        child.choice
+    })
+}

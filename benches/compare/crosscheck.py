@@ -1,11 +1,13 @@
 """Holds the product against the stronger yardstick on seeded random inputs.
 
 Each answer is recounted. For the last count of disks and one earlier, the yardstick may not cover
-more than the product's bound. An input on which anything disagrees is kept, and its seed repeats
-it: --seed N --count 1.
+more than the product's bound. Every third input has a target instead, and a MILP must need as many
+disks for it. An input on which anything disagrees is kept, and its seed repeats it: --seed N
+--count 1.
 """
 
 import argparse
+import math
 import sys
 import time
 from collections import Counter
@@ -17,10 +19,13 @@ import expert
 import inputs
 import peer
 from inputs import ROOT, WORK, Floats
-from recount import EARTH_RADIUS, WrongAnswerError, check
+from recount import EARTH_RADIUS, Answer, WrongAnswerError, check
 from runs import Product
 
 LAYOUTS = ("uniform", "clusters", "lattice", "lines", "twins")
+
+# In per cent. Every point is the commonest target, and has a search of its own.
+TARGETS = (50, 80, 95, 100, 100, 100)
 
 # Each is a longitude and a latitude: two ordinary places, the antimeridian and a pole.
 PLACES = [(8.0, 47.0), (-70.0, -33.0), (180.0, -17.0), (0.0, 90.0)]
@@ -53,9 +58,9 @@ def wrap(points: Floats, radius: float, place: tuple[float, float]) -> Floats:
     return np.column_stack([lon, np.degrees(np.arctan2(z, np.hypot(x, east)))])
 
 
-def make(random: np.random.Generator, path: Path) -> tuple[str, float]:
+def make(random: np.random.Generator, path: Path, count: int) -> tuple[str, float]:
     """Writes an input, and returns what it is and its radius."""
-    layout, count = str(random.choice(LAYOUTS)), int(random.integers(100, 800))
+    layout = str(random.choice(LAYOUTS))
     points, radius, header = scatter(random, layout, count), 10.0, "x,y"
     if random.random() < 0.4:
         radius, header = float(random.choice([500, 20_000, 300_000])), "lon,lat"
@@ -74,22 +79,39 @@ def compare(seed: int, product: Product) -> tuple[str, str]:
     """The verdict on one input, and its details."""
     random = np.random.default_rng(seed)
     path = WORK / "crosscheck" / f"{seed}.csv"
-    what, radius = make(random, path)
-    disks = int(random.integers(2, 9))
-    what = f"{what}, --radius {radius:g} --disks {disks}"
-    arguments = [str(path), "--radius", str(radius), "--disks", str(disks)]
+    has_target = seed % 3 == 2
+    # A target takes many more disks, which the MILP proves only on fewer points.
+    what, radius = make(random, path, int(random.integers(100, 250 if has_target else 800)))
+    goal = int(random.choice(TARGETS) if has_target else random.integers(2, 9))
+    flags = ["--radius", f"{radius:g}"]
+    flags += ["--target", f"{goal}%", "--prove", "final"] if has_target else ["--disks", str(goal)]
+    what = f"{what}, {' '.join(flags)}"
     try:
-        answer = product.run_once([*arguments, "--time-limit", str(product.time_limit)]).answer
-        check(path, radius, disks, answer)
+        run = product.run_once([str(path), *flags, "--time-limit", str(product.time_limit)])
+        check(path, radius, len(run.answer["iterations"]) if has_target else goal, run.answer)
     except (WrongAnswerError, RuntimeError) as error:
         return "wrong", f"{what}: {error}"
 
-    verdict, steps = "both proven", answer["iterations"]
     instance = peer.Instance(str(path), radius)
-    for count in (int(random.integers(1, disks)), disks):
+    if has_target:
+        verdict, details = compare_target(run.answer, instance, goal, product.time_limit)
+    else:
+        counts = [int(random.integers(1, goal)), goal]
+        verdict, details = compare_counts(run.answer, instance, counts, product.time_limit)
+    if verdict not in ("both proven", "proven by the product alone"):
+        return verdict, f"{what}: {details}"
+    path.unlink()
+    return verdict, what
+
+
+def compare_counts(
+    answer: Answer, instance: peer.Instance, counts: list[int], seconds: float
+) -> tuple[str, str]:
+    verdict, steps = "both proven", answer["iterations"]
+    for count in counts:
         ours = steps[min(count, len(steps)) - 1]
-        weight, bound = expert.solve(instance, count, time.perf_counter() + product.time_limit)
-        details = f"{what}: for {count} disks {ours}, but the yardstick has {weight}..{bound}"
+        weight, bound = expert.solve(instance, count, time.perf_counter() + seconds)
+        details = f"for {count} disks {ours}, but the yardstick has {weight}..{bound}"
         if weight > ours["upper_bound"]:
             return "wrong", details
         if bound < ours["covered_weight"]:
@@ -98,8 +120,26 @@ def compare(seed: int, product: Product) -> tuple[str, str]:
             return "not proven", details
         if weight < bound:
             verdict = "proven by the product alone"
-    path.unlink()
-    return verdict, what
+    return verdict, ""
+
+
+def compare_target(
+    answer: Answer, instance: peer.Instance, percent: int, seconds: float
+) -> tuple[str, str]:
+    ours, disks = answer["target"], len(answer["disks"])
+    target = math.ceil(int(instance.weights.sum()) * percent / 100)
+    cover = peer.members(instance, peer.candidates(instance), instance.chord)
+    needed, found = peer.fewest_disks(cover, instance.weights, target, seconds)
+    details = f"{ours} with {disks} disks, but the yardstick has {needed}..{found}"
+    if ours["reached"] != (answer["covered_weight"] >= target) or found < ours["min_disks"]:
+        return "wrong", details
+    if ours["fewest"] != (ours["reached"] and disks == ours["min_disks"]):
+        return "wrong", details
+    if ours["reached"] and disks < needed:
+        return "above the yardstick's bound", details
+    if not ours["fewest"]:
+        return "not proven", details
+    return "both proven" if needed == found else "proven by the product alone", ""
 
 
 def main() -> None:

@@ -24,6 +24,7 @@ import numba
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
+from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial import cKDTree
 
 EARTH_RADIUS_M = 6371008.8
@@ -239,6 +240,29 @@ def solve_highs(
     chosen = np.flatnonzero(np.array(model.getSolution().col_value[: cover.shape[0]]) > 0.5)
     proven = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return chosen, model.getInfo().mip_dual_bound, proven
+
+
+def fewest_disks(
+    cover: sp.csr_matrix, weights: Floats, target: float, seconds: float
+) -> tuple[int, float]:
+    """How many disks the target needs at least, and how many were found to meet it."""
+    k, n = cover.shape
+    if target >= weights.sum():
+        rows = LinearConstraint(cover.T, lb=1)
+        is_disk = np.ones(k)
+    else:
+        matrix = sp.bmat([[cover.T, -sp.identity(n)], [None, weights[None] / target]])
+        rows = LinearConstraint(matrix, lb=np.r_[np.zeros(n), 1 - 0.25 / target])
+        is_disk = np.r_[np.ones(k), np.zeros(n)]
+    options = {"time_limit": seconds, "mip_rel_gap": 0.0}
+    result = milp(
+        is_disk, constraints=rows, integrality=is_disk, bounds=Bounds(0, 1), options=options
+    )
+    chosen = np.flatnonzero(result.x[:k] > 0.5) if result.x is not None else []
+    # The solver's tolerance can pass a cover that falls just short.
+    is_met = weights[np.unique(cover[chosen].indices)].sum() >= target
+    bound = max(0.0, result.mip_dual_bound or 0.0)
+    return int(np.ceil(bound - 1e-6)), len(chosen) if is_met else np.inf
 
 
 def warm_up() -> None:

@@ -3,9 +3,9 @@
 use super::calls::get_job;
 use crate::cli::answer::Answer;
 use crate::cli::args::{ListFormat, WatchArgs};
-use crate::cli::progress::OnCtrlC;
 use crate::cli::follow::follow;
 use crate::cli::output::{job_json, summary};
+use crate::cli::progress::OnCtrlC;
 use crate::cli::sources::Sources;
 use crate::cli::terminal;
 use crate::cli::text::{count, duration, elapsed, gap, number};

@@ -78,7 +78,9 @@ impl Piece {
         let is_large = size * self.pool.columns.len() > tuning.largest_scores
             || (self.chains[0].is_none() && self.chain_bytes() > meter.memory().available());
         let share = match is_large || self.proof.is_stalled(size, meter) {
-            true => (tuning.even_proof_gap / (size - fewest) as f64).powi(2).max(tuning.least_proof_share),
+            true => (tuning.even_proof_gap / (size - fewest) as f64)
+                .powi(2)
+                .max(tuning.least_proof_share),
             false => 1.0,
         };
         let is_proof_owed = self.proof_effort as f64 <= share * self.weighting_effort as f64

@@ -2,7 +2,7 @@
 //!
 //! A row that can only be covered at a loss comes under pressure, which adds to its worth until some
 //! disk gives way. For a cover every swap is made. For the most weight, swaps are accepted as in
-//! annealing, and the pressure fades.
+//! simulated annealing, and the pressure fades.
 
 use std::collections::VecDeque;
 
@@ -109,7 +109,13 @@ impl Weighting {
     }
 
     /// Cools over what is left of the meter, and returns the best of the cold half.
-    fn cool(&mut self, rows: &PerRow<Row>, mut weight: Weight, schedule: &Schedule, meter: &mut Meter) -> Choice {
+    fn cool(
+        &mut self,
+        rows: &PerRow<Row>,
+        mut weight: Weight,
+        schedule: &Schedule,
+        meter: &mut Meter,
+    ) -> Choice {
         let (total, tuning) = (row::total_weight(rows), meter.tuning);
         let (mut best, effort) = (Choice::default(), meter.left() as f64);
         let mut since_fading = 0;

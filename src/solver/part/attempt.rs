@@ -31,8 +31,11 @@ impl Attempt {
         let enough = dual - (dual - curves.to_beat(aim)).share(tuning.sampling_share);
         let falls_short = self.listing.as_ref().is_some_and(|it| it.lowest_bound() > enough);
         // With hundreds of disks the gap is wider than any reduced cost.
-        self.is_sampling = ((falls_short && self.effort >= tuning.sampling_effort) || aim.disks > tuning.many_disks)
-            && self.sample_effort <= tuning.sample_turns * (self.effort - self.sample_effort).max(tuning.sampling_effort)
+        self.is_sampling = ((falls_short && self.effort >= tuning.sampling_effort)
+            || aim.disks > tuning.many_disks)
+            && self.sample_effort
+                <= tuning.sample_turns
+                    * (self.effort - self.sample_effort).max(tuning.sampling_effort)
             && (self.sample.is_some() || is_stale);
     }
 

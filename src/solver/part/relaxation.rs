@@ -155,7 +155,8 @@ impl Relaxation {
     fn is_tailing_off(&self, value: f64, aim: Aim, curves: &Curves, tuning: &Tuning) -> bool {
         let own = tuning.tailing_off * (value - (curves.to_beat(aim) + Weight::UNIT).as_f64());
         let of_all = tuning.rough_tailing_off * (value - (aim.cutoff + Weight::UNIT).as_f64());
-        (self.dual_bound() - value) * self.strictness < if self.master.is_exact() { own } else { own.max(of_all) }
+        (self.dual_bound() - value) * self.strictness
+            < if self.master.is_exact() { own } else { own.max(of_all) }
     }
 
     fn is_whole(&self, tuning: &Tuning) -> bool {

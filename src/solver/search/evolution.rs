@@ -37,7 +37,8 @@ impl Evolution {
 
     /// Makes some runs from the incumbent, and recombines them.
     pub fn step(&mut self, pool: &Pool, standing: &mut Standing, effort: u64, meter: &mut Meter) {
-        let (start, tuning, disks) = (incumbent_in(pool, standing, meter), meter.tuning, standing.disks);
+        let (start, tuning, disks) =
+            (incumbent_in(pool, standing, meter), meter.tuning, standing.disks);
         if start.columns.is_empty() {
             return;
         }
@@ -91,8 +92,10 @@ impl Evolution {
     fn sweep(&mut self, pool: &Pool, start: &[ColumnId], meter: &mut Meter) -> Vec<Choice> {
         let sizes = &meter.tuning.patch_disks;
         let size = self.random.usize(sizes.start..=(start.len() / 2).clamp(sizes.start, sizes.end));
-        let swept = patches::sweep(pool, &self.by_row, start, size, &mut self.random, reweigh, meter);
-        let choice = |it: Vec<_>| Swaps::new(&pool.rows, &pool.columns).complete(&it, start.len(), meter);
+        let swept =
+            patches::sweep(pool, &self.by_row, start, size, &mut self.random, reweigh, meter);
+        let choice =
+            |it: Vec<_>| Swaps::new(&pool.rows, &pool.columns).complete(&it, start.len(), meter);
         Vec::from_iter(swept.map(choice))
     }
 }

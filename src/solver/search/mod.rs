@@ -151,8 +151,7 @@ impl Search {
         let has_room = self.evolutions.contains_key(&id)
             || meter.memory().check_room_for(2 * Evolution::bytes_for(pool)).is_ok();
         // A node's turn cannot be cut short, so the nodes wait while they are ahead.
-        let is_ahead =
-            ratio > 1.0 && (spent + effort) as f64 <= earned;
+        let is_ahead = ratio > 1.0 && (spent + effort) as f64 <= earned;
         let branching = if is_ahead { 0 } else { (effort as f64 / ratio.max(1.0)) as u64 };
         (is_owed && has_room && !subproblem.is_closed()).then_some(Owed { effort, branching })
     }

@@ -61,7 +61,11 @@ TIERS = {
         Case("towns_gb", 15_000, 50),
         Case("uniform_1000_100", 10, 20),
     ],
+    "many": [Case("towns_world", 25_000, 3000), Case("uniform_1000000_4000", 10, 10_000)],
 }
+
+# Points and a radius, for which the fewest disks are to cover every point.
+COVERS = [("uniform_5000_1000", 10), ("towns_gb", 5000), ("uniform_10000_400", 10)]
 
 
 def locate(name: str) -> Path:

@@ -1,9 +1,9 @@
 """Measures the product, and writes a Markdown file for each section to target/bench.
 
 Every answer is recounted, and a wrong one ends the run. The product's seconds are for its whole
-process, proving every count of disks except on the dense and hard cases; runs under 2 s are the
-best of three. The yardsticks solve only the last count, and their seconds leave out Python's
-start and numba's compilation.
+process, proving every count of disks except in the sections dense, hard, cover and many; runs
+under 2 s are the best of three. The yardsticks solve only the last count, and their seconds leave
+out Python's start and numba's compilation.
 """
 
 import argparse

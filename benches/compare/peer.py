@@ -258,7 +258,7 @@ def fewest_disks(
     result = milp(
         is_disk, constraints=rows, integrality=is_disk, bounds=Bounds(0, 1), options=options
     )
-    chosen = np.flatnonzero(result.x[:k] > 0.5) if result.x is not None else []
+    chosen = np.flatnonzero(result.x[:k] > 0.5 if result.x is not None else [])
     # The solver's tolerance can pass a cover that falls just short.
     is_met = weights[np.unique(cover[chosen].indices)].sum() >= target
     bound = max(0.0, result.mip_dual_bound or 0.0)

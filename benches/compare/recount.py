@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from inputs import Floats
 
@@ -23,19 +24,22 @@ def load(path: Path) -> Floats:
     return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)
 
 
+def on_sphere(longitudes: Floats, latitudes: Floats) -> Floats:
+    lon, lat = np.radians(longitudes), np.radians(latitudes)
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
 def covered_weights(rows: Floats, answer: Answer, radii: list[float]) -> list[float]:
     """What the answer's disks cover at each radius."""
     x, y = rows[:, 0], rows[:, 1]
-    nearest = np.full(len(rows), np.inf)
-    for disk in answer["disks"]:
-        if "lon" in disk:
-            across = np.sin(np.radians(y - disk["lat"]) / 2) ** 2
-            along = np.sin(np.radians(x - disk["lon"]) / 2) ** 2
-            haversine = across + np.cos(np.radians(y)) * np.cos(np.radians(disk["lat"])) * along
-            distance = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-        else:
-            distance = np.hypot(x - disk["x"], y - disk["y"])
-        np.minimum(nearest, distance, out=nearest)
+    is_earth = answer["space"] == "earth"
+    keys = ("lon", "lat") if is_earth else ("x", "y")
+    centres = np.array([[disk[key] for key in keys] for disk in answer["disks"]]).reshape(-1, 2)
+    if is_earth:
+        chords, _ = KDTree(on_sphere(*centres.T)).query(on_sphere(x, y))
+        nearest = 2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / 2, 1))
+    else:
+        nearest, _ = KDTree(centres).query(rows[:, :2])
     weights = rows[:, 2] if rows.shape[1] > 2 else np.ones(len(rows))
     return [float(weights[nearest <= radius].sum()) for radius in radii]
 

@@ -3,20 +3,27 @@
 import json
 import math
 import statistics
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+import peer
 import plot
-from inputs import TIERS, WORK, Case, locate
-from recount import WrongAnswerError
+from inputs import COVERS, TIERS, WORK, Case, locate
+from recount import WrongAnswerError, check
 from runs import Product, Run, baseline, race
 
 Lines = Iterator[str]
 
 # On these tiers the aim is the last count of disks alone.
-FINAL_ONLY = ("dense", "hard")
-RIVALS = {"paper": ["highs", "expert"], "usual": ["highs", "expert"], "large": ["expert"]}
+FINAL_ONLY = ("dense", "hard", "many")
+RIVALS = {
+    "paper": ["highs", "expert"],
+    "usual": ["highs", "expert"],
+    "large": ["expert"],
+    "hard": ["expert"],
+}
 
 # At one density, so that only the number of points changes.
 SCALING = [
@@ -90,6 +97,35 @@ def tier(name: str, bench: Bench) -> Lines:
                 f"\nAgainst {rival}, over {len(found)} proven cases: {mean} times as fast in the "
                 f"geometric mean, and {least} at the least. No proof counts as {limit:g} s."
             )
+
+
+def cover(bench: Bench) -> Lines:
+    yield header("Case", "Disks", "At least", "Seconds", "MILP: disks", "At least", "Seconds")
+    limit = bench.product.time_limit
+    flags = ["--target", "100%", "--prove", "final", "--time-limit", str(limit)]
+    peer.warm_up()
+    for name, radius in (case for case in COVERS if bench.only in case[0]):
+        path = locate(name)
+        run = bench.product.run_once([str(path), "--radius", str(radius), *flags])
+        disks, target = len(run.answer["disks"]), run.answer["target"]
+        check(path, radius, len(run.answer["iterations"]), run.answer)
+        began = time.perf_counter()
+        instance = peer.Instance(str(path), radius)
+        matrix = peer.members(instance, peer.candidates(instance), instance.chord)
+        needed, found = peer.fewest_disks(matrix, instance.weights, instance.weights.sum(), limit)
+        theirs = [found, needed, figure(time.perf_counter() - began)]
+        if found < target["min_disks"] or not target["reached"]:
+            raise WrongAnswerError(f"{name}: {target}, but the MILP has {found} disks")
+        yield row(f"{name}, r = {radius}", disks, target["min_disks"], figure(run.seconds), *theirs)
+
+
+def many(bench: Bench) -> Lines:
+    yield header("Case", "Covered", "Proven", "Seconds", "MiB", "Greed covers", "Seconds")
+    for case, flags in bench.cases("many"):
+        run, greed = bench.product.solve(case, *flags), bench.product.solve(case, "--greedy")
+        ours, theirs = (f"{each.answer['covered_weight']:,.0f}" for each in (run, greed))
+        cells = [ours, proof(run), figure(run.seconds), memory(run)]
+        yield row(case, *cells, theirs, figure(greed.seconds))
 
 
 def table_1(bench: Bench) -> Lines:
@@ -185,6 +221,8 @@ SECTIONS: dict[str, tuple[str, Callable[[Bench], Lines]]] = {
     "dense": ("Thousands of points in a disk", partial(tier, "dense")),
     "one-disk": ("One disk against the paper's four grids", one_disk),
     "hard": ("Disks that crowd each other", partial(tier, "hard")),
+    "cover": ("The fewest disks for every point, against a MILP", cover),
+    "many": ("Thousands of disks, against greed", many),
     "scaling": ("More points at one density, beside the csv crate's parsing", scaling),
     "threads": ("One thread against two", threads),
     "first-answer": ("Time to the first answer with m disks", first_answer),

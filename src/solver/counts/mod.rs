@@ -4,6 +4,7 @@
 //! grants, and reports it at once. The second pass, `proving`, closes the gaps that are left. Both
 //! change the `state`, whose `ledger` keeps and reports the results. Around them, `resume` takes up
 //! an earlier solve, `greedy` makes sure of an answer to fall back on, and `solution` sums up.
+//! `tangents` carry a bound from one count to the others, and `fewest` looks for a cover.
 
 mod allowance;
 mod fewest;

@@ -148,7 +148,7 @@ impl<'a> CuttingPlanes<'a> {
         priced
     }
 
-    /// Drops the cuts that have long had no price, and adds some that the values break. Looking for those gets this effort.
+    /// Drops the cuts that have long had no price, and spends `effort` on finding broken ones.
     fn renew_cuts(&mut self, effort: u64, meter: &mut Meter) {
         let (at, tuning) = (&mut self.lp.current, meter.tuning);
         for (idle, &price) in self.idle_rounds.iter_mut().zip(&at.cut_prices) {

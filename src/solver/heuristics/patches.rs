@@ -36,8 +36,8 @@ struct Item {
     along: f64,
 }
 
-/// Has `improve` look for other disks for each patch of about so many or fewer, and shares what is left of the meter among
-/// them. None if there is no room.
+/// Has `improve` look for other disks in each patch, of about `patch_disks` at most. The patches
+/// share what is left of the meter. None if there is no room.
 pub fn sweep(
     pool: &Pool,
     by_row: &Transpose,

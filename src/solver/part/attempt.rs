@@ -48,7 +48,7 @@ impl Attempt {
         if self.is_sampling { self.sample.as_mut() } else { self.listing.as_mut() }
     }
 
-    /// Takes a sample that cost so much, round an incumbent of this weight. Without one, it waits for a better.
+    /// Takes a sample round an incumbent of this weight. Without one, it waits for a better.
     pub fn take_sample(
         &mut self,
         sample: Option<Listing>,

@@ -2,8 +2,8 @@
 //!
 //! For each k a part's `curves` have an incumbent and a dual bound. It closes the gap in three
 //! stages: the `relaxation` finds prices, the `listing` writes out the candidates that those do not
-//! rule out, and branch and bound does the rest. A count for which there is no room waits, while
-//! the others go on.
+//! rule out, and branch and bound does the rest. An `attempt` holds the last two for one count. A
+//! count for which there is no room waits, while the others go on.
 
 mod attempt;
 pub mod curves;

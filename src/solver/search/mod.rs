@@ -2,8 +2,9 @@
 //!
 //! The `tree` is data. Each `batch` picks its best nodes and has `expand` work on them: solve the
 //! LP, fix columns by reduced cost, and then `decompose` the node into a `split`, or branch on one
-//! of the `disjunctions` by `strong_branching`. The tree is kept between calls, so effort is never
-//! repeated.
+//! of the `disjunctions`. A node is solved by `pivoting`, with `strong_branching`, or where disks
+//! crowd by `cutting`. The `evolution` looks for better answers. The tree is kept between calls, so
+//! effort is never repeated.
 
 mod batch;
 mod cutting;

@@ -357,6 +357,8 @@ table! {
     even_proof_gap: f64 = 2.0;
     /// Its share falls with the square of the gap, down to this.
     least_proof_share: f64 = 0.1;
+    /// With no room for a proof, the search ends at this many times the effort of its last gain.
+    cover_patience: u64 = 8;
 
     // Heuristics
 
@@ -370,17 +372,19 @@ table! {
     /// In a sample, whose branching is only a guide to the rounding.
     sample_heuristic_effort: f64 = 3.0;
     /// There they also have this many of the shortest runs before the first node's long turn.
-    sample_head_start: u64 = 6;
+    sample_head_start: u64 = 12;
     /// The shortest run of local search that is worth its setting up, for each column of the pool.
-    least_run: u64 = 5000, stressed 500;
+    least_run: u64 = 2500, stressed 250;
     /// The setting up also costs as much as this many columns.
     run_overhead: u64 = 200;
     /// A run gets this share of all so far. Many short ones give the recombination most to work with.
-    run_growth: f64 = 0.015;
-    /// How many runs go side by side, however many threads there are.
-    chains: u64 = 2;
-    /// One run in this many goes patch by patch, which pays where the disks are many.
-    patch_every: u32 = 3;
+    run_growth: f64 = 0.003;
+    /// This share of the sweeps start from any answer that is kept. The rest start from the best.
+    member_share: f64 = 0.5;
+    /// x
+    seed: u64 = 0;
+    /// This share of the runs go patch by patch, which pays where the disks are many.
+    patch_share: f64 = 0.45;
     /// How many disks a patch has: enough to change their layout, and few enough to get right.
     patch_disks: Range<usize> = 18..90, stressed 2..4;
     /// A run has at least this effort for each disk once it is set up, which is some dozen steps.
@@ -417,8 +421,8 @@ table! {
     alike_share: f64 = 0.8;
     /// A run is recombined with this many of them. More would make too slow a search.
     mates: usize = 3;
-    /// Once in this many steps the better half are recombined, which seldom ends in time.
-    best_bred_every: u32 = 4;
-    /// Each such search gets this share of a step's effort.
-    recombination_share: f64 = 0.125;
+    /// Once in this many runs the better half are recombined, which seldom ends in time.
+    best_bred_every: u32 = 8;
+    /// Each such search gets this share of a run's effort.
+    recombination_share: f64 = 0.25;
 }

@@ -26,7 +26,9 @@ pub struct Piece {
     random: Rng,
     weighting_effort: u64,
     proof_effort: u64,
-    /// Neither could go on in the last turn.
+    /// The weighting's effort when it last saved a disk.
+    last_gain: u64,
+    /// No more work is likely to help, unless there is more room.
     lacks_room: bool,
     _charge: Charge,
 }
@@ -47,6 +49,7 @@ impl Piece {
             random: Rng::with_seed(0),
             weighting_effort: 0,
             proof_effort: 0,
+            last_gain: 0,
             lacks_room: false,
         }
     }
@@ -104,18 +107,24 @@ impl Piece {
                 false => run_chain(first, one, meter),
             },
             |meter| match (is_proof_owed, is_large) {
-                (true, _) => (proof.run(pool, size, meter).ok().flatten(), meter.spent),
-                (false, false) => (run_chain(second, other, meter), 0),
-                (false, true) => (None, 0),
+                (true, _) => (proof.run(pool, size, meter), meter.spent),
+                (false, false) => (Ok(run_chain(second, other, meter)), 0),
+                (false, true) => (Ok(None), 0),
             },
         );
-        self.lacks_room = shrunk.is_none() && is_large && meter.memory().is_tight();
+        // Without a proof, nothing else would end the search for a cover that may not exist.
+        let is_stale = self.weighting_effort > tuning.cover_patience * self.last_gain.max(effort);
+        self.lacks_room = (found.is_err() && is_stale)
+            || (shrunk.is_none() && is_large && meter.memory().is_tight());
         self.proof_effort += proof_effort;
         self.weighting_effort += meter.spent - before - proof_effort;
-        for cover in [shrunk, found].into_iter().flatten().filter(|it| it.len() <= size) {
+        for cover in [shrunk, found.unwrap_or(None)].into_iter().flatten() {
             if cover.len() <= self.cover.len() {
                 self.cover = cover;
             }
+        }
+        if self.cover.len() < size {
+            self.last_gain = self.weighting_effort;
         }
         meter.count_for(Technique::Weighting, Counter::Incumbents, size - self.cover.len());
         if self.gap() == 0 {

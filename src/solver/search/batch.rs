@@ -36,12 +36,13 @@ impl Batch {
         batch
     }
 
-    /// Expands as many of its nodes as there is room for, and fails if that is none.
-    pub fn run(mut self, tree: &mut SearchTree, meter: &mut Meter) -> Result<(), NoRoom> {
+    /// Expands as many of its nodes as there is room for, and fails if that is none. Returns its effort.
+    pub fn run(mut self, tree: &mut SearchTree, meter: &mut Meter) -> Result<u64, NoRoom> {
+        let before = meter.spent;
         self.fit_to_memory(tree, meter)?;
         self.expand(tree, meter);
         split::pass_up(tree, &self.subproblems, meter);
-        Ok(())
+        Ok(meter.spent - before)
     }
 
     /// Picks a subproblem's best nodes. For a split it picks in its components.

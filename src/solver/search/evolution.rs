@@ -17,9 +17,16 @@ use crate::solver::pool::{Choice, Pool};
 pub struct Evolution {
     by_row: Transpose,
     population: Population,
-    steps: u32,
     random: Rng,
     _charge: Charge,
+}
+
+/// One step: so many chains side by side, each with so much effort for its runs.
+#[derive(Clone, Copy)]
+pub struct Stint {
+    pub chains: usize,
+    pub effort: u64,
+    pub run_effort: u64,
 }
 
 impl Evolution {
@@ -32,71 +39,103 @@ impl Evolution {
         let by_row = pool.columns.transpose(pool.rows.len());
         meter.spend(20 * by_row.span_count());
         let (population, _charge) = (Population::default(), meter.charge(Self::bytes_for(pool)));
-        Self { by_row, population, steps: 0, random: Rng::with_seed(0), _charge }
+        Self { by_row, population, random: Rng::with_seed(meter.tuning.seed), _charge }
     }
 
-    /// Makes some runs from the incumbent, and recombines them.
-    pub fn step(&mut self, pool: &Pool, standing: &mut Standing, effort: u64, meter: &mut Meter) {
-        let (start, tuning, disks) =
-            (incumbent_in(pool, standing, meter), meter.tuning, standing.disks);
+    pub fn step(&mut self, pool: &Pool, standing: &mut Standing, stint: Stint, meter: &mut Meter) {
+        let (start, disks) = (incumbent_in(pool, standing, meter), standing.disks);
         if start.columns.is_empty() {
             return;
         }
-        let mut offer = |choice: &Choice, meter: &Meter| {
-            meter.count(Counter::Incumbents, standing.offer(pool.incumbent(choice)).into());
+        let Self { by_row, population, random, .. } = self;
+        population.admit(start, meter.tuning);
+        let chain = |_| Chain {
+            pool,
+            by_row,
+            disks,
+            population: population.clone(),
+            random: random.fork(),
         };
-        self.steps += 1;
-        let by_patches = self.goes_by_patches(pool, start.columns.len(), meter);
-        let technique = if by_patches { Technique::PatchWeighting } else { Technique::Weighting };
-        let run = if by_patches { Self::sweep } else { Self::run_whole };
-        let runs = meter.run(technique, |meter| {
-            let runs = meter.within(effort, |meter| run(self, pool, &start.columns, meter));
-            runs.iter().for_each(|run| offer(run, meter));
-            runs
+        let chains = (0..stint.chains).map(chain).collect();
+        let grown = meter.each(chains, Fork::spending(stint.effort), |mut chain: Chain, meter| {
+            // A run that finds no room spends nothing, so they are counted too.
+            for _ in 0..=stint.effort / stint.run_effort {
+                chain.run(stint.run_effort, meter);
+                if meter.is_spent() || meter.left() < stint.run_effort / 2 {
+                    break;
+                }
+            }
+            chain.population
         });
+        grown.into_iter().for_each(|grown| population.merge(grown, meter.tuning));
+        if let Some(best) = population.best() {
+            standing.offer(pool.incumbent(best));
+        }
+    }
+}
+
+/// One run after another, on its own copy of the population.
+struct Chain<'a> {
+    pool: &'a Pool,
+    by_row: &'a Transpose,
+    disks: usize,
+    population: Population,
+    random: Rng,
+}
+
+impl Chain<'_> {
+    fn run(&mut self, effort: u64, meter: &mut Meter) {
+        let (pool, disks, tuning) = (self.pool, self.disks, meter.tuning);
+        let Some(best) = self.population.best().cloned() else { return };
+        let by_patches = self.goes_by_patches(meter);
+        let technique = if by_patches { Technique::PatchWeighting } else { Technique::Weighting };
+        let run = meter.run(technique, |meter| {
+            let run = if by_patches { Self::sweep } else { Self::run_whole };
+            let run = meter.within(effort, |meter| run(self, &best, meter));
+            meter.count(Counter::Incumbents, (run.weight > best.weight).into());
+            run
+        });
+        let Self { population, random, .. } = self;
         // With hundreds of disks every run is a sweep, which keeps only what gains.
         if disks > tuning.many_disks {
-            return;
+            return population.admit(run, tuning);
         }
-        let Self { population, random, .. } = self;
-        population.admit(start, tuning);
         meter.run(Technique::Recombination, |meter| {
+            let before = run.weight.max(best.weight);
             let effort = (effort as f64 * tuning.recombination_share) as u64;
-            for run in runs {
-                meter.within(effort, |meter| population.breed(run, pool, disks, random, meter));
-            }
-            if self.steps.is_multiple_of(tuning.best_bred_every) {
+            meter.within(effort, |meter| population.breed(run, pool, disks, random, meter));
+            if random.u32(..tuning.best_bred_every) == 0 {
                 meter.within(effort, |meter| population.breed_best(pool, disks, meter));
             }
-            population.best().into_iter().for_each(|best| offer(best, meter));
+            let is_better = population.best().is_some_and(|best| best.weight > before);
+            meter.count(Counter::Incumbents, is_better.into());
         });
     }
 
-    fn goes_by_patches(&self, pool: &Pool, disks: usize, meter: &Meter) -> bool {
-        let tuning = meter.tuning;
-        let bytes = tuning.chains as usize * Scores::bytes_for(&pool.columns, &self.by_row, disks);
-        (self.steps.is_multiple_of(tuning.patch_every) && disks > 2 * tuning.patch_disks.start)
-            || disks > tuning.many_disks
-            || disks * pool.columns.len() > tuning.largest_scores
+    fn goes_by_patches(&mut self, meter: &Meter) -> bool {
+        let (columns, tuning) = (&self.pool.columns, meter.tuning);
+        let bytes = tuning.side_by_side * Scores::bytes_for(columns, self.by_row, self.disks);
+        (self.random.f64() < tuning.patch_share && self.disks > 2 * tuning.patch_disks.start)
+            || self.disks > tuning.many_disks
+            || self.disks * columns.len() > tuning.largest_scores
             || bytes > meter.memory().available()
     }
 
-    fn run_whole(&mut self, pool: &Pool, start: &[ColumnId], meter: &mut Meter) -> Vec<Choice> {
-        let chains = Vec::from_iter((0..meter.tuning.chains).map(|_| self.random.fork()));
-        meter.each(chains, Fork::spending(meter.left() / meter.tuning.chains), |random, meter| {
-            Weighting::most_weight(&pool.rows, &pool.columns, &self.by_row, start, random, meter)
-        })
+    fn run_whole(&mut self, start: &Choice, meter: &mut Meter) -> Choice {
+        let (Pool { rows, columns, .. }, random) = (self.pool, self.random.fork());
+        Weighting::most_weight(rows, columns, self.by_row, &start.columns, random, meter)
     }
 
-    /// One answer, or none if there is no room.
-    fn sweep(&mut self, pool: &Pool, start: &[ColumnId], meter: &mut Meter) -> Vec<Choice> {
-        let sizes = &meter.tuning.patch_disks;
-        let size = self.random.usize(sizes.start..=(start.len() / 2).clamp(sizes.start, sizes.end));
-        let swept =
-            patches::sweep(pool, &self.by_row, start, size, &mut self.random, reweigh, meter);
-        let choice =
-            |it: Vec<_>| Swaps::new(&pool.rows, &pool.columns).complete(&it, start.len(), meter);
-        Vec::from_iter(swept.map(choice))
+    /// Without room, the answer stays as it is.
+    fn sweep(&mut self, best: &Choice, meter: &mut Meter) -> Choice {
+        let (Self { pool, by_row, disks, population, random }, tuning) = (self, meter.tuning);
+        let is_free = *disks <= tuning.many_disks && random.f64() < tuning.member_share;
+        let start = &population.any(random).filter(|_| is_free).unwrap_or(best).columns;
+        let sizes = &tuning.patch_disks;
+        let size = random.usize(sizes.start..=(start.len() / 2).clamp(sizes.start, sizes.end));
+        let swept = patches::sweep(pool, by_row, start, size, random, reweigh, meter);
+        let swaps = Swaps::new(&pool.rows, &pool.columns);
+        swaps.complete(swept.as_ref().unwrap_or(start), start.len(), meter)
     }
 }
 

@@ -23,7 +23,7 @@ mod tree;
 use std::collections::BTreeMap;
 
 use batch::Batch;
-use evolution::Evolution;
+use evolution::{Evolution, Stint};
 pub use node::Start;
 use node::SubproblemId;
 pub use tree::SearchTree;
@@ -40,6 +40,8 @@ pub struct Search {
     /// Its pool is a sample, so only its answers matter.
     pub is_sample: bool,
     evolutions: BTreeMap<SubproblemId, Evolution>,
+    /// Its effort, which is the best guess at that of the next.
+    last_batch: u64,
     charge: Charge,
 }
 
@@ -47,7 +49,7 @@ impl Search {
     /// Takes up a new tree, or one that was read back.
     pub fn new(mut tree: SearchTree, meter: &Meter) -> Self {
         let charge = meter.charge(tree.bytes());
-        Self { tree, is_sample: false, evolutions: BTreeMap::new(), charge }
+        Self { tree, is_sample: false, evolutions: BTreeMap::new(), last_batch: 0, charge }
     }
 
     pub fn pool(&self) -> &Pool {
@@ -105,21 +107,32 @@ impl Search {
     fn step(&mut self, meter: &mut Meter) -> Result<(), NoRoom> {
         let batch = Batch::best_of(&mut self.tree, meter);
         let owed = |&id: &SubproblemId| Some((id, self.owed(id, meter)?));
-        let Some((id, Owed { effort, branching })) = batch.subproblems.iter().find_map(owed) else {
-            return batch.run(&mut self.tree, meter);
+        let owed = batch.subproblems.iter().find_map(owed);
+        let Self { tree, evolutions, last_batch, charge, .. } = self;
+        let Some((id, Owed { stint, branching })) = owed else {
+            return batch.run(tree, meter).map(|effort| *last_batch = effort);
         };
-        let Self { tree, evolutions, charge, .. } = self;
         let (pool, mut standing) =
             (tree.pool_of(id).clone(), tree.subproblems[id].standing.clone());
         let (outcome, spent) = meter.both(
             branching,
-            |meter| batch::run_all(tree, charge, meter),
+            |meter| {
+                // Another batch is begun only if most of it would fit.
+                while !tree.whole().is_closed()
+                    && !meter.is_spent()
+                    && (meter.spent == 0 || meter.left() > *last_batch / 2)
+                {
+                    *last_batch = Batch::best_of(tree, meter).run(tree, meter)?;
+                    charge.resize(tree.bytes());
+                }
+                Ok(())
+            },
             |meter| {
                 let evolution =
                     evolutions.entry(id).or_insert_with(|| Evolution::new(&pool, meter));
-                evolution.step(&pool, &mut standing, effort, meter);
-                // A step that found no room counts in full, or it would be owed again at once.
-                meter.spent.max(effort)
+                evolution.step(&pool, &mut standing, stint, meter);
+                // A step that found no room counts, or it would be owed again at once.
+                meter.spent.max(stint.run_effort)
             },
         );
         if let Some(subproblem) = tree.subproblems.get_mut(id) {
@@ -135,7 +148,7 @@ impl Search {
     fn owed(&self, id: SubproblemId, meter: &Meter) -> Option<Owed> {
         let (subproblem, pool) = (&self.tree.subproblems[id], self.tree.pool_of(id));
         let Tuning { even_effort_gap, ref heuristic_effort, .. } = *meter.tuning;
-        let Tuning { run_growth, least_run, run_overhead, .. } = *meter.tuning;
+        let Tuning { run_growth, least_run, run_overhead, many_disks, .. } = *meter.tuning;
         let (bound, standing) = (subproblem.dual_bound(), &subproblem.standing);
         let per_disk = bound.max(Weight::UNIT).as_f64() / standing.disks as f64;
         let gap = (bound - standing.cutoff).as_f64() / per_disk;
@@ -145,21 +158,29 @@ impl Search {
 
         let (spent, columns) = (subproblem.heuristic_effort, pool.columns.len() as u64);
         let least = least_run * (columns + run_overhead);
-        let effort = least.max((spent as f64 * run_growth) as u64);
         let head_start = if self.is_sample { meter.tuning.sample_head_start * least } else { 0 };
-        let earned = head_start as f64 + ratio * (subproblem.effort - spent) as f64;
-        let is_owed = (spent + effort / 2) as f64 <= earned;
+        let earned = head_start + (ratio * (subproblem.effort - spent) as f64) as u64;
+        let (due, run) =
+            (earned.saturating_sub(spent), least.max((spent as f64 * run_growth) as u64));
+        // A node's turn cannot be cut short, so a chain beside it goes on for as long.
+        let effort = (run + run / 2).max(self.last_batch.min(due));
+        let is_ahead = ratio > 1.0 && due >= 2 * effort;
+        // Sweeps over hundreds of disks must follow on from each other. Their patches go side by side.
+        let is_many = standing.disks > many_disks;
+        let stint = Stint {
+            chains: if is_ahead && !is_many { meter.tuning.side_by_side } else { 1 },
+            effort,
+            run_effort: if is_many { 2 * run } else { run },
+        };
         let has_room = self.evolutions.contains_key(&id)
             || meter.memory().check_room_for(2 * Evolution::bytes_for(pool)).is_ok();
-        // A node's turn cannot be cut short, so the nodes wait while they are ahead.
-        let is_ahead = ratio > 1.0 && (spent + effort) as f64 <= earned;
-        let branching = if is_ahead { 0 } else { (effort as f64 / ratio.max(1.0)) as u64 };
-        (is_owed && has_room && !subproblem.is_closed()).then_some(Owed { effort, branching })
+        (due >= run && has_room && !subproblem.is_closed())
+            .then_some(Owed { stint, branching: if is_ahead { 0 } else { effort } })
     }
 }
 
-/// The effort of a heuristic step, and of the branching beside it.
+/// A heuristic step, and the effort of the branching beside it.
 struct Owed {
-    effort: u64,
+    stint: Stint,
     branching: u64,
 }

@@ -16,7 +16,7 @@ use crate::solver::lp::ColumnValue;
 use crate::solver::pool::{Choice, Pool};
 
 /// The best first, each with its columns in order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Population(Vec<Choice>);
 
 impl Population {
@@ -41,6 +41,15 @@ impl Population {
         if let Some(child) = recombine(&parents, pool, disks, meter) {
             self.admit(child, meter.tuning);
         }
+    }
+
+    /// A member by chance.
+    pub fn any(&self, random: &mut Rng) -> Option<&Choice> {
+        random.choice(&self.0)
+    }
+
+    pub fn merge(&mut self, other: Self, tuning: &Tuning) {
+        other.0.into_iter().for_each(|choice| self.admit(choice, tuning));
     }
 
     pub fn best(&self) -> Option<&Choice> {

@@ -1,6 +1,9 @@
 //! Sets of ids as masks over blocks of eight, for loops that fill a vector register and never branch.
 
+use std::ops::Range;
+
 use super::ids::Id;
+use super::spans::{Span, SpanSet};
 
 pub const LANES: usize = 8;
 
@@ -22,16 +25,20 @@ static MASKS: [[i32; LANES]; 1 << LANES] = {
 };
 
 impl Block {
-    /// The blocks of some ids, which come in order.
-    pub fn all_of<I: Id>(ids: impl Iterator<Item = I>) -> Vec<Self> {
-        let mut blocks: Vec<Self> = Vec::new();
-        ids.for_each(|id| {
-            let (index, mask) = (id.number() / LANES as u32, 1 << (id.index() % LANES));
-            match blocks.last_mut() {
-                Some(last) if last.index == index => last.mask |= mask,
-                _ => blocks.push(Self { index, mask }),
+    pub fn all_of<I: Id>(set: &[Span<I>]) -> Vec<Self> {
+        let mut blocks: Vec<Self> = Vec::with_capacity(set.len() + set.size() / LANES + 1);
+        for Range { mut start, end } in set.iter().map(|span| span.range()) {
+            while start < end {
+                let (index, lane) = ((start / LANES) as u32, start % LANES);
+                let count = (end - start).min(LANES - lane);
+                let mask = (u8::MAX >> (LANES - count)) << lane;
+                match blocks.last_mut() {
+                    Some(last) if last.index == index => last.mask |= mask,
+                    _ => blocks.push(Self { index, mask }),
+                }
+                start += count;
             }
-        });
+        }
         blocks
     }
 

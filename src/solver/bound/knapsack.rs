@@ -93,14 +93,21 @@ fn search(curves: &[&[Weight]], count: usize, cutoff: Weight, price: Weight) -> 
     let counts_of = |curve: &[Weight]| 0..curve.len().min(count + 1);
     let peak = |curve: &&[Weight]| counts_of(curve).map(|k| profit(curve, k)).max().unwrap_or(0);
     let peaks: Vec<i128> = curves.iter().map(peak).collect();
-    let gap =
-        peaks.iter().sum::<i128>() + i128::from(price.0) * count as i128 - i128::from(cutoff.0) - 1;
-    if gap < 0 {
-        return None;
-    }
-    let choices: Vec<Vec<usize>> = (curves.iter().zip(peaks))
-        .map(|(curve, peak)| counts_of(curve).filter(|&k| peak - profit(curve, k) <= gap).collect())
-        .collect();
+    let bound = peaks.iter().sum::<i128>() + i128::from(price.0) * count as i128;
+    let best_within = |gap: i128| {
+        let choices = curves.iter().zip(&peaks).map(|(curve, peak)| {
+            counts_of(curve).filter(|&k| peak - profit(curve, k) <= gap).collect()
+        });
+        best_of(curves, &Vec::from_iter(choices), count)
+            .filter(|best| i128::from(best.weight.0) >= bound - gap)
+    };
+    // Among many parts the best is very near the bound, and a narrow gap leaves few choices.
+    let gap = Some(bound - i128::from(cutoff.0) - 1).filter(|&gap| gap >= 0)?;
+    (0..=curves.len().max(1).ilog2() / 4).rev().find_map(|step| best_within(gap >> (4 * step)))
+}
+
+/// The dynamic programme, over some rising counts for each part.
+fn best_of(curves: &[&[Weight]], choices: &[Vec<usize>], count: usize) -> Option<Allocation> {
     let mut counts: Vec<usize> = choices.iter().map(|choices| choices[0]).collect();
     let spare = count.checked_sub(counts.iter().sum())?;
 
@@ -125,7 +132,7 @@ fn search(curves: &[&[Weight]], count: usize, cutoff: Weight, price: Weight) -> 
         left -= extras[left] as usize;
     }
     let weight = curves.iter().zip(&counts).map(|(curve, &k)| curve[k]).sum();
-    (weight > cutoff).then_some(Allocation { weight, counts })
+    Some(Allocation { weight, counts })
 }
 
 /// The curve of two parts together, for up to `count` disks.

@@ -132,13 +132,13 @@ table! {
     least_admission: usize = 64;
     /// Each admission merges parts, and growing this fast keeps the merges few.
     admission_growth: usize = 4;
-    /// How many parts, or components of a split, are searched side by side. The less promising
-    /// ones often turn out not to be needed.
+    /// How many parts, components of a split or chains of runs go side by side, however many
+    /// threads there are. The less promising ones often turn out not to be needed.
     side_by_side: usize = 2;
     /// Where hundreds are open, one in this many is searched for each look at the knapsack.
-    open_parts_per_search: usize = 4;
-    /// With many disks, LPs wait while their gaps are less than this share of the other parts'.
-    swaying_share: f64 = 0.3;
+    open_parts_per_search: usize = 2;
+    /// With many disks, LPs wait while their gaps are less than this many times the other parts'.
+    swaying_share: f64 = 1.0;
     /// A part's count then strays from the answer's by this share at first, and next by twice that.
     count_stride: f64 = 0.04, stressed 0.3;
     /// The effort on a part after which a proof seems far off, and other counts get some.
@@ -379,12 +379,12 @@ table! {
     run_overhead: u64 = 200;
     /// A run gets this share of all so far. Many short ones give the recombination most to work with.
     run_growth: f64 = 0.003;
-    /// This share of the sweeps start from any answer that is kept. The rest start from the best.
-    member_share: f64 = 0.5;
-    /// x
-    seed: u64 = 0;
+    /// With many disks, where nothing is recombined and so a longer sweep is a better one.
+    long_run_growth: f64 = 0.05;
     /// This share of the runs go patch by patch, which pays where the disks are many.
     patch_share: f64 = 0.45;
+    /// This share of those start from any answer that is kept, so that other layouts ripen too.
+    member_share: f64 = 0.5;
     /// How many disks a patch has: enough to change their layout, and few enough to get right.
     patch_disks: Range<usize> = 18..90, stressed 2..4;
     /// A run has at least this effort for each disk once it is set up, which is some dozen steps.

@@ -79,7 +79,7 @@ impl<'a> Separator<'a> {
             matrix.select(&Vec::from_iter(used.iter().map(|it| it.column))).renumber(&rank);
         let column = |(points, used): (&[_], &lp::ColumnValue)| Column {
             value: used.value as f32,
-            blocks: Block::all_of(points.ids()),
+            blocks: Block::all_of(points),
             is_odd: false,
         };
         let mut alone = vec![[BARRED; LANES]; kept.len().div_ceil(LANES)];

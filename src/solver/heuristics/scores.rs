@@ -43,6 +43,7 @@ pub struct Scores {
     blocks: PerRow<Vec<Block>>,
     /// A bit for each stretch of the columns: those that hold a row, and that share one with a column.
     of_rows: PerRow<u128>,
+    /// 0 until a disk is put there.
     of_columns: PerColumn<u128>,
     rows: PerRow<RowState>,
     gains: Vec<Lanes>,
@@ -76,18 +77,15 @@ impl Scores {
         start: &[ColumnId],
         meter: &mut Meter,
     ) -> Self {
-        let blocks: PerRow<_> = by_row.iter().map(|columns| Block::all_of(columns.ids())).collect();
+        let blocks: PerRow<_> = by_row.iter().map(Block::all_of).collect();
         let width = matrix.len().div_ceil(LANES);
-        let stretch = |it: &Block| 1u128 << (it.index as usize * 128 / width);
-        let of_rows: PerRow<u128> = blocks
-            .iter()
-            .map(|row| row.iter().map(stretch).fold(0, |all, bit| all | bit))
-            .collect();
-        let of_column = |rows: &[_]| rows.ids().fold(0, |all, row: RowId| all | of_rows[row]);
+        let bits = Vec::from_iter((0..width).map(|index| 1u128 << (index * 128 / width)));
+        let of_row = |row: &Vec<Block>| row.iter().fold(0, |all, it| all | bits[it.index as usize]);
+        let of_rows: PerRow<u128> = blocks.iter().map(of_row).collect();
         let row = |(place, worth)| RowState { worth, holders: 0, disks: 0, place };
         let mut scores = Self {
             _charge: meter.charge(Self::bytes_for(matrix, by_row, start.len())),
-            of_columns: matrix.iter().map(of_column).collect(),
+            of_columns: vec![0; matrix.len()].into(),
             matrix: matrix.clone(),
             rows: (0..).zip(worths).map(row).collect(),
             gains: vec![[0; LANES]; width],
@@ -105,7 +103,7 @@ impl Scores {
         };
         for (blocks, row) in scores.blocks.iter().zip(&scores.rows) {
             add(&mut scores.gains, blocks, row.worth);
-            meter.spend(60 + 30 * blocks.len());
+            meter.spend(60 + 12 * blocks.len());
         }
         start.iter().enumerate().for_each(|(disk, &column)| scores.put(disk, Some(column)));
         meter.spend(2 * width * start.len());
@@ -149,6 +147,15 @@ impl Scores {
         let swap = best_swap(self, row, random);
         held.iter().for_each(|&disk| self.losses[disk] -= BARRED);
         swap.filter(|swap| swap.gain > -BARRED / 2 && self.disks[swap.disk].is_some())
+    }
+
+    fn stretches_of(&mut self, column: ColumnId) -> u128 {
+        if self.of_columns[column] == 0 {
+            let rows = &self.matrix[column];
+            self.of_columns[column] = rows.ids().fold(0, |all, row| all | self.of_rows[row]);
+            self.ticks += rows.size();
+        }
+        self.of_columns[column]
     }
 
     #[inline(always)]
@@ -219,7 +226,7 @@ vectorised! {
             scores.rows[scores.open[scores.open.len() - 1]].place = place;
             scores.open.swap_remove(place as usize);
         }
-        scores.stretches[disk] = column.map_or(0, |column| scores.of_columns[column]);
+        scores.stretches[disk] = column.map_or(0, |column| scores.stretches_of(column));
         scores.losses[disk] += if column.is_none() { BARRED } else { 0 };
         (scores.won, scores.lost) = (won, lost);
     }

@@ -12,7 +12,7 @@ use super::scores::{MOST_WORTH, Scores, Swap};
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{ColumnId, PerRow, RowId};
 use crate::solver::base::matrix::{Matrix, Transpose};
-use crate::solver::base::spans::SpanSet;
+use crate::solver::base::spans::{self, SpanSet};
 use crate::solver::bound::row::{self, Row};
 use crate::solver::control::{Counter, Meter, Tuning};
 use crate::solver::pool::Choice;
@@ -93,8 +93,9 @@ impl Weighting {
         mut random: Rng,
         meter: &mut Meter,
     ) -> Choice {
-        let of_column = |held: &[_]| held.ids().map(|row: RowId| rows[row].weight).sum::<Weight>();
-        let heaviest = matrix.iter().map(of_column).fold(Weight::UNIT, Weight::max);
+        let mut prefix = PerRow::new();
+        spans::prefix_sums(rows.iter().map(|row| row.weight), &mut prefix);
+        let heaviest = matrix.iter().map(|held| held.sum(&prefix)).fold(Weight::UNIT, Weight::max);
         let scale = f64::from(MOST_WORTH / 16) / heaviest.as_f64();
         let worths = rows.iter().map(|row| (row.weight.as_f64() * scale) as i32);
         let scores = Scores::new(matrix, by_row, worths, start, meter);

@@ -39,7 +39,7 @@ impl Evolution {
         let by_row = pool.columns.transpose(pool.rows.len());
         meter.spend(20 * by_row.span_count());
         let (population, _charge) = (Population::default(), meter.charge(Self::bytes_for(pool)));
-        Self { by_row, population, random: Rng::with_seed(meter.tuning.seed), _charge }
+        Self { by_row, population, random: Rng::with_seed(0), _charge }
     }
 
     pub fn step(&mut self, pool: &Pool, standing: &mut Standing, stint: Stint, meter: &mut Meter) {
@@ -107,8 +107,13 @@ impl Chain<'_> {
             if random.u32(..tuning.best_bred_every) == 0 {
                 meter.within(effort, |meter| population.breed_best(pool, disks, meter));
             }
-            let is_better = population.best().is_some_and(|best| best.weight > before);
-            meter.count(Counter::Incumbents, is_better.into());
+            if let Some(child) = population.best().filter(|best| best.weight > before) {
+                let mut swaps = Swaps::new(&pool.rows, &pool.columns);
+                child.columns.iter().for_each(|&column| swaps.add(column));
+                swaps.polish_everywhere(disks, meter);
+                population.admit(swaps.choice, tuning);
+                meter.count(Counter::Incumbents, 1);
+            }
         });
     }
 

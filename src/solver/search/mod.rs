@@ -160,18 +160,18 @@ impl Search {
         let least = least_run * (columns + run_overhead);
         let head_start = if self.is_sample { meter.tuning.sample_head_start * least } else { 0 };
         let earned = head_start + (ratio * (subproblem.effort - spent) as f64) as u64;
-        let (due, run) =
-            (earned.saturating_sub(spent), least.max((spent as f64 * run_growth) as u64));
-        // A node's turn cannot be cut short, so a chain beside it goes on for as long.
-        let effort = (run + run / 2).max(self.last_batch.min(due));
-        let is_ahead = ratio > 1.0 && due >= 2 * effort;
-        // Sweeps over hundreds of disks must follow on from each other. Their patches go side by side.
-        let is_many = standing.disks > many_disks;
-        let stint = Stint {
-            chains: if is_ahead && !is_many { meter.tuning.side_by_side } else { 1 },
-            effort,
-            run_effort: if is_many { 2 * run } else { run },
+        let (due, is_many) = (earned.saturating_sub(spent), standing.disks > many_disks);
+        let run = match is_many {
+            true => (2 * least).max((spent as f64 * meter.tuning.long_run_growth) as u64),
+            false => least.max((spent as f64 * run_growth) as u64),
         };
+        // A node's turn cannot be cut short, so a chain beside it goes on for as long.
+        let with_recombination = run + run / 2;
+        let effort = with_recombination.max(self.last_batch.min(due));
+        let is_ahead = ratio > 1.0 && due >= 2 * effort;
+        // Sweeps over many disks must follow on from each other. Their patches go side by side.
+        let chains = if is_ahead && !is_many { meter.tuning.side_by_side } else { 1 };
+        let stint = Stint { chains, effort, run_effort: run };
         let has_room = self.evolutions.contains_key(&id)
             || meter.memory().check_room_for(2 * Evolution::bytes_for(pool)).is_ok();
         (due >= run && has_room && !subproblem.is_closed())

@@ -91,8 +91,5 @@ fn recombine(parents: &[&Choice], pool: &Pool, disks: usize, meter: &mut Meter) 
     let mut child = Swaps::new(&pool.rows, &pool.columns);
     let found = tree.whole().standing.incumbent.candidates.iter();
     found.filter_map(|&id| pool.column_of(id)).for_each(|column| child.add(column));
-    (child.choice.weight > best.weight).then(|| {
-        child.polish_everywhere(disks, meter);
-        child.choice
-    })
+    (child.choice.weight > best.weight).then_some(child.choice)
 }

@@ -53,14 +53,15 @@ fn a_transpose_swaps_rows_and_columns() {
 #[test]
 fn the_knapsack_finds_the_best_allocation_of_curves_that_are_not_concave() {
     for_seeds(500, |rng| {
+        let (parts, unit) = ([5, 20, 300][rng.usize(..3)], [1, 100][rng.usize(..2)]);
         let curve = |_| {
             (0..rng.u8(1..7))
-                .scan(0, |sum, _| Some(std::mem::replace(sum, *sum + rng.i64(-2..9))))
+                .scan(0, |sum, _| Some(std::mem::replace(sum, *sum + rng.i64(-2 * unit..9 * unit))))
                 .map(Weight)
                 .collect()
         };
-        let curves: Vec<Vec<Weight>> = (0..5).map(curve).collect();
-        let count = rng.usize(..12);
+        let curves: Vec<Vec<Weight>> = (0..parts).map(curve).collect();
+        let count = rng.usize(..2 * parts + 2);
         let best = curves
             .iter()
             .fold(vec![Weight::ZERO], |joined, curve| knapsack::join(&joined, curve, count))

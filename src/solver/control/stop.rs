@@ -77,6 +77,10 @@ impl<'a> Control<'a> {
         self.should_stop()
     }
 
+    pub fn is_short_of_time(&self) -> bool {
+        self.time_limit < self.tuning.short_time_limit
+    }
+
     /// Whether even the search for one disk must end.
     pub fn is_past_one_disk_grace(&self) -> bool {
         self.should_stop() && self.time_since_stop() >= self.tuning.one_disk_grace

@@ -64,6 +64,8 @@ table! {
     likely_counts: usize = 100;
     /// A first pass that has spent this much may well be stopped, so it takes greed's answer then.
     greedy_fallback_effort: u64 = 50_000_000, stressed 16_000;
+    /// Below this, the effort spent before that could be more than a third of the time.
+    short_time_limit: Duration = Duration::from_secs(10);
     /// One turn of the second pass. Each ends with a report, so this is about four a second.
     proving_turn: u64 = 250_000_000, stressed 200_000;
     /// The count that matters most gets this many turns for each that the others get.

@@ -34,11 +34,15 @@ impl<'g> Allowance<'g> {
         Meter::new(state.control, left)
     }
 
-    /// Books what a count spent. Once the pass has grown long, it takes greed's answer.
+    /// Books what a count spent. Once the pass has grown long, it takes greed's answer, and at once
+    /// if searches could use up the time that greed needs.
     pub fn settle(&mut self, meter: Meter, state: &mut State) {
         self.spent += meter.spent;
         let control = state.control;
-        if !control.should_stop_for_memory() && self.spent > control.tuning.greedy_fallback_effort {
+        let will_search = !self.is_hurried && !state.ledger.goal.greedy;
+        let is_due = self.spent > control.tuning.greedy_fallback_effort
+            || (will_search && control.is_short_of_time());
+        if !control.should_stop_for_memory() && is_due {
             self.fallback.place(state);
         }
     }

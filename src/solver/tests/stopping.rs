@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::check::{ON_THE_RIM, Run, assert_never_backwards};
 use super::{cases, for_tunings};
-use crate::{Centre, Iteration, Options, Problem, Shape, StopReason};
+use crate::{Centre, Iteration, Options, Problem, Prove, Shape, StopReason};
 
 #[test]
 fn a_solve_stopped_at_any_check_reports_a_true_bound() {
@@ -94,6 +94,20 @@ fn greedy_takes_the_best_first_disk_and_is_within_its_guarantee() {
         assert!(run.solution.iterations[0].optimal);
         assert!(run.solution.covered_weight >= (1.0 - (-1f64).exp()) * run.solution.upper_bound);
         assert!(run.reports.windows(2).all(|pair| pair[1].centres.starts_with(&pair[0].centres)));
+    });
+}
+
+#[test]
+fn half_as_much_time_again_as_greed_takes_gives_at_least_its_answer() {
+    for_tunings(40, |rng, tuning| {
+        let case = cases::crowded(rng);
+        let options = case.options();
+        let greed = case.run(&Options { greedy: true, ..options.clone() }, tuning);
+        let time_limit = Duration::from_micros(greed.checks * 3 / 2);
+        for prove in [Prove::All, Prove::Final] {
+            let run = case.run(&Options { time_limit, prove, ..options.clone() }, tuning);
+            assert!(run.solution.covered_weight >= greed.solution.covered_weight);
+        }
     });
 }
 

@@ -28,7 +28,8 @@ impl FewestDisks {
         meter: &mut Meter,
     ) -> bool {
         // While the disks allowed cover less than all, their weight matters as much.
-        let is_due = state.ledger.one_too_few().map_or(turn % 2 == 0, |too_few| i == too_few);
+        let is_due =
+            state.ledger.one_too_few().map_or(turn.is_multiple_of(2), |too_few| i == too_few);
         if !is_due || matches!(self, Self::Closed) {
             return false;
         }

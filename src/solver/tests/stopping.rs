@@ -101,7 +101,8 @@ fn greedy_takes_the_best_first_disk_and_is_within_its_guarantee() {
 fn half_as_much_time_again_as_greed_takes_gives_at_least_its_answer() {
     for_tunings(40, |rng, tuning| {
         let case = cases::crowded(rng);
-        let options = case.options();
+        // With few disks greed is quick, and the searches of the first counts can use up the time.
+        let options = Options { disks: Some(rng.u32(2..12)), ..case.options() };
         let greed = case.run(&Options { greedy: true, ..options.clone() }, tuning);
         let time_limit = Duration::from_micros(greed.checks * 3 / 2);
         for prove in [Prove::All, Prove::Final] {

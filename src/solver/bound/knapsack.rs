@@ -101,8 +101,11 @@ fn search(curves: &[&[Weight]], count: usize, cutoff: Weight, price: Weight) -> 
         best_of(curves, &Vec::from_iter(choices), count)
             .filter(|best| i128::from(best.weight.0) >= bound - gap)
     };
+    let gap = bound - i128::from(cutoff.0) - 1;
+    if gap < 0 {
+        return None;
+    }
     // Among many parts the best is very near the bound, and a narrow gap leaves few choices.
-    let gap = Some(bound - i128::from(cutoff.0) - 1).filter(|&gap| gap >= 0)?;
     (0..=curves.len().max(1).ilog2() / 4).rev().find_map(|step| best_within(gap >> (4 * step)))
 }
 

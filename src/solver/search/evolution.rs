@@ -108,10 +108,8 @@ impl Chain<'_> {
                 meter.within(effort, |meter| population.breed_best(pool, disks, meter));
             }
             if let Some(child) = population.best().filter(|best| best.weight > before) {
-                let mut swaps = Swaps::new(&pool.rows, &pool.columns);
-                child.columns.iter().for_each(|&column| swaps.add(column));
-                swaps.polish_everywhere(disks, meter);
-                population.admit(swaps.choice, tuning);
+                let swaps = Swaps::new(&pool.rows, &pool.columns);
+                population.admit(swaps.improve(&child.columns, disks, meter), tuning);
                 meter.count(Counter::Incumbents, 1);
             }
         });

@@ -77,10 +77,9 @@ impl Search {
     /// Starts from an answer found elsewhere.
     pub fn suggest(&mut self, columns: &[ColumnId], meter: &mut Meter) {
         let (pool, disks) = (self.pool(), self.tree.whole().standing.disks);
-        let mut swaps = Swaps::new(&pool.rows, &pool.columns);
-        columns.iter().take(disks).for_each(|&column| swaps.add(column));
-        meter.run(Technique::Rounding, |meter| swaps.polish_everywhere(disks, meter));
-        let answer = pool.incumbent(&swaps.choice);
+        let swaps = Swaps::new(&pool.rows, &pool.columns);
+        let choice = meter.run(Technique::Rounding, |meter| swaps.improve(columns, disks, meter));
+        let answer = pool.incumbent(&choice);
         self.tree.subproblems[self.tree.whole].standing.offer(answer);
     }
 

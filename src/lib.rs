@@ -27,7 +27,8 @@ mod solver;
 
 pub use geometry::assign::{Assigner, Assignment};
 pub use model::answer::{
-    Branch, Centre, Disk, Event, Iteration, Phase, Progress, Solution, StopReason, TargetOutcome,
+    Activity, Branch, Centre, Disk, Event, Iteration, Phase, Progress, Solution, StopReason,
+    TargetOutcome,
 };
 pub use model::error::InputError;
 pub use model::options::{Cancel, Options, Prove};
@@ -43,10 +44,14 @@ pub mod admission {
     pub use crate::solver::INDEX_BYTES_PER_POINT;
 }
 
-/// How the daemon hears of thousands of iterations without m² centres. Not part of the API.
-#[cfg(feature = "cli")]
+/// What the daemon needs for jobs that are long or large. Not part of the API.
 #[doc(hidden)]
-pub use solver::solve_by_differences;
+pub mod hosting {
+    pub use crate::model::checkpoints::{Checkpoint, Checkpoints, Unfit};
+    #[cfg(feature = "cli")]
+    pub use crate::solver::recount::{Recount, Totals};
+    pub use crate::solver::solve_by_differences;
+}
 
 /// Runs the manual's examples as tests.
 #[cfg(doctest)]

@@ -9,3 +9,11 @@ impl From<upload_part::Part> for UploadPart {
         Self { part: Some(part), end: None }
     }
 }
+
+impl Progress {
+    /// Where a job stands that has just reported this.
+    pub fn after(iteration: &Iteration, phase: Phase) -> Self {
+        let Iteration { disks, covered_weight, upper_bound, elapsed, .. } = *iteration;
+        Self { phase: phase.into(), disks, covered_weight, upper_bound, elapsed, ..Self::default() }
+    }
+}

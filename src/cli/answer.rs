@@ -1,8 +1,9 @@
-//! A finished job, checked once so that every output can rely on it.
+//! A job's answer, checked once so that every output can rely on it.
 
 use anyhow::{Context, bail};
 
 use super::sources::Sources;
+use super::terminal;
 use super::text::{number, significant};
 use crate::proto::{self, JobState, Space, problem::Shape};
 use crate::read::Crs;
@@ -21,8 +22,10 @@ pub struct Answer {
 impl Answer {
     /// The job's answer, or the reason that it has none.
     pub fn of(job: proto::Job, sources: &Sources) -> anyhow::Result<Self> {
-        if let Some(failure) = &job.failure {
-            return Err(sources.explain_failure(failure));
+        match (&job.failure, &job.solution) {
+            (Some(failure), None) => return Err(sources.explain_failure(failure)),
+            (Some(failure), _) => terminal::warn(&format!("the job failed: {}", failure.message)),
+            (None, _) => {}
         }
         let state = job.state();
         let Some(solution) = job.solution else {
@@ -58,15 +61,8 @@ impl Answer {
         if self.space() == Space::Earth { "m" } else { "input" }
     }
 
-    /// A length for a person. Only the Earth has a unit to add.
     pub fn length(&self, value: f64) -> String {
-        match self.space() {
-            Space::Earth if value >= 1000.0 => {
-                format!("{} km", number(significant(value / 1000.0, 9)))
-            }
-            Space::Earth => format!("{} m", number(significant(value, 9))),
-            _ => number(significant(value, 12)),
-        }
+        length(value, self.space(), if self.space() == Space::Earth { 9 } else { 12 })
     }
 
     /// What is placed.
@@ -107,6 +103,17 @@ impl Answer {
     }
 }
 
+/// A length for a person, to so many digits. Only the Earth has a unit to add.
+pub fn length(value: f64, space: Space, digits: usize) -> String {
+    match space {
+        Space::Earth if value >= 1000.0 => {
+            format!("{} km", number(significant(value / 1000.0, digits)))
+        }
+        Space::Earth => format!("{} m", number(significant(value, digits))),
+        _ => number(significant(value, digits)),
+    }
+}
+
 /// The site's own id, or else its place in the list of sites, counted from 1.
 pub fn site_name(id: &str, centre: &proto::Centre) -> Option<String> {
     match id {
@@ -122,4 +129,20 @@ pub fn enum_word(full_name: &str, prefix: &str) -> String {
 
 pub fn job_state(job: &proto::Job) -> String {
     enum_word(job.state().as_str_name(), "JOB_STATE_")
+}
+
+/// Its state, and its place if it waits.
+pub fn job_standing(job: &proto::Job) -> String {
+    match job.queue_position {
+        0 => job_state(job),
+        place => format!("number {place} in the queue"),
+    }
+}
+
+pub fn problem_of(job: &proto::Job) -> proto::Problem {
+    job.spec.as_ref().and_then(|spec| spec.problem.clone()).unwrap_or_default()
+}
+
+pub fn has_coordinates(job: &proto::Job) -> bool {
+    problem_of(job).space() != Space::Sets
 }

@@ -44,11 +44,6 @@ pub fn local(channel: Channel) -> Client {
 }
 
 impl ServerArgs {
-    /// The server that was named. An empty variable names none.
-    pub fn named(&self) -> Option<&str> {
-        self.url.as_deref().filter(|url| !url.is_empty())
-    }
-
     pub async fn connect(&self) -> anyhow::Result<Client> {
         let url = parse_url(self.named().unwrap_or(DEFAULT_LISTEN))?;
         let address = url.origin().ascii_serialization();

@@ -18,14 +18,23 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 /// A stream that stayed open this long was sound, even if the job had nothing to say.
 const SOUND_STREAM: Duration = Duration::from_secs(5);
 
-/// Calls `see` with each event of the job, and returns the job in its final state. Only
-/// `with_centres` do iterations carry their centres, which come to m² in all.
+/// How often a progress bar asks for a waiting job's place.
+const PLACE_REFRESH: Duration = Duration::from_secs(1);
+
+pub struct Following {
+    /// Whether iterations carry their centres, which come to m² in all.
+    pub with_centres: bool,
+    /// The event to stop at, with the job as it was given.
+    pub until: Option<u64>,
+    pub on_ctrl_c: OnCtrlC,
+}
+
+/// Calls `see` with each event of the job, and returns the job in its final state.
 pub async fn follow(
     client: &Client,
     job: &proto::Job,
     args: &FollowArgs,
-    with_centres: bool,
-    on_ctrl_c: OnCtrlC,
+    Following { with_centres, until, on_ctrl_c }: Following,
     mut see: impl FnMut(&proto::Event, &SearchBar) -> anyhow::Result<()>,
 ) -> anyhow::Result<proto::Job> {
     let request = proto::WatchJobRequest {
@@ -37,12 +46,17 @@ pub async fn follow(
     let bar = SearchBar::new(job, on_ctrl_c);
     let mut outage: Option<Instant> = None;
     loop {
-        let status = match watch.next().await {
+        let next = tokio::select! {
+            next = watch.next() => next,
+            never = show_place(client, &job.id, &bar), if bar.shows_waiting() => never,
+        };
+        let status = match next {
             Ok(event) => {
                 outage = None;
                 bar.show(&event);
                 see(&event, &bar)?;
                 match event.kind {
+                    _ if Some(event.sequence) == until => return Ok(job.clone()),
                     Some(Kind::Finished(job)) => return Ok(job),
                     _ => continue,
                 }
@@ -66,6 +80,18 @@ pub async fn follow(
         // The pause doubles, and is uneven so that a restart's clients do not return together.
         let pause = lasted.clamp(FIRST_PAUSE, LONGEST_PAUSE).mul_f64(0.5 + fastrand::f64());
         tokio::time::sleep(pause).await;
+    }
+}
+
+/// Keeps a waiting job's place in the queue up to date. It never returns.
+async fn show_place<T>(client: &Client, id: &str, bar: &SearchBar) -> T {
+    loop {
+        tokio::time::sleep(PLACE_REFRESH).await;
+        let request = proto::GetJobRequest { job_id: id.into(), best_so_far: false };
+        // The watch tells of any failure.
+        if let Ok(Some(job)) = client.clone().get_job(request).await.map(|it| it.into_inner().job) {
+            bar.show_waiting(job.queue_position);
+        }
     }
 }
 

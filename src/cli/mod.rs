@@ -40,7 +40,7 @@ fn runtime_for(command: &Command) -> Builder {
     match command {
         Command::Serve(_) => Builder::new_multi_thread(),
         // Its own daemon can wait, and every hand-over between threads slows a small job.
-        Command::Solve(args) if args.server.named().is_none() => Builder::new_current_thread(),
+        Command::Solve(args) if !args.is_on_server() => Builder::new_current_thread(),
         // A worker sends and answers the server's pings meanwhile.
         _ => {
             let mut builder = Builder::new_multi_thread();

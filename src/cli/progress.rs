@@ -1,5 +1,6 @@
 //! Progress bars. They are drawn only where standard error is a terminal.
 
+use std::cell::Cell;
 use std::path::Path;
 use std::time::Duration;
 
@@ -45,6 +46,7 @@ pub struct SearchBar {
     /// 0 for a target without a cap.
     most_disks: u32,
     on_ctrl_c: OnCtrlC,
+    is_waiting: Cell<bool>,
 }
 
 impl SearchBar {
@@ -56,10 +58,24 @@ impl SearchBar {
             most => bar(Some(most.into()), "{spinner} {elapsed:>3} [{bar:12}] {wide_msg}{prefix}"),
         };
         if !bar.is_hidden() {
-            bar.set_message("waiting for a worker");
             bar.enable_steady_tick(TICK);
         }
-        Self { bar, most_disks, on_ctrl_c }
+        let bar = Self { bar, most_disks, on_ctrl_c, is_waiting: Cell::new(true) };
+        bar.show_waiting(job.queue_position);
+        bar
+    }
+
+    pub fn shows_waiting(&self) -> bool {
+        self.is_waiting.get() && !self.bar.is_hidden()
+    }
+
+    /// A place of 0 is one that is not known.
+    pub fn show_waiting(&self, place: u32) {
+        self.is_waiting.set(true);
+        self.bar.set_message(match place {
+            0 => "waiting for a worker".into(),
+            place => format!("waiting for a worker, number {place} in the queue"),
+        });
     }
 
     pub fn show(&self, event: &proto::Event) {
@@ -67,14 +83,18 @@ impl SearchBar {
             return;
         }
         let (doing, disks, best, bound) = match &event.kind {
+            // Those that it has from an earlier job.
+            Some(Kind::Iteration(_)) if self.is_waiting.get() => return,
             Some(Kind::Iteration(step)) => ("", step.disks, step.covered_weight, step.upper_bound),
             Some(Kind::Progress(now)) if now.phase() != Phase::Preparing => {
                 let doing = if now.phase() == Phase::Proving { "proving " } else { "" };
                 (doing, now.disks, now.covered_weight, now.upper_bound)
             }
             Some(Kind::Started(_) | Kind::Progress(_)) => {
+                self.is_waiting.set(false);
                 return self.bar.set_message("indexing the points");
             }
+            Some(Kind::Paused(_)) => return self.show_waiting(0),
             Some(Kind::Finished(_)) => return self.bar.finish_and_clear(),
             None => return,
         };

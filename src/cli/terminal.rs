@@ -25,6 +25,14 @@ pub fn print_line(line: &str) -> anyhow::Result<()> {
     print(|out| writeln!(out, "{line}"))
 }
 
+/// The columns that a table for people may take.
+pub fn width() -> usize {
+    const NARROW: usize = 60;
+    let screen = || console::Term::stdout().size_checked().map(|(_, columns)| columns.into());
+    let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    asked.or_else(screen).unwrap_or(NARROW).max(NARROW)
+}
+
 pub fn note(message: &str) {
     say("", message);
 }

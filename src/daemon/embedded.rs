@@ -15,20 +15,9 @@ use crate::jobs::{FOR_EVER, Jobs, Limits, Location, Store, Workers};
 const PIPE_BYTES: u32 = 256 << 10;
 const WINDOW_BYTES: u32 = 4 << 20;
 
-/// A daemon that only this process can reach. It lives as long as the runtime does.
-pub struct Embedded {
-    channel: Channel,
-}
-
-impl Embedded {
-    /// The connection to it.
-    pub fn channel(&self) -> Channel {
-        self.channel.clone()
-    }
-}
-
-/// Starts a daemon on the current runtime. It writes no file and no log.
-pub async fn embedded() -> anyhow::Result<Embedded> {
+/// Starts a daemon that only this process can reach, and that lives as long as the runtime does. It
+/// writes no file and no log.
+pub async fn embedded() -> anyhow::Result<Channel> {
     // Its one user is waiting for it, and may be piping in points at any pace.
     let limits = Limits { time: FOR_EVER, upload_idle: FOR_EVER, ..limits_from_variables()? };
     let jobs = Jobs::new(Store::open(&Location::Memory, 1, FOR_EVER).await?, limits);
@@ -57,5 +46,5 @@ pub async fn embedded() -> anyhow::Result<Embedded> {
         .max_frame_size(PIPE_BYTES)
         .connect_with_connector(connect_once)
         .await?;
-    Ok(Embedded { channel })
+    Ok(channel)
 }

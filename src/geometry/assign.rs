@@ -3,6 +3,7 @@
 use super::centres::Centres;
 use super::frame::Frame;
 use super::grid::Grid;
+use super::vector::Vector;
 use crate::model::answer::Centre;
 use crate::model::problem::{Coordinates, Problem};
 
@@ -44,22 +45,38 @@ impl Assigner {
 
     /// The nearest existing disk that covers the point, or else the nearest new one.
     pub fn assign(&self, x: f64, y: f64) -> Option<Assignment> {
-        let (frame, grid, centres) = self.disks.as_ref()?;
-        let flat = Some(frame.flatten(x, y)).filter(|&flat| grid.holds(flat))?;
-        let (point, radius) = (frame.raise(flat), frame.widened(self.widening));
-        let near = centres.directory.around(grid, flat).into_iter().flatten();
-        near.filter(|&k| frame.metric.squared(centres.at[k] - point) <= radius * radius)
-            .map(|k| {
-                let id = centres.ids[k] as usize;
-                Assignment {
-                    existing: id < self.existing,
-                    disk: id.checked_sub(self.existing).unwrap_or(id),
-                    distance: frame.user_distance(centres.at[k], point),
-                }
-            })
-            .min_by(|a, b| {
-                let nearer = a.distance.total_cmp(&b.distance).then(a.disk.cmp(&b.disk));
-                b.existing.cmp(&a.existing).then(nearer)
-            })
+        let frame = self.disks.as_ref()?.0;
+        let assignments = self.covering(x, y).map(|Covering { existing, disk, centre, point }| {
+            Assignment { existing, disk, distance: frame.user_distance(centre, point) }
+        });
+        assignments.min_by(|a, b| {
+            let nearer = a.distance.total_cmp(&b.distance).then(a.disk.cmp(&b.disk));
+            b.existing.cmp(&a.existing).then(nearer)
+        })
     }
+
+    /// Every disk that covers the point.
+    pub(crate) fn covering(&self, x: f64, y: f64) -> impl Iterator<Item = Covering> {
+        let on_grid = self.disks.as_ref().and_then(|(frame, grid, centres)| {
+            let flat = Some(frame.flatten(x, y)).filter(|&flat| grid.holds(flat))?;
+            let (point, radius) = (frame.raise(flat), frame.widened(self.widening));
+            let near = centres.directory.around(grid, flat).into_iter().flatten();
+            let covers =
+                move |&k: &usize| frame.metric.squared(centres.at[k] - point) <= radius * radius;
+            Some(near.filter(covers).map(move |k| {
+                let id = centres.ids[k] as usize;
+                let disk = id.checked_sub(self.existing).unwrap_or(id);
+                Covering { existing: id < self.existing, disk, centre: centres.at[k], point }
+            }))
+        });
+        on_grid.into_iter().flatten()
+    }
+}
+
+/// A disk as in an [`Assignment`], and its centre and the point in the lifted space.
+pub struct Covering {
+    pub existing: bool,
+    pub disk: usize,
+    pub centre: Vector,
+    pub point: Vector,
 }

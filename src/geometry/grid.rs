@@ -7,6 +7,8 @@ use std::f64::consts::{FRAC_PI_2, PI, SQRT_2, TAU};
 use std::ops::{Range, RangeInclusive};
 use std::sync::LazyLock;
 
+use serde::{Deserialize, Serialize};
+
 use super::frame::Frame;
 use super::vector::Vector;
 
@@ -39,7 +41,7 @@ static CURVE: LazyLock<Vec<u16>> = LazyLock::new(|| {
     (0..CURVE_SIDE * CURVE_SIDE).map(rank).collect()
 });
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Cell {
     pub row: u32,
     pub column: u32,

@@ -19,15 +19,17 @@ use tonic::Code;
 use crate::proto::solver_service_server::SERVICE_NAME;
 
 /// Only these become labels, so that no caller can invent a series.
-const METHODS: [&str; 8] = [
+const METHODS: [&str; 10] = [
     "Solve",
     "SubmitJob",
+    "ResubmitJob",
     "WatchJob",
     "GetJob",
     "ListJobs",
     "CancelJob",
     "DeleteJob",
     "ListAssignments",
+    "SamplePoints",
 ];
 const BUCKETS: [f64; 11] = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 5.0, 30.0, 300.0];
 

@@ -46,6 +46,7 @@ async fn accept(
 impl SolverService for Service {
     type SolveStream = Replies<SolveResponse>;
     type WatchJobStream = Replies<WatchJobResponse>;
+    type SamplePointsStream = Replies<SamplePointsResponse>;
     type ListAssignmentsStream = Replies<ListAssignmentsResponse>;
 
     async fn solve(&self, request: Request<Streaming<SolveRequest>>) -> Reply<Self::SolveStream> {
@@ -74,6 +75,16 @@ impl SolverService for Service {
         Ok(Response::new(SubmitJobResponse { job: Some(job), warnings }))
     }
 
+    async fn resubmit_job(
+        &self,
+        request: Request<ResubmitJobRequest>,
+    ) -> Reply<ResubmitJobResponse> {
+        let (owner, ResubmitJobRequest { job_id, spec }) = open(request)?;
+        let Accepted { job, warnings } =
+            self.jobs.resubmit(&owner, &job_id, spec.unwrap_or_default()).await?;
+        Ok(Response::new(ResubmitJobResponse { job: Some(job), warnings }))
+    }
+
     async fn watch_job(&self, request: Request<WatchJobRequest>) -> Reply<Self::WatchJobStream> {
         let (owner, request) = open(request)?;
         let events = self.jobs.clone().watch(&owner, request).await?;
@@ -82,8 +93,13 @@ impl SolverService for Service {
     }
 
     async fn get_job(&self, request: Request<GetJobRequest>) -> Reply<GetJobResponse> {
-        let (owner, GetJobRequest { job_id }) = open(request)?;
-        Ok(Response::new(GetJobResponse { job: Some(self.jobs.get(&owner, &job_id).await?) }))
+        let (owner, GetJobRequest { job_id, best_so_far }) = open(request)?;
+        Ok(Response::new(match best_so_far {
+            true => self.jobs.best_so_far(&owner, &job_id).await?,
+            false => {
+                GetJobResponse { job: Some(self.jobs.get(&owner, &job_id).await?), sequence: 0 }
+            }
+        }))
     }
 
     async fn list_jobs(&self, request: Request<ListJobsRequest>) -> Reply<ListJobsResponse> {
@@ -108,5 +124,13 @@ impl SolverService for Service {
     ) -> Reply<Self::ListAssignmentsStream> {
         let (owner, request) = open(request)?;
         Ok(Response::new(self.jobs.clone().assignments(owner, request).await?.err_into().boxed()))
+    }
+
+    async fn sample_points(
+        &self,
+        request: Request<SamplePointsRequest>,
+    ) -> Reply<Self::SamplePointsStream> {
+        let (owner, request) = open(request)?;
+        Ok(Response::new(self.jobs.clone().sample(owner, request).await?.err_into().boxed()))
     }
 }

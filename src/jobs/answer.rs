@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use mostpoints as solver;
 
+use super::reports::Difference;
 use crate::proto::{
-    Branch, Centre, Disk, Failure, Iteration, Phase, Progress, Solution, Statistics, StopReason,
-    TargetOutcome, TechniqueStatistics,
+    Activity, Branch, Centre, Disk, Failure, Iteration, Phase, Progress, Solution, Statistics,
+    StopReason, TargetOutcome, TechniqueStatistics,
 };
 
 /// Values of `google.rpc.Code`.
@@ -24,16 +25,13 @@ impl From<solver::InputError> for Failure {
     }
 }
 
-pub fn solution(solution: solver::Solution, site_ids: &[String]) -> Solution {
-    let disk = |disk: &solver::Disk| {
-        let site_id = disk.centre.site.and_then(|site| site_ids.get(site as usize));
-        Disk {
-            centre: Some(centre(&disk.centre)),
-            site_id: site_id.cloned().unwrap_or_default(),
-            covered_weight: disk.covered_weight,
-            added_weight: disk.added_weight,
-            margin: disk.margin,
-        }
+pub fn solution(solution: solver::Solution, site_id: impl Fn(u32) -> Option<String>) -> Solution {
+    let disk = |disk: &solver::Disk| Disk {
+        centre: Some(centre(&disk.centre)),
+        site_id: disk.centre.site.and_then(&site_id).unwrap_or_default(),
+        covered_weight: disk.covered_weight,
+        added_weight: disk.added_weight,
+        margin: disk.margin,
     };
     let stop_reason = match solution.stop_reason {
         solver::StopReason::Proven => StopReason::Proven,
@@ -101,8 +99,18 @@ pub fn progress(progress: &solver::Progress) -> Progress {
         solver::Phase::Proving => Phase::Proving,
         _ => Phase::Unspecified,
     };
+    let activity = match progress.activity {
+        Some(solver::Activity::SingleDisks) => Activity::SingleDisks,
+        Some(solver::Activity::ColumnGeneration) => Activity::ColumnGeneration,
+        Some(solver::Activity::Listing) => Activity::Listing,
+        Some(solver::Activity::Cutting) => Activity::Cutting,
+        Some(solver::Activity::Branching) => Activity::Branching,
+        Some(solver::Activity::LocalSearch) => Activity::LocalSearch,
+        _ => Activity::Unspecified,
+    };
     Progress {
         phase: phase.into(),
+        activity: activity.into(),
         disks: progress.disks,
         covered_weight: progress.covered_weight,
         upper_bound: progress.upper_bound,
@@ -118,8 +126,9 @@ pub fn solver_centre(centre: &Centre) -> solver::Centre {
     solver::Centre::new(centre.x, centre.y, centre.site_index)
 }
 
-pub fn solver_iteration(stored: &Iteration) -> solver::Iteration {
+pub fn solver_iteration(Difference { shared, iteration: stored }: Difference) -> solver::Iteration {
     let mut iteration = solver::Iteration::default();
+    iteration.shared_centres = shared;
     iteration.disks = stored.disks;
     iteration.centres = stored.centres.iter().map(solver_centre).collect();
     iteration.covered_weight = stored.covered_weight;

@@ -1,4 +1,4 @@
-//! Tells which disk of a finished job covers each point.
+//! Tells which disk of an answer covers each point.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use async_stream::try_stream;
 use futures_util::{Stream, TryStreamExt};
-use mostpoints::Assigner;
+use mostpoints::{Assigner, InputError, Problem};
 
 use super::answer::solver_centre;
 use super::error::{JobError, Result};
@@ -42,15 +42,19 @@ impl Jobs {
         request: ListAssignmentsRequest,
     ) -> Result<impl Stream<Item = Result<ListAssignmentsResponse>>> {
         let place = self.downloads.enter(&owner)?;
-        let job = self.get(&owner, &request.job_id).await?;
+        let job = self.stored(&owner, &request.job_id).await?;
         let unanswered = match job.state() {
             JobState::Queued | JobState::Running => "the job has not finished",
             _ => "the job ended without an answer",
         };
-        let solution = job.solution.ok_or(JobError::NoAnswer(unanswered))?;
+        let solution = request.solution.or(job.solution).ok_or(JobError::NoAnswer(unanswered))?;
         let Question { mut problem, is_sets, .. } =
             Question::read(&job.spec.unwrap_or_default(), &self.limits)?;
-        let centres: Vec<_> = solution.disks.iter().filter_map(|disk| disk.centre).collect();
+        let centres: Vec<_> =
+            solution.disks.iter().map(|it| it.centre.unwrap_or_default()).collect();
+        if !is_sets {
+            check_placement(&problem, &centres, solution.widening)?;
+        }
         Ok(try_stream! {
             let _place = place;
             let mut sets = is_sets.then(|| SetCovers::new(job.points, &centres));
@@ -86,10 +90,21 @@ impl Jobs {
                     yield ListAssignmentsResponse { assignments: Some(batch), existing: None };
                 }
             }
-            // If the job was removed meanwhile, some of its input may have been missed.
-            self.store.find(&owner, &job.id).await?.ok_or_else(|| JobError::not_found(&job.id))?;
+            self.check_kept(&owner, &job.id).await?;
         })
     }
+}
+
+/// An answer may have come from the client.
+fn check_placement(problem: &Problem, centres: &[Centre], widening: f64) -> Result<()> {
+    if !(0.0..=1.0).contains(&widening) {
+        let reason = format!("it must be between 0 and 1, not {widening}");
+        return Err(JobError::invalid("solution.widening", reason));
+    }
+    let (x, y): (Vec<_>, Vec<_>) = centres.iter().map(|centre| (centre.x, centre.y)).unzip();
+    let refuse =
+        |it: InputError| JobError::invalid_at("solution.disks", it.index.unwrap_or(0), it.reason);
+    problem.check_sites(&x, &y, 0).map_err(refuse)
 }
 
 enum Covers {
@@ -100,8 +115,7 @@ enum Covers {
 impl Covers {
     fn assign_chunk(&self, chunk: &Chunk, mut first: usize, include: bool) -> Vec<AssignmentBatch> {
         let mut batches = Vec::new();
-        for part in chunk.parts() {
-            let Part::Points(points) = part else { continue };
+        for points in chunk.points() {
             let longest_id = points.ids.iter().map(String::len).max().unwrap_or(0);
             let rows = MESSAGE_BYTES / (BYTES_PER_POINT + longest_id);
             for start in (0..points.len()).step_by(rows) {

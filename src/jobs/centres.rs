@@ -39,6 +39,10 @@ impl CentreWriter {
 }
 
 impl Centres {
+    pub fn all(&self) -> &[Centre] {
+        &self.0
+    }
+
     /// Makes the next iteration's event, and moves on to it.
     pub fn shrink(&mut self, mut iteration: Iteration) -> StoredEvent {
         let pairs = self.0.iter().zip(&iteration.centres);

@@ -8,7 +8,7 @@ use tokio::time::{Instant, timeout_at};
 use tokio_util::sync::CancellationToken;
 
 use super::store::{Claim, Lease, Store, StoreError, StoredEvent};
-use crate::proto::{Job, Phase, Progress, event};
+use crate::proto::{Phase, Progress, event};
 
 /// The least time between writes. A job that ends within it is written once.
 const GATHER: Duration = Duration::from_millis(20);
@@ -24,13 +24,18 @@ pub struct JournalWriter {
 
 impl JournalWriter {
     pub fn write(&self, stored: StoredEvent) {
-        let is_last = stored.finished().is_some();
+        let ends = is_last(&stored);
         // With the journal gone the attempt is over, and its solver is about to stop.
         let _ = self.events.send(stored);
-        if is_last {
+        if ends {
             self.finished.cancel();
         }
     }
+}
+
+/// Whether an event ends its attempt.
+fn is_last(stored: &StoredEvent) -> bool {
+    matches!(stored.event.kind, Some(event::Kind::Finished(_) | event::Kind::Paused(_)))
 }
 
 /// Numbers events and stores them.
@@ -52,8 +57,8 @@ impl<'a> Journal<'a> {
         (Self { store, lease: &claim.lease, events, finished, last_sequence, progress }, writer)
     }
 
-    /// Stores all that is written, up to the finished job, which it returns.
-    pub async fn keep(mut self) -> Result<Job, StoreError> {
+    /// Stores all that is written, up to the last event of the attempt, which it returns.
+    pub async fn keep(mut self) -> Result<StoredEvent, StoreError> {
         loop {
             let gathered = Instant::now() + GATHER;
             let first = self.events.recv().await.ok_or(StoreError::LeaseLost)?;
@@ -63,8 +68,8 @@ impl<'a> Journal<'a> {
                 let mut batch;
                 (batch, next) = self.fill_batch(first);
                 persist(|| self.store.append(self.lease, &batch, self.progress)).await?;
-                if let Some(event::Kind::Finished(job)) = batch.pop().and_then(|s| s.event.kind) {
-                    return Ok(job);
+                if let Some(last) = batch.pop().filter(is_last) {
+                    return Ok(last);
                 }
             }
         }
@@ -92,13 +97,12 @@ impl<'a> Journal<'a> {
                 let is_proving = self.progress.is_some_and(|before| {
                     before.phase() == Phase::Proving || iteration.disks < before.disks
                 });
-                self.progress = Some(Progress {
-                    phase: if is_proving { Phase::Proving } else { Phase::Placing }.into(),
-                    disks: iteration.disks,
-                    covered_weight: iteration.covered_weight,
-                    upper_bound: iteration.upper_bound,
-                    elapsed: iteration.elapsed,
-                });
+                let phase = if is_proving { Phase::Proving } else { Phase::Placing };
+                let activity = self.progress.map_or(0, |before| before.activity);
+                self.progress = Some(Progress { activity, ..Progress::after(iteration, phase) });
+            }
+            Some(event::Kind::Paused(paused)) => {
+                self.progress.iter_mut().for_each(|progress| progress.elapsed = paused.elapsed);
             }
             Some(event::Kind::Finished(job)) => job.progress = self.progress,
             Some(event::Kind::Started(_)) | None => {}

@@ -5,8 +5,9 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use prost::Message;
 
 use super::error::{JobError, Result};
+use super::ids::is_whole;
 use super::question::check_labels;
-use super::queue::{Jobs, well_formed};
+use super::queue::Jobs;
 use super::store::{Cursor, Filter};
 use crate::proto::{JobState, ListJobsRequest, ListJobsResponse};
 
@@ -38,6 +39,7 @@ impl Jobs {
         let fitting = fitting.count();
         let has_more = fitting < jobs.len();
         jobs.truncate(fitting);
+        self.add_outlook(&mut jobs).await?;
         let last = jobs.last().filter(|_| has_more);
         let next_page_token = last.map(Cursor::at).map(write_token).unwrap_or_default();
         Ok(ListJobsResponse { jobs, next_page_token })
@@ -67,7 +69,7 @@ fn read_token(token: &str) -> Result<Cursor> {
     let read = || {
         let text = String::from_utf8(URL_SAFE_NO_PAD.decode(token).ok()?).ok()?;
         let (time, id) = text.split_once(' ')?;
-        Some(Cursor { create_time: time.parse().ok()?, id: well_formed(id).ok()?.to_owned() })
+        Some(Cursor { create_time: time.parse().ok()?, id: is_whole(id).then(|| id.to_owned())? })
     };
     read().ok_or_else(|| JobError::invalid("page_token", "no list gave this token"))
 }

@@ -14,6 +14,7 @@ use super::store::Backlog;
 use crate::proto::{Job, JobState};
 
 const OUTCOMES: [&str; 4] = ["succeeded", "cancelled", "invalid", "failed"];
+const CHECKPOINT_OUTCOMES: [&str; 5] = ["stored", "trimmed", "not_stored", "restored", "set_aside"];
 const SOLVE_BUCKETS: [f64; 11] = [0.01, 0.05, 0.25, 1., 5., 15., 60., 300., 600., 3600., 86400.];
 
 /// The queue's Prometheus metrics.
@@ -22,7 +23,10 @@ pub struct JobMetrics {
     running: Gauge,
     oldest_queued: Gauge<f64, AtomicU64>,
     finished: Family<[(&'static str, &'static str); 1], Counter>,
+    checkpoints: Family<[(&'static str, &'static str); 1], Counter>,
     solve_duration: Histogram,
+    pub(super) checkpoint_seconds: Counter<f64, AtomicU64>,
+    pub(super) yielded: Counter,
     pub(super) submitted: Counter,
     pub(super) rescued: Counter,
     pub(super) workers: Gauge,
@@ -37,6 +41,9 @@ impl Default for JobMetrics {
             oldest_queued: Gauge::default(),
             finished: Family::default(),
             solve_duration: Histogram::new(SOLVE_BUCKETS),
+            checkpoints: Family::default(),
+            checkpoint_seconds: Counter::default(),
+            yielded: Counter::default(),
             submitted: Counter::default(),
             rescued: Counter::default(),
             workers: Gauge::default(),
@@ -51,6 +58,9 @@ impl JobMetrics {
         for outcome in OUTCOMES {
             self.finished.get_or_create_owned(&[("outcome", outcome)]);
         }
+        for outcome in CHECKPOINT_OUTCOMES {
+            self.checkpoints.get_or_create_owned(&[("outcome", outcome)]);
+        }
         registry.register("jobs_queued", "Jobs waiting in the whole store", self.queued.clone());
         registry.register("jobs_running", "Jobs running in the whole store", self.running.clone());
         let help = "Age of the oldest waiting job in the whole store";
@@ -58,6 +68,10 @@ impl JobMetrics {
         registry.register("jobs_submitted", "Jobs accepted here", self.submitted.clone());
         registry.register("jobs_finished", "Jobs ended here, by outcome", self.finished.clone());
         registry.register("jobs_rescued", "Jobs taken from a lost worker", self.rescued.clone());
+        registry.register("jobs_yielded", "Times that a job gave way here", self.yielded.clone());
+        registry.register("checkpoints", "Checkpoints here, by outcome", self.checkpoints.clone());
+        let help = "Time that taking and storing checkpoints took";
+        registry.register("checkpoint_seconds", help, self.checkpoint_seconds.clone());
         let help = "Time that the solver took for each answer";
         registry.register("solve_duration_seconds", help, self.solve_duration.clone());
         registry.register("workers", "Jobs that can run here at once", self.workers.clone());
@@ -68,6 +82,11 @@ impl JobMetrics {
         self.queued.set(backlog.queued as i64);
         self.running.set(backlog.running as i64);
         self.oldest_queued.set(backlog.oldest_queued.as_secs_f64());
+    }
+
+    pub(super) fn count_checkpoint(&self, outcome: &'static str) {
+        debug_assert!(CHECKPOINT_OUTCOMES.contains(&outcome));
+        self.checkpoints.get_or_create(&[("outcome", outcome)]).inc();
     }
 
     pub(super) fn count_finished(&self, job: &Job) {

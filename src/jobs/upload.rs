@@ -16,7 +16,7 @@ use super::parts::Parts;
 use super::question::Question;
 use super::queue::Jobs;
 use super::repeat::{self, Fingerprint};
-use super::store::{Chunk, InputChunk, Lane, NewJob, Refusal, StoreError};
+use super::store::{Chunk, HeadStart, InputChunk, Lane, NewJob, Refusal, StoreError};
 use super::tally::Tally;
 use crate::proto::upload_part::Part;
 use crate::proto::{Job, JobSpec, UploadPart};
@@ -38,6 +38,15 @@ impl Jobs {
         owner: &str,
         messages: impl Stream<Item = Result<UploadPart, E>> + Unpin,
     ) -> Result<Accepted, E> {
+        self.submit_with(owner, messages, HeadStart::default()).await
+    }
+
+    pub(super) async fn submit_with<E: From<JobError>>(
+        self: &Arc<Self>,
+        owner: &str,
+        messages: impl Stream<Item = Result<UploadPart, E>> + Unpin,
+        head_start: HeadStart,
+    ) -> Result<Accepted, E> {
         let _place = self.uploads.enter(owner)?;
         let (spec, mut parts) = Parts::open(messages, self.limits.upload_idle).await?;
         let mut tally = Tally::new(Question::admit(&spec, &self.limits)?, &self.limits)?;
@@ -56,13 +65,13 @@ impl Jobs {
         }
         let earlier = match earlier {
             Some(id) => id,
-            None => match upload.finish(owner, &spec, tally.finish()?).await? {
+            None => match upload.finish(owner, &spec, tally.finish()?, head_start).await? {
                 Ok(job) => return Ok(Accepted { job, warnings: Vec::new() }),
                 Err(refusal) => self.earlier_job(refusal)?,
             },
         };
         let earlier_input = Fingerprint::of_stored(&self.store, &earlier).await?;
-        let job = self.get(owner, &earlier).await?;
+        let job = self.stored(owner, &earlier).await?;
         let warning = repeat::warning(&spec, &fingerprint, &job, &earlier_input);
         Ok(Accepted { job, warnings: Vec::from_iter(warning) })
     }
@@ -138,10 +147,11 @@ impl<'a> StagedInput<'a> {
         owner: &str,
         spec: &JobSpec,
         points: u64,
+        head_start: HeadStart,
     ) -> Result<Result<Job, Refusal>> {
         self.await_staging().await?;
         let (chunks, staged) = (self.take_chunks(), self.last_staged.is_some());
-        let new = NewJob { id: &self.job_id, owner, spec, points, staged, chunks };
+        let new = NewJob { id: &self.job_id, owner, spec, points, staged, chunks, head_start };
         let submitted = self.jobs.store.submit(new, self.jobs.limits.queued_jobs).await?;
         if let Ok(job) = &submitted {
             self.last_staged = None;

@@ -7,7 +7,8 @@ use futures_util::Stream;
 
 use super::centres::Centres;
 use super::error::{JobError, Result};
-use super::queue::{Jobs, well_formed};
+use super::ids::resolve;
+use super::queue::Jobs;
 use crate::proto::{Event, WatchJobRequest};
 
 impl Jobs {
@@ -19,7 +20,8 @@ impl Jobs {
     ) -> Result<impl Stream<Item = Result<Event>> + use<>> {
         let WatchJobRequest { job_id, after_sequence, omit_centres } = request;
         let place = self.watchers.enter(owner)?;
-        let extent = self.store.find(owner, well_formed(&job_id)?).await?;
+        let job_id = resolve(&self.store, owner, &job_id).await?;
+        let extent = self.store.find(owner, &job_id).await?;
         let extent = extent.ok_or_else(|| JobError::not_found(&job_id))?;
         if after_sequence > extent.last_sequence {
             return Err(JobError::PastTheEnd { asked: after_sequence, last: extent.last_sequence });

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::{TryStreamExt, stream};
-use mostpoints::{Event, Iteration};
+use mostpoints::{Event, Iteration, StopReason};
 use tokio_util::sync::CancellationToken;
 
 use super::worker::Solver;
@@ -60,7 +60,7 @@ async fn after_events(jobs: &Arc<Jobs>, id: &str, count: usize) -> Job {
 }
 
 /// Solves once it has been cancelled, and no sooner.
-const WAITING_SOLVER: Solver = |problem, options, cancel, _| {
+const WAITING_SOLVER: Solver = |problem, options, cancel, _, _| {
     while !cancel.is_cancelled() {
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -71,7 +71,7 @@ const WAITING_SOLVER: Solver = |problem, options, cancel, _| {
 async fn a_panic_fails_its_job_alone() {
     let jobs = jobs().await;
     let (doomed, next) = (submit(&jobs, 7).await, submit(&jobs, 1).await);
-    start(&jobs, 1, |problem, options, _, _| {
+    start(&jobs, 1, |problem, options, _, _, _| {
         assert_ne!(options.disks, Some(7));
         mostpoints::solve(problem, options)
     });
@@ -92,22 +92,24 @@ async fn the_next_attempt_gets_the_last_report_for_each_i_and_the_time_that_is_l
     }
     let jobs = jobs().await;
     let id = submit(&jobs, 2).await;
-    let draining = start(&jobs, 1, |problem, options, cancel, report| {
+    let draining = start(&jobs, 1, |problem, options, cancel, _, report| {
         report(Event::Iteration(reported(1, &[1.0], 10)));
         report(Event::Iteration(reported(2, &[1.0, 2.0], 20)));
         report(Event::Iteration(reported(1, &[3.0], 30)));
-        WAITING_SOLVER(problem, options, cancel, report)
+        let mut solution = WAITING_SOLVER(problem, options, cancel, None, report)?;
+        (solution.stop_reason, solution.elapsed) = (StopReason::Cancelled, Duration::from_secs(35));
+        Ok(solution)
     });
     after_events(&jobs, &id, 4).await;
     draining.cancel();
 
-    start(&jobs, 1, |problem, options, _, _| {
+    start(&jobs, 1, |problem, options, _, _, _| {
         assert_eq!(options.resume, [reported(1, &[3.0], 30), reported(2, &[1.0, 2.0], 20)]);
-        assert_eq!((options.time_limit.as_secs(), options.memory_limit), (70, 1 << 30));
+        assert_eq!((options.time_limit.as_secs(), options.memory_limit), (65, 1 << 30));
         mostpoints::solve(problem, &mostpoints::Options::disks(2))
     });
     let job = after_events(&jobs, &id, usize::MAX).await;
-    assert!(job.solution.expect("the solver's checks failed").elapsed.unwrap().seconds >= 30);
+    assert!(job.solution.expect("the solver's checks failed").elapsed.unwrap().seconds >= 35);
 }
 
 #[tokio::test]
@@ -115,8 +117,8 @@ async fn jobs_that_have_lost_two_workers_run_one_at_a_time() {
     let jobs = jobs().await;
     let suspects = [submit(&jobs, 1).await, submit(&jobs, 1).await];
     for _ in 0..2 {
-        for _ in &suspects {
-            jobs.store.claim(Duration::ZERO, u32::MAX).await.unwrap().unwrap();
+        for id in &suspects {
+            jobs.store.claim(id, Duration::ZERO, u32::MAX).await.unwrap().unwrap();
         }
         jobs.store.rescue(jobs.store.clock().await.unwrap()).await.unwrap();
     }

@@ -70,7 +70,8 @@ pub struct Iteration {
     pub neighbourhood_points: u64,
     /// The time since the solve began.
     pub elapsed: Duration,
-    /// How many centres come before `centres`: the first of the iteration that was reported before.
+    /// How many centres come before `centres`: the first of the iteration that was reported before
+    /// or, in a solve's `resume`, of that for one disk fewer.
     /// It is 0 in all that the API gives. Not part of the API.
     #[doc(hidden)]
     pub shared_centres: usize,
@@ -89,6 +90,24 @@ pub enum Phase {
     Proving,
 }
 
+/// A kind of work within a [`Phase`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Activity {
+    /// Looking for the best single disks.
+    SingleDisks,
+    /// Solving linear programmes for a bound, by column generation.
+    ColumnGeneration,
+    /// Writing out and reducing the disks that could be in a better answer.
+    Listing,
+    /// Tightening a bound with cuts.
+    Cutting,
+    /// Branch and bound.
+    Branching,
+    /// Moving disks about for a better answer.
+    LocalSearch,
+}
+
 /// A sign of life between iterations, about once a second.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -103,6 +122,8 @@ pub struct Progress {
     pub upper_bound: f64,
     /// The time since the solve began.
     pub elapsed: Duration,
+    /// What took most of the effort since the sign of life before, if anything ended meanwhile.
+    pub activity: Option<Activity>,
 }
 
 /// What [`solve_with`](crate::solve_with) reports as it goes.

@@ -1,6 +1,7 @@
 //! The library's public types: the question, the options and the answer.
 
 pub mod answer;
+pub mod checkpoints;
 pub mod error;
 pub mod options;
 pub mod problem;

@@ -16,6 +16,8 @@ mod neighbourhood;
 mod one_disk;
 mod part;
 mod pool;
+#[cfg(any(test, feature = "cli"))]
+pub mod recount;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -30,6 +32,7 @@ use one_disk::forest::Forest;
 
 use crate::geometry::precision::Precision;
 use crate::model::answer::{Event, Progress, Solution, StopReason};
+use crate::model::checkpoints::Checkpoints;
 use crate::model::error::InputError;
 use crate::model::options::{Cancel, Options};
 use crate::model::problem::Problem;
@@ -46,7 +49,7 @@ const STACK_BYTES: usize = 32 << 20;
 /// Solves a problem. It fails only if the input is at fault: a limit on time or memory gives the
 /// best answer so far, with a true bound.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, InputError> {
-    solve_by_differences(problem, options, &Cancel::new(), |_| {})
+    solve_by_differences(problem, options, &Cancel::new(), None, |_| {})
 }
 
 /// Solves a problem, reports each [`Event`] as it happens, and stops within 100 ms of a cancel.
@@ -59,7 +62,7 @@ pub fn solve_with(
     cancel: &Cancel,
     report: impl FnMut(Event) + Send,
 ) -> Result<Solution, InputError> {
-    solve_by_differences(problem, options, cancel, with_all_centres(report))
+    solve_by_differences(problem, options, cancel, None, with_all_centres(report))
 }
 
 /// Gives each iteration the centres that it shares with the one before.
@@ -80,11 +83,16 @@ pub fn solve_by_differences(
     problem: &Problem,
     options: &Options,
     cancel: &Cancel,
+    checkpoints: Option<&dyn Checkpoints>,
     report: impl FnMut(Event) + Send,
 ) -> Result<Solution, InputError> {
     let (began, report) = (Instant::now(), Mutex::new(report));
     let (clock, report) = (|| began.elapsed(), |event| control::lock(&report)(event));
-    run(problem, options, Host { tuning: &Tuning::USUAL, clock: &clock, cancel, report: &report })
+    run(
+        problem,
+        options,
+        Host { tuning: &Tuning::USUAL, clock: &clock, cancel, report: &report, checkpoints },
+    )
 }
 
 fn run(problem: &Problem, options: &Options, host: Host) -> Result<Solution, InputError> {

@@ -126,7 +126,13 @@ impl Client {
     }
 
     pub async fn get(&self, id: &str) -> Result<Job, Status> {
-        Ok(self.rpc().get_job(GetJobRequest { job_id: id.into() }).await?.into_inner().job.unwrap())
+        Ok(self
+            .rpc()
+            .get_job(GetJobRequest { job_id: id.into(), best_so_far: false })
+            .await?
+            .into_inner()
+            .job
+            .unwrap())
     }
 
     pub async fn cancel(&self, id: &str) -> Result<Job, Status> {
@@ -157,7 +163,8 @@ impl Client {
 
     /// The existing disks' ids, and the batches of assignments with their points joined into one.
     pub async fn assignments(&self, id: &str) -> Result<(Vec<String>, AssignmentBatch), Status> {
-        let request = ListAssignmentsRequest { job_id: id.into(), include_points: true };
+        let request =
+            ListAssignmentsRequest { job_id: id.into(), include_points: true, solution: None };
         let mut replies = self.rpc().list_assignments(request).await?.into_inner();
         let (mut existing, mut all) = (Vec::new(), AssignmentBatch::default());
         while let Some(reply) = replies.message().await? {

@@ -28,9 +28,10 @@ Examples:
   MOSTPOINTS_DATABASE=postgres://localhost/mostpoints mostpoints serve --role worker";
 
 pub const SUBMIT: &str = "\
-Example:
+Examples:
   id=$(mostpoints submit towns.csv --radius 15km --disks 10 --label study=clinics)
-  mostpoints watch $id";
+  mostpoints watch $id
+  mostpoints submit --from $id --radius 20km";
 
 pub const WATCH: &str = "\
 Example:
@@ -45,6 +46,7 @@ Examples:
 
 pub const RESULT: &str = "\
 Examples:
+  mostpoints result $id --now
   mostpoints result $id --format geojson > disks.geojson
   mostpoints result $id --report map.html --assignments served.csv";
 
@@ -61,12 +63,13 @@ Examples:
   source <(mostpoints completions bash)
   mostpoints completions fish > ~/.config/fish/completions/mostpoints.fish";
 
-/// The three ways to state a problem.
+/// The four ways to state a problem.
 pub fn usage(command: &str) -> String {
     let forms = [
         "FILE --radius R --disks M",
         "FILE --radius R --target SHARE",
         "--distances FILE --radius R --disks M",
+        "--from JOB",
     ];
     forms.map(|form| format!("mostpoints {command} {form} [OPTIONS]")).join("\n       ")
 }

@@ -67,6 +67,13 @@ pub struct SolveArgs {
     pub follow: FollowArgs,
 }
 
+impl SolveArgs {
+    /// Otherwise it starts a daemon of its own.
+    pub fn is_on_server(&self) -> bool {
+        self.server.named().is_some() || self.problem.from.is_some()
+    }
+}
+
 #[derive(Args, Debug)]
 pub struct SubmitArgs {
     #[command(flatten)]
@@ -77,7 +84,7 @@ pub struct SubmitArgs {
 
 #[derive(Args, Debug)]
 pub struct WatchArgs {
-    /// The job
+    /// The job: its id, or enough of the start or the end of that
     pub id: String,
     /// A line of text or a JSON object for each event
     #[arg(long, value_enum, default_value_t = ListFormat::Table)]
@@ -90,8 +97,11 @@ pub struct WatchArgs {
 
 #[derive(Args, Debug)]
 pub struct ResultArgs {
-    /// The job
+    /// The job: its id, or enough of the start or the end of that
     pub id: String,
+    /// Print the best answer so far, without waiting. The job goes on
+    #[arg(long)]
+    pub now: bool,
     #[command(flatten)]
     pub output: OutputArgs,
     #[command(flatten)]
@@ -102,7 +112,7 @@ pub struct ResultArgs {
 
 #[derive(Args, Debug)]
 pub struct JobIdsArgs {
-    /// The jobs
+    /// The jobs: their ids, or enough of the start or the end of each
     #[arg(required = true, value_name = "ID")]
     pub ids: Vec<String>,
     #[command(flatten)]
@@ -200,6 +210,13 @@ pub struct ServerArgs {
     /// The name on the server's certificate, if it is not the URL's host
     #[arg(long, value_name = "NAME", env = "MOSTPOINTS_SERVER_NAME", hide_env_values = true)]
     pub server_name: Option<String>,
+}
+
+impl ServerArgs {
+    /// The server that was named. An empty variable names none.
+    pub fn named(&self) -> Option<&str> {
+        self.url.as_deref().filter(|url| !url.is_empty())
+    }
 }
 
 #[derive(Args, Debug)]

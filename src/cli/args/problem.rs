@@ -13,14 +13,20 @@ use crate::read::ReadArgs;
 
 #[derive(Args, Debug)]
 #[command(
-    group(ArgGroup::new("input").required(true).args(["file", "distances"])),
-    group(ArgGroup::new("shape").required(true).args(["radius", "rectangle", "ellipse"])),
-    group(ArgGroup::new("goal").required(true).multiple(true).args(["disks", "target"])),
+    group(ArgGroup::new("input").required(true).args(["file", "distances", "from"])),
+    group(ArgGroup::new("shape").args(["radius", "rectangle", "ellipse"])),
+    group(ArgGroup::new("goal").multiple(true).args(["disks", "target"])),
 )]
 pub struct ProblemArgs {
     /// The points: CSV, XLSX, GeoJSON, Shapefile, GeoPackage, GeoParquet, KML, GPX or TSPLIB.
     /// "-" is standard input
+    #[arg(requires_all = ["shape", "goal"])]
     pub file: Option<PathBuf>,
+
+    /// Ask again of the input of this job on the server, in place of any file. Flags that are not
+    /// given keep that job's values
+    #[arg(long, value_name = "JOB", conflicts_with_all = ["sites", "existing", "ReadArgs"])]
+    pub from: Option<String>,
 
     #[command(flatten)]
     pub question: QuestionArgs,
@@ -58,6 +64,7 @@ pub struct QuestionArgs {
 
     /// A table with the columns site,point,distance[,weight], in place of a file of points
     #[arg(long, value_name = "FILE", conflicts_with_all = ["rectangle", "ellipse", "tolerance"])]
+    #[arg(requires_all = ["shape", "goal"])]
     pub distances: Option<PathBuf>,
 
     /// Place rectangles of this full width and height, in the plane
@@ -89,9 +96,9 @@ struct SearchArgs {
     #[arg(long, value_name = "SHARE", value_parser = units::share, allow_hyphen_values = true)]
     tolerance: Option<f64>,
 
-    /// Prove every count of disks from 1 to M, or M alone
-    #[arg(long, value_enum, value_name = "WHICH", default_value_t = Prove::All)]
-    prove: Prove,
+    /// Prove every count of disks from 1 to M, or M alone [default: all]
+    #[arg(long, value_enum, value_name = "WHICH")]
+    prove: Option<Prove>,
 
     /// Place each disk where it adds most and never move it: quick, but seldom the best
     #[arg(long, conflicts_with = "gap")]
@@ -142,19 +149,25 @@ impl ProblemArgs {
 
     /// The job, once the files have told where the points lie.
     pub fn spec(&self, space: Space, source_crs: String) -> anyhow::Result<proto::JobSpec> {
+        let problem = proto::Problem { space: space.into(), source_crs, ..Default::default() };
+        self.spec_over(proto::JobSpec { problem: Some(problem), ..Default::default() })
+    }
+
+    /// The job that differs from another by the flags that are given. It has its own request id.
+    pub fn spec_over(&self, base: proto::JobSpec) -> anyhow::Result<proto::JobSpec> {
+        let (asked, labels) = (base.problem.unwrap_or_default(), label_map(&self.queue.labels)?);
         let problem = proto::Problem {
-            space: space.into(),
-            shape: Some(self.question.shape(space)?),
-            disks: self.question.disks.unwrap_or(0),
-            target_share: self.question.target,
-            options: Some(self.search.options()?),
-            source_crs,
+            shape: self.question.shape(asked.space(), asked.shape)?,
+            disks: self.question.disks.unwrap_or(asked.disks),
+            target_share: self.question.target.or(asked.target_share),
+            options: Some(self.search.options(asked.options.unwrap_or_default())?),
+            ..asked
         };
         Ok(proto::JobSpec {
             problem: Some(problem),
             request_id: self.queue.request_id.clone().unwrap_or_default(),
-            labels: label_map(&self.queue.labels)?,
-            priority: self.queue.priority.unwrap_or(0),
+            labels: if labels.is_empty() { base.labels } else { labels },
+            priority: self.queue.priority.unwrap_or(base.priority),
             require_end: true,
         })
     }
@@ -179,38 +192,55 @@ impl QuestionArgs {
         }
     }
 
-    fn shape(&self, space: Space) -> anyhow::Result<Shape> {
-        let angle_degrees = self.angle.unwrap_or(0.0);
+    fn shape(&self, space: Space, base: Option<Shape>) -> anyhow::Result<Option<Shape>> {
+        let angle_degrees = self.angle.unwrap_or(match base {
+            Some(Shape::Rectangle(extent) | Shape::Ellipse(extent)) => extent.angle_degrees,
+            _ => 0.0,
+        });
         let extent = |[width, height]: [f64; 2]| proto::Extent { width, height, angle_degrees };
-        let (flag, shape) = match (self.rectangle, self.ellipse) {
-            (Some(size), _) => ("--rectangle", Shape::Rectangle(extent(size))),
-            (_, Some(size)) => ("--ellipse", Shape::Ellipse(extent(size))),
-            _ => return self.radius(space).map(Shape::Radius),
+        let turned = |before| proto::Extent { angle_degrees, ..before };
+        let (flag, shape) = match (self.rectangle, self.ellipse, base) {
+            (Some(size), ..) => ("--rectangle", Shape::Rectangle(extent(size))),
+            (_, Some(size), _) => ("--ellipse", Shape::Ellipse(extent(size))),
+            _ if self.radius.is_some() => return Ok(Some(Shape::Radius(self.radius(space)?))),
+            (.., Some(Shape::Rectangle(before))) => {
+                return Ok(Some(Shape::Rectangle(turned(before))));
+            }
+            (.., Some(Shape::Ellipse(before))) => return Ok(Some(Shape::Ellipse(turned(before)))),
+            _ if self.angle.is_some() => {
+                return Err(bad_input("--angle cannot turn that job's disks"));
+            }
+            _ => return Ok(base),
         };
+        if space == Space::Sets {
+            return Err(bad_input(format!("{flag} needs coordinates, and that job has none")));
+        }
         if space != Space::Plane {
             return Err(bad_input(format!(
                 "{flag} works only in the plane, but these points are on the Earth: \
                  use --radius, or take their coordinates as flat with --crs plane"
             )));
         }
-        Ok(shape)
+        Ok(Some(shape))
     }
 }
 
 impl SearchArgs {
-    fn options(&self) -> anyhow::Result<proto::SearchOptions> {
+    /// --gap and --greedy exclude each other, so either takes the other's place.
+    fn options(&self, base: proto::SearchOptions) -> anyhow::Result<proto::SearchOptions> {
         let time_limit = self.time_limit.map(TryInto::try_into).transpose();
-        let prove = match self.prove {
-            Prove::All => proto::Prove::All,
-            Prove::Final => proto::Prove::Final,
+        let time_limit = time_limit.map_err(|_| bad_input("--time-limit is too long"))?;
+        let prove = match (self.prove, base.prove()) {
+            (Some(Prove::Final), _) | (None, proto::Prove::Final) => proto::Prove::Final,
+            _ => proto::Prove::All,
         };
         Ok(proto::SearchOptions {
-            time_limit: time_limit.map_err(|_| bad_input("--time-limit is too long"))?,
-            gap: self.gap.unwrap_or(0.0),
-            tolerance: self.tolerance.unwrap_or(0.0),
+            time_limit: time_limit.or(base.time_limit),
+            gap: self.gap.unwrap_or(if self.greedy { 0.0 } else { base.gap }),
+            tolerance: self.tolerance.unwrap_or(base.tolerance),
             prove: prove.into(),
-            greedy: self.greedy,
-            threads: self.threads.unwrap_or(0),
+            greedy: self.greedy || (base.greedy && self.gap.is_none()),
+            threads: self.threads.unwrap_or(base.threads),
         })
     }
 }

@@ -1,18 +1,16 @@
 //! `jobs`: a list of jobs, once or kept up to date.
 
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use console::Term;
 use serde_json::json;
 use tonic::Status;
 
-use crate::cli::answer::job_state;
 use crate::cli::args::{JobsArgs, ListFormat, State, label_map};
 use crate::cli::connect::Client;
 use crate::cli::error::{from_status, is_transient};
-use crate::cli::output::{Align, Grid, job_json};
+use crate::cli::output::{job_json, job_table};
 use crate::cli::terminal;
-use crate::cli::text::{duration, exact_percent, gap, number};
 use crate::proto::{self, JobState, ListJobsRequest, ListJobsResponse};
 
 const REFRESH: Duration = Duration::from_secs(1);
@@ -42,7 +40,7 @@ pub async fn jobs(args: JobsArgs) -> anyhow::Result<()> {
             json!({"jobs": jobs, "next_page_token": token})
         ));
     }
-    terminal::print_line(&table(&jobs))?;
+    terminal::print_line(&job_table(&jobs, terminal::width()))?;
     if !next_page_token.is_empty() {
         terminal::note(&format!("There are more: add --page-token {next_page_token}"));
     }
@@ -86,7 +84,7 @@ async fn live_jobs(client: &mut Client, request: &ListJobsRequest) -> Result<Str
         more |= !page.next_page_token.is_empty();
         jobs.extend(page.jobs);
     }
-    Ok(table(&jobs) + if more { "\nand more" } else { "" })
+    Ok(job_table(&jobs, terminal::width()) + if more { "\nand more" } else { "" })
 }
 
 /// Redraws the table in place on a terminal. Elsewhere it prints each table that differs.
@@ -121,55 +119,4 @@ fn fit(frame: &str, rows: u16, columns: u16) -> String {
         lines.push("and more".into());
     }
     lines.join("\n")
-}
-
-fn table(jobs: &[proto::Job]) -> String {
-    if jobs.is_empty() {
-        return "No jobs.".into();
-    }
-    let mut grid = Grid::default();
-    grid.column("Job", Align::Left, jobs.iter().map(|job| job.id.clone()));
-    grid.column("State", Align::Left, jobs.iter().map(job_state));
-    grid.column("Disks", Align::Right, jobs.iter().map(disks));
-    let best = |show: fn(f64, f64) -> String| {
-        let cell = move |(_, weight, bound)| show(weight, bound);
-        jobs.iter().map(move |job| standing(job).map(cell).unwrap_or_default())
-    };
-    grid.column("Covered", Align::Right, best(|weight, _| number(weight)));
-    grid.column("Gap", Align::Right, best(gap));
-    grid.column("Age", Align::Right, jobs.iter().map(age));
-    grid.column("Labels", Align::Left, jobs.iter().map(labels));
-    grid.to_text()
-}
-
-/// The count of disks that a job is at, with its weight and bound.
-fn standing(job: &proto::Job) -> Option<(Option<u32>, f64, f64)> {
-    match (&job.solution, &job.progress) {
-        (Some(answer), _) => Some((None, answer.covered_weight, answer.upper_bound)),
-        (_, Some(now)) if now.disks > 0 => {
-            Some((Some(now.disks), now.covered_weight, now.upper_bound))
-        }
-        _ => None,
-    }
-}
-
-fn disks(job: &proto::Job) -> String {
-    let problem = job.spec.clone().and_then(|spec| spec.problem).unwrap_or_default();
-    let at = standing(job).and_then(|(at, ..)| at);
-    match (at, problem.disks) {
-        (Some(at), 0) => at.to_string(),
-        (Some(at), most) => format!("{at} of {most}"),
-        (None, 0) => format!("for {}", exact_percent(problem.target_share.unwrap_or(1.0))),
-        (None, most) => most.to_string(),
-    }
-}
-
-fn age(job: &proto::Job) -> String {
-    let created = job.create_time.and_then(|time| SystemTime::try_from(time).ok());
-    duration(created.and_then(|time| time.elapsed().ok()).unwrap_or_default())
-}
-
-fn labels(job: &proto::Job) -> String {
-    let labels = job.spec.iter().flat_map(|spec| &spec.labels);
-    labels.map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(" ")
 }

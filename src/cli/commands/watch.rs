@@ -1,9 +1,9 @@
 //! `watch`: a line for each event of a job.
 
 use super::calls::get_job;
-use crate::cli::answer::Answer;
+use crate::cli::answer::{Answer, job_standing};
 use crate::cli::args::{ListFormat, WatchArgs};
-use crate::cli::follow::follow;
+use crate::cli::follow::{Following, follow};
 use crate::cli::output::{job_json, summary};
 use crate::cli::progress::OnCtrlC;
 use crate::cli::sources::Sources;
@@ -15,10 +15,15 @@ use crate::proto::{self, Branch};
 pub async fn watch(args: WatchArgs) -> anyhow::Result<()> {
     let client = args.server.connect().await?;
     let job = get_job(&client, &args.id).await?;
+    if job.state() == proto::JobState::Queued {
+        terminal::note(&format!("The job is {}.", job_standing(&job)));
+    }
     let with_centres = args.format == ListFormat::Json;
-    let job = follow(&client, &job, &args.follow, with_centres, OnCtrlC::Quits, |event, bar| {
+    let following = Following { with_centres, until: None, on_ctrl_c: OnCtrlC::Quits };
+    let mut has_started = false;
+    let job = follow(&client, &job, &args.follow, following, |event, bar| {
         let line = match args.format {
-            ListFormat::Table => describe(event),
+            ListFormat::Table => describe(event, &mut has_started),
             ListFormat::Json => Some(job_json::event(event, &job).to_string()),
         };
         line.map_or(Ok(()), |line| bar.suspend(|| terminal::print_line(&line)))
@@ -33,10 +38,14 @@ pub async fn watch(args: WatchArgs) -> anyhow::Result<()> {
 }
 
 /// Progress is left to the bar.
-fn describe(event: &proto::Event) -> Option<String> {
+fn describe(event: &proto::Event, has_started: &mut bool) -> Option<String> {
     match event.kind.as_ref()? {
-        Kind::Started(_) if event.sequence == 1 => Some("A worker has taken the job.".into()),
+        Kind::Started(_) if !std::mem::replace(has_started, true) => {
+            Some("A worker has taken the job.".into())
+        }
         Kind::Started(_) => Some("A worker has taken the job over.".into()),
+        Kind::Paused(paused) if paused.yielded => Some("The job has yielded to another.".into()),
+        Kind::Paused(_) => Some("The job's daemon has stopped, and handed it back.".into()),
         Kind::Iteration(step) => Some(describe_iteration(step)),
         Kind::Progress(_) | Kind::Finished(_) => None,
     }

@@ -13,7 +13,7 @@ use crate::cli::sources::Sources;
 use crate::cli::terminal;
 use crate::proto::{self, AssignmentBatch, Space};
 
-/// A finished job's points in upload order, each with its disk.
+/// A job's points in upload order, each with its disk.
 pub struct AssignmentStream {
     stream: Streaming<proto::ListAssignmentsResponse>,
     /// The existing disks. They are all here once the first points are.
@@ -22,8 +22,11 @@ pub struct AssignmentStream {
 
 impl AssignmentStream {
     pub async fn open(client: &Client, answer: &Answer) -> anyhow::Result<Self> {
-        let request =
-            proto::ListAssignmentsRequest { job_id: answer.job_id.clone(), include_points: true };
+        // The job may have moved on from an answer so far.
+        let is_final = answer.solution.stop_reason() != proto::StopReason::Unfinished;
+        let solution = (!is_final).then(|| answer.solution.clone());
+        let job_id = answer.job_id.clone();
+        let request = proto::ListAssignmentsRequest { job_id, include_points: true, solution };
         let response = client.clone().list_assignments(request).await.map_err(from_status)?;
         Ok(Self { stream: response.into_inner(), existing: proto::SiteBatch::default() })
     }

@@ -35,6 +35,11 @@ impl Grid {
     }
 
     pub fn to_text(&self) -> String {
+        self.to_text_spaced(2)
+    }
+
+    /// With so many spaces between the columns.
+    pub fn to_text_spaced(&self, spaces: u16) -> String {
         let mut table = Table::new();
         table.load_style(presets::NOTHING);
         table.set_header(self.columns.iter().map(|column| &column.title));
@@ -42,7 +47,7 @@ impl Grid {
             table.add_row(self.columns.iter().map(|column| &column.cells[row]));
         }
         for (drawn, column) in table.column_iter_mut().zip(&self.columns) {
-            drawn.set_padding((0, 2)).set_cell_alignment(match column.align {
+            drawn.set_padding((0, spaces)).set_cell_alignment(match column.align {
                 Align::Left => CellAlignment::Left,
                 Align::Right => CellAlignment::Right,
             });

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::json::{compact, number, stop_reason};
+use super::json::{compact, number, shape, stop_reason};
 use crate::cli::answer::{enum_word, job_state};
 use crate::cli::text::elapsed;
 use crate::proto::event::Kind;
@@ -17,6 +17,7 @@ pub fn job(job: &proto::Job) -> Value {
         "id": job.id,
         "state": job_state(job),
         "points": job.points,
+        "shape": shape(&problem),
         "disks": Some(problem.disks).filter(|&disks| disks > 0),
         "target_share": problem.target_share.map(number),
         "labels": spec.labels,
@@ -26,6 +27,8 @@ pub fn job(job: &proto::Job) -> Value {
         "create_time": time(job.create_time),
         "start_time": time(job.start_time),
         "finish_time": time(job.finish_time),
+        "queue_position": Some(job.queue_position).filter(|&place| place > 0),
+        "seconds_left": job.time_left.map(|left| number(elapsed(Some(left)).as_secs_f64())),
         "progress": job.progress.as_ref().filter(|_| job.finish_time.is_none()).map(progress),
         "covered_weight": solution.map(|solution| number(solution.covered_weight)),
         "upper_bound": solution.map(|solution| number(solution.upper_bound)),
@@ -43,6 +46,7 @@ pub fn event(event: &proto::Event, of_job: &proto::Job) -> Value {
         Some(Kind::Started(started)) => ("started", json!({"attempt": started.attempt})),
         Some(Kind::Progress(now)) => ("progress", progress(now)),
         Some(Kind::Iteration(step)) => ("iteration", iteration(step, space)),
+        Some(Kind::Paused(paused)) => ("paused", json!({"yielded": paused.yielded})),
         Some(Kind::Finished(finished)) => ("finished", job(finished)),
         None => ("unknown", Value::Null),
     };
@@ -73,11 +77,13 @@ fn iteration(step: &proto::Iteration, space: Space) -> Value {
 }
 
 fn progress(now: &proto::Progress) -> Value {
-    json!({
+    let activity = Some(now.activity()).filter(|&it| it != proto::Activity::Unspecified);
+    compact(json!({
         "phase": enum_word(now.phase().as_str_name(), "PHASE_"),
+        "activity": activity.map(|it| enum_word(it.as_str_name(), "ACTIVITY_")),
         "disks": now.disks,
         "covered_weight": number(now.covered_weight),
         "upper_bound": number(now.upper_bound),
         "seconds": number(elapsed(now.elapsed).as_secs_f64()),
-    })
+    }))
 }

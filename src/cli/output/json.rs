@@ -57,7 +57,7 @@ pub fn answer(answer: &Answer) -> Value {
         "space": enum_word(answer.space().as_str_name(), "SPACE_"),
         "crs": answer.crs.as_ref().map(ToString::to_string),
         "unit": answer.unit(),
-        "shape": shape(answer),
+        "shape": shape(&answer.problem),
         "disks": disks.collect::<Value>(),
         "iterations": iterations.collect::<Value>(),
         "warnings": solution.warnings,
@@ -65,19 +65,23 @@ pub fn answer(answer: &Answer) -> Value {
 }
 
 /// The shape as asked for.
-fn shape(answer: &Answer) -> Value {
-    let mut shape = match answer.problem.shape {
-        None => json!({}),
-        Some(Shape::Radius(radius)) => json!({"kind": "disk", "radius": number(radius)}),
-        Some(Shape::Rectangle(extent) | Shape::Ellipse(extent)) => json!({
-            "kind": answer.noun(),
+pub fn shape(problem: &proto::Problem) -> Value {
+    let sized = |kind, extent: proto::Extent| {
+        json!({
+            "kind": kind,
             "width": number(extent.width),
             "height": number(extent.height),
             "angle": number(extent.angle_degrees),
-        }),
+        })
     };
-    if answer.tolerance() > 0.0 {
-        shape["tolerance"] = number(answer.tolerance());
+    let mut shape = match problem.shape {
+        None => json!({}),
+        Some(Shape::Radius(radius)) => json!({"kind": "disk", "radius": number(radius)}),
+        Some(Shape::Rectangle(extent)) => sized("rectangle", extent),
+        Some(Shape::Ellipse(extent)) => sized("ellipse", extent),
+    };
+    if let Some(options) = problem.options.filter(|options| options.tolerance > 0.0) {
+        shape["tolerance"] = number(options.tolerance);
     }
     shape
 }
@@ -106,7 +110,8 @@ fn disk_fields(answer: &Answer, index: u64, disk: &proto::Disk) -> Value {
 
 /// A disk with its size and unit, for formats in which each record stands alone.
 pub fn disk_record(answer: &Answer, index: u64, disk: &proto::Disk) -> Map<String, Value> {
-    let parts = [disk_fields(answer, index, disk), shape(answer), json!({"unit": answer.unit()})];
+    let parts =
+        [disk_fields(answer, index, disk), shape(&answer.problem), json!({"unit": answer.unit()})];
     let fields = parts.iter().filter_map(Value::as_object).flatten();
     fields
         .filter(|(key, _)| *key != "kind")

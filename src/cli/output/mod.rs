@@ -6,6 +6,7 @@ mod files;
 mod geojson;
 mod grid;
 pub mod job_json;
+mod job_table;
 mod json;
 mod outline;
 mod report;
@@ -14,7 +15,7 @@ mod summary;
 mod table;
 
 pub use files::check_paths;
-pub use grid::{Align, Grid};
+pub use job_table::job_table;
 pub use summary::summary;
 
 use super::answer::Answer;

@@ -149,6 +149,8 @@ fn why_stopped(answer: &Answer) -> &'static str {
         StopReason::TimeLimit => "the search ran out of time (--time-limit)",
         StopReason::MemoryLimit => "the search reached the daemon's memory limit",
         StopReason::Cancelled => "the search was cancelled",
+        StopReason::Unfinished => "the search has not finished",
+        StopReason::MaxAttempts => "the job kept losing its worker",
         StopReason::Proven | StopReason::Unspecified => "the search ended without that proof",
     }
 }

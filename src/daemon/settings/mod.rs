@@ -68,7 +68,7 @@ impl Settings {
         let database = reader.required("database", str::parse);
         let lease = reader.time("lease", SECOND / 2);
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let workers = Workers::new(
+        let mut workers = Workers::new(
             reader.number("workers", 1..=1024) as usize,
             Some(reader.number("threads", 0..=1024) as usize)
                 .filter(|&n| n > 0)
@@ -76,6 +76,10 @@ impl Settings {
             lease,
             reader.number("max_attempts", 1..=1_000_000),
         );
+        workers.checkpoint_interval = Some(reader.time("checkpoint_interval", SECOND / 100));
+        workers.turn = reader.time("turn", SECOND / 10);
+        let drain_timeout = reader.time("drain_timeout", SECOND);
+        workers.drain_patience = drain_timeout / 2;
         let levels = [Level::INFO, Level::ERROR, Level::WARN, Level::DEBUG];
         let levels = ["info", "error", "warn", "debug"].into_iter().zip(levels);
         Some(Self {
@@ -85,7 +89,7 @@ impl Settings {
             database_connections: reader.number("database_connections", 2..=1024),
             upkeep: Upkeep { lease, retention: reader.time("retention", SECOND) },
             limits: limits(reader),
-            drain_timeout: reader.time("drain_timeout", SECOND),
+            drain_timeout,
             log_format: reader
                 .choice("log_format", &[("text", LogFormat::Text), ("json", LogFormat::Json)]),
             log_level: reader.choice("log_level", &levels.collect::<Vec<_>>()),

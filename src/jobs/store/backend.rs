@@ -17,7 +17,7 @@ pub const CHUNKS_PER_READ: usize = 2;
 pub const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
 #[async_trait]
-pub trait Backend: Inputs + Intake + Catalog + Leases + Send + Sync {
+pub trait Backend: Inputs + Intake + Catalog + Leases + Searches + Send + Sync {
     /// Checks that the database answers, and takes writes.
     async fn ping(&self) -> Result<()>;
 
@@ -99,6 +99,17 @@ pub struct NewJob<'a> {
     pub staged: bool,
     /// The rest of the input.
     pub chunks: Vec<InputChunk>,
+    pub head_start: HeadStart,
+}
+
+/// What a job inherits from the one whose input it has.
+#[derive(Default)]
+pub struct HeadStart {
+    /// Its first events, numbered from 1.
+    pub events: Vec<StoredEvent>,
+    pub progress: Option<Progress>,
+    /// The job whose checkpoint it gets a copy of, if that has one.
+    pub checkpoint_of: Option<String>,
 }
 
 impl NewJob<'_> {
@@ -110,6 +121,7 @@ impl NewJob<'_> {
             spec: Some(self.spec.clone()),
             points: self.points,
             create_time: Some(now()),
+            progress: self.head_start.progress,
             ..Job::default()
         }
     }
@@ -129,6 +141,9 @@ pub enum Refusal {
 pub trait Catalog {
     /// A job with its whole answer.
     async fn job(&self, owner: &str, id: &str) -> Result<Option<Job>>;
+
+    /// A few ids that begin or end with this, which is of hexadecimal digits and hyphens.
+    async fn ids_like(&self, owner: &str, short: &str, most: usize) -> Result<Vec<String>>;
 
     async fn exists(&self, job_id: &str) -> Result<bool>;
 
@@ -203,8 +218,11 @@ pub struct Backlog {
 /// write is safe.
 #[async_trait]
 pub trait Leases {
-    /// Takes the next job in turn among those that have used fewer than `attempts_below` attempts.
-    async fn claim(&self, term: Duration, attempts_below: u32) -> Result<Option<Claim>>;
+    /// Every owner's jobs that wait or run, in no order.
+    async fn unfinished(&self) -> Result<Vec<Unfinished>>;
+
+    /// Takes a job, if it still waits and has used fewer than `attempts_below` attempts.
+    async fn claim(&self, id: &str, term: Duration, attempts_below: u32) -> Result<Option<Claim>>;
 
     /// Extends a lease, and returns whether the job has been cancelled.
     async fn renew(&self, lease: &Lease, term: Duration) -> Result<bool>;
@@ -227,6 +245,34 @@ pub trait Leases {
 
     /// Returns the jobs whose leases ran out by a time to the queue, and gives their ids.
     async fn rescue(&self, lapsed_by: LeaseTime) -> Result<Vec<String>>;
+}
+
+/// Keeps each job's newest checkpoint, which goes when the job does.
+#[async_trait]
+pub trait Searches {
+    /// Replaces the checkpoint, or else leaves the one before whole. A lease's serials rise, but
+    /// the same call can be repeated.
+    async fn put_checkpoint(&self, lease: &Lease, serial: i64, bytes: &[u8]) -> Result<()>;
+
+    async fn checkpoint(&self, job_id: &str) -> Result<Option<Vec<u8>>>;
+
+    async fn remove_checkpoint(&self, lease: &Lease) -> Result<()>;
+}
+
+/// What decides a job's turn.
+#[derive(Clone, Debug, Default)]
+pub struct Unfinished {
+    pub id: String,
+    pub owner: String,
+    pub is_running: bool,
+    /// A job that is cancelled has the highest.
+    pub priority: i64,
+    pub attempts: u32,
+    pub create_time: i64,
+    /// The solver's time so far.
+    pub spent: Duration,
+    /// The time since it last joined the queue.
+    pub waited: Duration,
 }
 
 /// The right to write to a job.

@@ -12,7 +12,7 @@ use async_trait::async_trait;
 
 use super::backend::*;
 use super::error::{Result, StoreError};
-use super::records::{Chunk, JobSummary, StoredEvent, age, micros, now};
+use super::records::{Chunk, JobSummary, StoredEvent, age, micros, now, spent};
 use super::signals::{Signal, Signals};
 use crate::proto::{Job, JobSpec, JobState, Progress};
 
@@ -36,7 +36,9 @@ struct Entry {
     fence: i64,
     lease_end: i64,
     cancel_requested: bool,
+    queue_time: i64,
     batches: Vec<StoredBatch>,
+    checkpoint: Option<Vec<u8>>,
 }
 
 impl Memory {
@@ -96,6 +98,11 @@ impl Entry {
 
     fn arrival(&self) -> (i64, &str) {
         (self.job.create_time.map_or(0, micros), &self.job.id)
+    }
+
+    fn requeue(&mut self) {
+        self.job.set_state(JobState::Queued);
+        self.queue_time = micros(now());
     }
 
     fn push(&mut self, events: &[StoredEvent], progress: Option<Progress>) {
@@ -178,7 +185,15 @@ impl Intake for Memory {
             return Ok(Err(refusal));
         }
         state.extend_input(new.id, !new.staged, new.chunks)?;
-        let entry = Entry { owner: new.owner.to_owned(), job: job.clone(), ..Entry::default() };
+        let HeadStart { events, checkpoint_of, .. } = new.head_start;
+        let entry = Entry {
+            owner: new.owner.to_owned(),
+            job: job.clone(),
+            queue_time: micros(now()),
+            batches: Vec::from_iter((!events.is_empty()).then(|| events.into())),
+            checkpoint: checkpoint_of.and_then(|id| state.jobs.get(&id)?.checkpoint.clone()),
+            ..Entry::default()
+        };
         state.jobs.insert(job.id.clone(), entry);
         self.signals.deliver(&Signal::Queued);
         Ok(Ok(job))
@@ -189,6 +204,13 @@ impl Intake for Memory {
 impl Catalog for Memory {
     async fn job(&self, owner: &str, id: &str) -> Result<Option<Job>> {
         Ok(self.state().owned(owner, id).map(|entry| entry.job.clone()))
+    }
+
+    async fn ids_like(&self, owner: &str, short: &str, most: usize) -> Result<Vec<String>> {
+        let state = self.state();
+        let owned = state.jobs.iter().filter(|(_, entry)| entry.owner == owner).map(|(id, _)| id);
+        let like = owned.filter(|id| id.starts_with(short) || id.ends_with(short));
+        Ok(like.take(most).cloned().collect())
     }
 
     async fn exists(&self, job_id: &str) -> Result<bool> {
@@ -269,14 +291,27 @@ impl Catalog for Memory {
 
 #[async_trait]
 impl Leases for Memory {
-    async fn claim(&self, term: Duration, attempts_below: u32) -> Result<Option<Claim>> {
+    async fn unfinished(&self) -> Result<Vec<Unfinished>> {
+        let unfinished = |entry: &Entry| Unfinished {
+            id: entry.job.id.clone(),
+            owner: entry.owner.clone(),
+            is_running: entry.is(JobState::Running),
+            priority: match &entry.job.spec {
+                Some(spec) if !entry.cancel_requested => spec.priority.into(),
+                _ => i64::MAX,
+            },
+            attempts: entry.job.attempts,
+            create_time: entry.arrival().0,
+            spent: spent(entry.job.progress),
+            waited: age(entry.queue_time),
+        };
+        Ok(self.state().jobs.values().filter(|it| !it.is_finished()).map(unfinished).collect())
+    }
+
+    async fn claim(&self, id: &str, term: Duration, attempts_below: u32) -> Result<Option<Claim>> {
         let mut state = self.state();
-        let waiting = state.jobs.values_mut().filter(|entry| entry.is(JobState::Queued));
-        let next = waiting.filter(|entry| entry.job.attempts < attempts_below).min_by(|a, b| {
-            let urgency = |e: &Entry| (e.cancel_requested, e.job.spec.as_ref().map(|s| s.priority));
-            urgency(b).cmp(&urgency(a)).then(a.arrival().cmp(&b.arrival()))
-        });
-        let Some(entry) = next else { return Ok(None) };
+        let is_free = |it: &&mut Entry| it.is(JobState::Queued) && it.job.attempts < attempts_below;
+        let Some(entry) = state.jobs.get_mut(id).filter(is_free) else { return Ok(None) };
         entry.fence += 1;
         entry.lease_end = from_now(term);
         entry.job.set_state(JobState::Running);
@@ -317,7 +352,7 @@ impl Leases for Memory {
 
     async fn hand_back(&self, lease: &Lease) -> Result<()> {
         if let Some(entry) = self.state().leased(lease).ok().filter(|entry| !entry.is_finished()) {
-            entry.job.set_state(JobState::Queued);
+            entry.requeue();
             entry.job.attempts -= 1;
             self.signals.deliver(&Signal::Queued);
         }
@@ -332,11 +367,26 @@ impl Leases for Memory {
         let mut rescued = Vec::new();
         for entry in self.state().jobs.values_mut() {
             if entry.is(JobState::Running) && entry.lease_end <= lapsed_by {
-                entry.job.set_state(JobState::Queued);
+                entry.requeue();
                 rescued.push(entry.job.id.clone());
                 self.signals.deliver(&Signal::Queued);
             }
         }
         Ok(rescued)
+    }
+}
+
+#[async_trait]
+impl Searches for Memory {
+    async fn put_checkpoint(&self, lease: &Lease, _: i64, bytes: &[u8]) -> Result<()> {
+        self.state().leased(lease).map(|entry| entry.checkpoint = Some(bytes.to_vec()))
+    }
+
+    async fn checkpoint(&self, job_id: &str) -> Result<Option<Vec<u8>>> {
+        Ok(self.state().jobs.get(job_id).and_then(|entry| entry.checkpoint.clone()))
+    }
+
+    async fn remove_checkpoint(&self, lease: &Lease) -> Result<()> {
+        self.state().leased(lease).map(|entry| entry.checkpoint = None)
     }
 }

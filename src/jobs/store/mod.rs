@@ -1,5 +1,5 @@
-//! Jobs, their input and their events: in SQLite, in PostgreSQL, or in memory for a daemon that
-//! lasts one command. [`backend`] states what each must do, and one suite holds all three to it.
+//! Jobs, their input, events and checkpoints: in SQLite, in PostgreSQL, or in memory for a daemon
+//! that lasts one command. [`backend`] states what each must do, and one suite holds all to it.
 
 mod backend;
 #[cfg(all(test, unix))]
@@ -22,13 +22,13 @@ use futures_util::Stream;
 use tokio::sync::watch;
 
 pub use backend::{
-    Backlog, Claim, Cursor, Filter, InputChunk, Lane, Lease, LeaseTime, NewJob, POLL_INTERVAL,
-    Refusal,
+    Backlog, Claim, Cursor, Filter, HeadStart, InputChunk, Lane, Lease, LeaseTime, NewJob,
+    POLL_INTERVAL, Refusal, Unfinished,
 };
 pub use detached::detached;
 pub use error::StoreError;
 pub use location::Location;
-pub use records::{Chunk, StoredEvent, now};
+pub use records::{Chunk, StoredEvent, now, spent};
 
 use backend::{Backend, CHUNKS_PER_READ, Extent};
 use error::Result;

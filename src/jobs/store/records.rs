@@ -7,7 +7,9 @@ use prost::Message;
 use prost_types::Timestamp;
 
 use crate::proto::upload_part::Part;
-use crate::proto::{Event, Failure, Job, JobState, Progress, Solution, UploadPart, event};
+use crate::proto::{
+    Event, Failure, Job, JobState, PointBatch, Progress, Solution, UploadPart, event,
+};
 
 /// Consecutive parts of an upload: `input_chunks.body`.
 #[derive(Clone, PartialEq, Message)]
@@ -19,6 +21,10 @@ pub struct Chunk {
 impl Chunk {
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
         self.parts.iter().filter_map(|upload| upload.part.as_ref())
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = &PointBatch> {
+        self.parts().filter_map(|part| if let Part::Points(it) = part { Some(it) } else { None })
     }
 }
 
@@ -90,6 +96,11 @@ impl JobSummary {
             failure: job.failure.clone(),
         }
     }
+}
+
+/// The solver's time so far, as a job's progress tells it.
+pub fn spent(progress: Option<Progress>) -> Duration {
+    progress.and_then(|progress| progress.elapsed?.try_into().ok()).unwrap_or_default()
 }
 
 /// The time, to the microsecond that the store keeps.

@@ -7,12 +7,14 @@ use serde::{Deserialize, Serialize};
 use typed_index_collections::TiSlice;
 
 use super::ids::{ColumnId, Id, RowId};
+use super::saved;
 use super::spans::{Span, append};
 
 /// For each `K`, a set of `I`. By default, the rows of each column.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Matrix<K = ColumnId, I = RowId> {
     ends: Vec<usize>,
+    #[serde(deserialize_with = "saved::without_slack", bound(deserialize = "I: Deserialize<'de>"))]
     spans: Vec<Span<I>>,
     key: PhantomData<K>,
 }

@@ -4,5 +4,6 @@ pub mod amounts;
 pub mod blocks;
 pub mod ids;
 pub mod matrix;
+pub mod saved;
 pub mod spans;
 pub mod union_find;

@@ -186,6 +186,7 @@ impl<I: Id> SpanSet<I> for [Span<I>] {
 }
 
 /// Numbers the members of a set from 0, in order. By default, it gives some points their rows.
+#[derive(Serialize, Deserialize)]
 pub struct Numbering<I = PointId, N = RowId> {
     members: Vec<Span<I>>,
     /// The number of the first member of each span.

@@ -1,7 +1,10 @@
 //! Groups of ids that only ever merge. A group goes by its smallest member.
 
+use serde::{Deserialize, Serialize};
+
 use super::ids::Id;
 
+#[derive(Serialize, Deserialize)]
 pub struct UnionFind<I>(Vec<I>);
 
 impl<I: Id> UnionFind<I> {

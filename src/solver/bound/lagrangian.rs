@@ -73,7 +73,7 @@ impl LagrangianBound {
 }
 
 /// A price for each row, in units of 2^-shift.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Prices {
     pub of_rows: PerRow<Price>,
     pub shift: u32,

@@ -4,8 +4,12 @@
 //! much at once asks [`Memory::available`] first. `tests/memory.rs` holds the count to the
 //! allocator's.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::tuning::Tuning;
 
@@ -27,6 +31,11 @@ struct Account {
     peak: AtomicUsize,
 }
 
+thread_local! {
+    /// What the charges that are being read back count against.
+    static READING_INTO: RefCell<Option<Arc<Account>>> = const { RefCell::new(None) };
+}
+
 pub struct Memory {
     limit: usize,
     tuning: &'static Tuning,
@@ -46,9 +55,15 @@ impl Memory {
     }
 
     pub fn charge(&self, bytes: usize) -> Charge {
-        let mut charge = Charge { account: Arc::clone(&self.account), bytes: 0 };
-        charge.resize(bytes);
-        charge
+        Charge::new(Arc::clone(&self.account), bytes)
+    }
+
+    /// Runs a task that reads charges back, which then count here.
+    pub fn reading<R>(&self, task: impl FnOnce() -> R) -> R {
+        READING_INTO.set(Some(Arc::clone(&self.account)));
+        let result = task();
+        READING_INTO.take();
+        result
     }
 
     /// What the limit leaves beside the reserved bytes.
@@ -94,7 +109,7 @@ impl Memory {
 }
 
 /// Work that has lacked room. Each new try needs twice the room of the last, so the tries are few.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Backoff {
     wanted: usize,
     pub is_waiting: bool,
@@ -124,6 +139,12 @@ pub struct Charge {
 }
 
 impl Charge {
+    fn new(account: Arc<Account>, bytes: usize) -> Self {
+        let mut charge = Self { account, bytes: 0 };
+        charge.resize(bytes);
+        charge
+    }
+
     pub fn bytes(&self) -> usize {
         self.bytes
     }
@@ -146,5 +167,19 @@ impl Charge {
 impl Drop for Charge {
     fn drop(&mut self) {
         self.resize(0);
+    }
+}
+
+impl Serialize for Charge {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.bytes.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Charge {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let account = READING_INTO.with_borrow(Clone::clone);
+        let account = account.ok_or_else(|| D::Error::custom("read outside Memory::reading"))?;
+        Ok(Self::new(account, usize::deserialize(deserializer)?))
     }
 }

@@ -1,5 +1,6 @@
 //! What every technique answers to: the tuning constants, the stop, effort, memory and statistics.
 
+pub mod envelope;
 mod memory;
 mod meter;
 mod statistics;

@@ -2,11 +2,12 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::model::answer::Activity;
 use crate::model::statistics::TechniqueStatistics;
 use crate::solver::base::amounts::Weight;
 
 macro_rules! techniques {
-    ($($variant:ident = $name:literal,)*) => {
+    ($($variant:ident = $name:literal in $activity:ident,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Technique {
             $($variant,)*
@@ -15,42 +16,43 @@ macro_rules! techniques {
         impl Technique {
             /// In the order of the variants.
             pub const NAMES: &[&str] = &[$($name,)*];
+            const ACTIVITIES: &[Activity] = &[$(Activity::$activity,)*];
         }
     };
 }
 
 techniques! {
-    GreedyStep = "greedy step",
-    Pattern = "repeated pattern",
-    Floor = "floor",
-    Knapsack = "knapsack",
-    OtherAllocation = "other allocation",
-    MasterSimplex = "master simplex",
-    FirstOrder = "first-order method",
-    Pricing = "pricing",
-    Listing = "listing",
-    PartialListing = "partial listing",
-    Sampling = "sampling",
-    Dominance = "dominance",
-    RowMerging = "row merging",
-    BranchAndBound = "branch and bound",
-    NodeLp = "node LP",
-    LpWithCuts = "LP with cuts",
-    OddSetCuts = "odd-set cuts",
-    ReducedCostFixing = "reduced-cost fixing",
-    StrongBranching = "strong branching",
-    BallBranching = "branching on a ball",
-    PointBranching = "branching on a point",
-    ColumnBranching = "branching on a column",
-    Split = "split",
-    Rounding = "rounding and swaps",
-    Weighting = "weighting",
-    PatchWeighting = "patch weighting",
-    Recombination = "recombination",
-    Covering = "covering",
-    ForcedDisks = "forced disks",
-    RowDominance = "dominance of points",
-    MakingRoom = "making room",
+    GreedyStep = "greedy step" in SingleDisks,
+    Pattern = "repeated pattern" in SingleDisks,
+    Floor = "floor" in SingleDisks,
+    Knapsack = "knapsack" in Branching,
+    OtherAllocation = "other allocation" in Branching,
+    MasterSimplex = "master simplex" in ColumnGeneration,
+    FirstOrder = "first-order method" in ColumnGeneration,
+    Pricing = "pricing" in ColumnGeneration,
+    Listing = "listing" in Listing,
+    PartialListing = "partial listing" in Listing,
+    Sampling = "sampling" in Listing,
+    Dominance = "dominance" in Listing,
+    RowMerging = "row merging" in Listing,
+    BranchAndBound = "branch and bound" in Branching,
+    NodeLp = "node LP" in Branching,
+    LpWithCuts = "LP with cuts" in Cutting,
+    OddSetCuts = "odd-set cuts" in Cutting,
+    ReducedCostFixing = "reduced-cost fixing" in Branching,
+    StrongBranching = "strong branching" in Branching,
+    BallBranching = "branching on a ball" in Branching,
+    PointBranching = "branching on a point" in Branching,
+    ColumnBranching = "branching on a column" in Branching,
+    Split = "split" in Branching,
+    Rounding = "rounding and swaps" in LocalSearch,
+    Weighting = "weighting" in LocalSearch,
+    PatchWeighting = "patch weighting" in LocalSearch,
+    Recombination = "recombination" in LocalSearch,
+    Covering = "covering" in Listing,
+    ForcedDisks = "forced disks" in Listing,
+    RowDominance = "dominance of points" in Listing,
+    MakingRoom = "making room" in Listing,
 }
 
 /// The fields of [`TechniqueStatistics`].
@@ -65,19 +67,44 @@ pub enum Counter {
     Effort,
 }
 
-pub struct Counters([[AtomicU64; Counter::Effort as usize + 1]; Technique::NAMES.len()]);
+pub struct Counters {
+    counts: [[AtomicU64; Counter::Effort as usize + 1]; Technique::NAMES.len()],
+    /// Each technique's effort when the main activity was last told.
+    effort_told: [AtomicU64; Technique::NAMES.len()],
+}
 
 impl Default for Counters {
     fn default() -> Self {
-        Self(std::array::from_fn(|_| Default::default()))
+        let counts = std::array::from_fn(|_| Default::default());
+        Self { counts, effort_told: std::array::from_fn(|_| AtomicU64::default()) }
     }
 }
 
 impl Counters {
     pub fn add(&self, technique: Technique, counter: Counter, amount: u64) {
         if amount > 0 {
-            self.0[technique as usize][counter as usize].fetch_add(amount, Relaxed);
+            self.counts[technique as usize][counter as usize].fetch_add(amount, Relaxed);
         }
+    }
+
+    /// That of the technique with the most effort since this was last asked.
+    pub fn main_activity(&self) -> Option<Activity> {
+        let since = self.counts.iter().zip(&self.effort_told).map(|(counts, told)| {
+            let effort = counts[Counter::Effort as usize].load(Relaxed);
+            effort - told.swap(effort, Relaxed)
+        });
+        let most = since.zip(Technique::ACTIVITIES).max_by_key(|&(effort, _)| effort);
+        most.filter(|&(effort, _)| effort > 0).map(|(_, &activity)| activity)
+    }
+
+    pub fn save(&self) -> Vec<u64> {
+        self.counts.iter().flatten().map(|count| count.load(Relaxed)).collect()
+    }
+
+    /// Goes on from what [`Self::save`] gave.
+    pub fn restore(&self, saved: &[u64]) {
+        self.counts.iter().flatten().zip(saved).for_each(|(own, &saved)| own.store(saved, Relaxed));
+        self.main_activity();
     }
 
     /// The techniques that ran.
@@ -95,6 +122,6 @@ impl Counters {
                 effort: read(Counter::Effort),
             }
         };
-        Technique::NAMES.iter().zip(&self.0).map(line).filter(|line| line.runs > 0).collect()
+        Technique::NAMES.iter().zip(&self.counts).map(line).filter(|line| line.runs > 0).collect()
     }
 }

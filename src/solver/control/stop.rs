@@ -8,6 +8,7 @@ use super::memory::Memory;
 use super::statistics::Counters;
 use super::tuning::Tuning;
 use crate::model::answer::{Event, Iteration, Progress, StopReason};
+use crate::model::checkpoints::Checkpoints;
 use crate::model::options::{Cancel, Options};
 
 /// A panic ends the whole solve, so nobody reads what it left half done.
@@ -23,12 +24,20 @@ pub struct Host<'a> {
     pub clock: &'a (dyn Fn() -> Duration + Sync),
     pub cancel: &'a Cancel,
     pub report: &'a (dyn Fn(Event) + Sync),
+    pub checkpoints: Option<&'a dyn Checkpoints>,
+}
+
+struct Stop {
+    reason: StopReason,
+    time: Duration,
+    /// A later solve will go on, so this one owes no answer.
+    is_pause: bool,
 }
 
 pub struct Control<'a> {
     host: Host<'a>,
     time_limit: Duration,
-    stopped: OnceLock<(StopReason, Duration)>,
+    stopped: OnceLock<Stop>,
     progress: Mutex<Progress>,
     progress_sent: AtomicUsize,
     pub tuning: &'static Tuning,
@@ -64,7 +73,8 @@ impl<'a> Control<'a> {
         } else if due > sent && self.progress_sent.fetch_max(due, Relaxed) < due {
             // The lock is held, so that no newer iteration can overtake this.
             let progress = lock(&self.progress);
-            (self.host.report)(Event::Progress(Progress { elapsed, ..*progress }));
+            let activity = self.counters.main_activity();
+            (self.host.report)(Event::Progress(Progress { elapsed, activity, ..*progress }));
         }
         self.stopped.get().is_some()
     }
@@ -75,6 +85,26 @@ impl<'a> Control<'a> {
             self.stop(StopReason::MemoryLimit);
         }
         self.should_stop()
+    }
+
+    pub fn checkpoints(&self) -> Option<&'a dyn Checkpoints> {
+        self.host.checkpoints
+    }
+
+    /// Stops if a pause is wanted, and says so. It is for where no work is lost by stopping.
+    pub fn pauses_here(&self) -> bool {
+        if self.wants_pause() {
+            self.stop(StopReason::Cancelled);
+        }
+        self.is_paused()
+    }
+
+    fn wants_pause(&self) -> bool {
+        self.checkpoints().is_some_and(Checkpoints::wants_pause)
+    }
+
+    pub fn is_paused(&self) -> bool {
+        self.stopped.get().is_some_and(|stop| stop.is_pause)
     }
 
     pub fn is_short_of_time(&self) -> bool {
@@ -88,20 +118,21 @@ impl<'a> Control<'a> {
 
     /// Whether even the placing of disks by greed must end.
     pub fn is_past_grace(&self) -> bool {
-        self.time_since_stop() >= self.tuning.grace
+        self.is_paused() || self.time_since_stop() >= self.tuning.grace
     }
 
     /// The first reason given stands.
     pub fn stop(&self, reason: StopReason) {
-        self.stopped.get_or_init(|| (reason, self.elapsed()));
+        let is_pause = reason == StopReason::Cancelled && self.wants_pause();
+        self.stopped.get_or_init(|| Stop { reason, time: self.elapsed(), is_pause });
     }
 
     pub fn stop_reason(&self) -> Option<StopReason> {
-        self.stopped.get().map(|&(reason, _)| reason)
+        self.stopped.get().map(|stop| stop.reason)
     }
 
     pub fn time_since_stop(&self) -> Duration {
-        self.stopped.get().map_or(Duration::ZERO, |&(_, when)| self.elapsed().saturating_sub(when))
+        self.stopped.get().map_or(Duration::ZERO, |stop| self.elapsed().saturating_sub(stop.time))
     }
 
     pub fn elapsed(&self) -> Duration {

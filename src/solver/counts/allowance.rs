@@ -1,23 +1,19 @@
 //! Shares the first pass's effort among the counts. What one count leaves, the next may spend.
 
-use super::greedy::Greedy;
+use super::fallback;
 use super::state::State;
 use crate::model::options::Prove;
 use crate::solver::control::Meter;
 
-pub struct Allowance<'g> {
+#[derive(Default)]
+pub struct Allowance {
     granted: u64,
     spent: u64,
     /// Greed comes before anything else, so the counts get nothing.
     is_hurried: bool,
-    pub fallback: &'g mut Greedy,
 }
 
-impl<'g> Allowance<'g> {
-    pub fn new(fallback: &'g mut Greedy) -> Self {
-        Self { granted: 0, spent: 0, is_hurried: false, fallback }
-    }
-
+impl Allowance {
     /// For a count that has its greedy answer.
     pub fn grant<'a>(&mut self, i: usize, state: &State<'a>) -> Meter<'a> {
         let (goal, tuning) = (&state.ledger.goal, state.control.tuning);
@@ -25,7 +21,7 @@ impl<'g> Allowance<'g> {
         let is_far = state.ledger.fewest_needed() > tuning.many_disks;
         let is_far = is_far || goal.target.is_none() || state.ledger.wants_cover();
         self.is_hurried |= goal.prove == Prove::Final && is_far;
-        self.is_hurried |= i <= tuning.many_disks && self.fallback.is_hasty();
+        self.is_hurried |= i <= tuning.many_disks && state.greedy.is_hasty();
         let likely = if goal.target.is_some() { tuning.likely_counts } else { usize::MAX };
         let even = tuning.placing_effort / goal.most_disks.min(likely).max(i) as u64;
         let early = tuning.early_count_effort >> i.div_ceil(tuning.early_counts).min(63);
@@ -43,7 +39,7 @@ impl<'g> Allowance<'g> {
         let is_due = self.spent > control.tuning.greedy_fallback_effort
             || (will_search && control.is_short_of_time());
         if !control.should_stop_for_memory() && is_due {
-            self.fallback.place(state);
+            fallback::place(state);
         }
     }
 }

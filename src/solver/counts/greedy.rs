@@ -1,36 +1,43 @@
-//! Plain greed's answer, to fall back on.
-//!
-//! A stop may cut the first pass short, and rearranging early disks can leave later ones worse off
-//! than greed would. Ties are broken as under `--greedy`, so this is the very same answer.
+//! Plain greed's answer for each count. Ties are broken as under `--greedy`, so it is the very same.
 
-use super::state::State;
-use crate::model::answer::Branch;
-use crate::solver::control::Meter;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::solver::base::amounts::Weight;
+use crate::solver::base::saved;
+use crate::solver::control::{Memory, Meter};
 use crate::solver::instance::answer::{Answer, DiskList};
-use crate::solver::one_disk::cover::GreedyStep;
+use crate::solver::instance::candidate::Candidate;
+use crate::solver::instance::goal::Goal;
+use crate::solver::one_disk::cover::{Cover, GreedyStep};
 
 /// Each count's answer, and the step that made it.
 #[derive(Default)]
-pub struct Greedy(Vec<(Answer, GreedyStep)>);
+pub struct Greedy(pub Vec<(Answer, GreedyStep)>);
+
+/// The same for a checkpoint. Each answer is the one before and one disk more.
+#[derive(Serialize, Deserialize)]
+pub struct SavedGreedy {
+    #[serde(with = "saved::shared")]
+    disks: Vec<Arc<Candidate>>,
+    steps: Vec<(Weight, GreedyStep)>,
+}
 
 impl Greedy {
-    /// Runs to the last count, unless it has done so.
-    pub fn place(&mut self, state: &mut State) {
-        let State { cover, control, ledger, .. } = state;
-        let is_needed = |answer: &Answer| {
-            answer.disks.len() < ledger.goal.most_disks && answer.weight < ledger.goal.sufficient
-        };
-        if self.0.last().is_some_and(|(last, _)| !is_needed(last)) || control.is_past_grace() {
-            return;
+    /// Places one more disk. False if none is needed, or none could be placed.
+    pub fn step(&mut self, cover: &mut Cover, goal: &Goal) -> bool {
+        let control = cover.forest.instance.control;
+        let last = self.0.last().map(|(last, _)| last.clone()).unwrap_or_default();
+        let is_needed = last.disks.len() < goal.most_disks && last.weight < goal.sufficient;
+        if !is_needed || control.is_past_grace() {
+            return false;
         }
-        cover.move_to(self.0.last().map_or(&DiskList::default(), |(last, _)| &last.disks));
-        while is_needed(cover.current()) && !control.is_past_grace() {
-            let step = cover.add_best(&mut Meter::unlimited(control));
-            if cover.current().disks.len() == self.0.len() {
-                break;
-            }
-            self.0.push((cover.current().clone(), step));
-        }
+        cover.move_to(&last.disks);
+        let step = cover.add_best(&mut Meter::unlimited(control));
+        let is_placed = cover.current().disks.len() > self.0.len() && !control.is_paused();
+        self.0.extend(is_placed.then(|| (cover.current().clone(), step)));
+        is_placed
     }
 
     /// Takes the first pass's step for its own, if that followed on from its own.
@@ -46,39 +53,23 @@ impl Greedy {
         self.0.iter().any(|(_, step)| step.is_hasty)
     }
 
-    /// Makes every answer at least as good as greed's, unless the last is settled already.
-    pub fn raise_answers(&mut self, state: &mut State) {
-        let is_settled =
-            |it: &State| it.ledger.is_complete() && it.ledger.is_settled(it.ledger.last());
-        if is_settled(state) {
-            return;
-        }
-        self.place(state);
-        self.offer(state);
-        if self.is_hasty() && !is_settled(state) && !state.control.should_stop() {
-            self.0.truncate(self.0.iter().take_while(|(_, step)| !step.is_hasty).count());
-            state.cover.forest.is_exact = true;
-            self.place(state);
-            self.offer(state);
-            state.cover.forest.is_exact = false;
-        }
+    /// Goes back to before its first hasty step.
+    pub fn undo_haste(&mut self) {
+        self.0.truncate(self.0.iter().take_while(|(_, step)| !step.is_hasty).count());
     }
 
-    fn offer(&self, state: &mut State) {
-        let ledger = &mut state.ledger;
-        for (i, (answer, step)) in (1..).zip(&self.0) {
-            if i <= ledger.last() {
-                ledger.offer(i, answer, Branch::Greedy);
-                ledger.bound(
-                    i,
-                    answer.weight - step.gain
-                        + step.bound.scaled_up(1, i).min(ledger.instance.reachable),
-                );
-            } else if !ledger.is_complete() {
-                ledger.push(answer.clone(), *step);
-            }
-        }
-        state.pass_on(Some(1), &mut Meter::unlimited(state.control));
-        state.ledger.report_all();
+    pub fn save(&self) -> SavedGreedy {
+        let disks = self.0.last().into_iter().flat_map(|(last, _)| last.disks.from(0));
+        let steps = self.0.iter().map(|(answer, step)| (answer.weight, *step));
+        SavedGreedy { disks: disks.cloned().collect(), steps: steps.collect() }
+    }
+
+    pub fn restore(saved: SavedGreedy, memory: &Memory) -> Self {
+        let mut disks = DiskList::default();
+        let answers = saved.disks.into_iter().zip(saved.steps).map(|(disk, (weight, step))| {
+            disks.push(disk, memory);
+            (Answer { weight, disks: disks.clone() }, step)
+        });
+        Self(answers.collect())
     }
 }

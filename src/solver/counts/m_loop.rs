@@ -2,6 +2,7 @@
 //! best i disks in the neighbourhood of OPT_{i-1}.
 
 use super::allowance::Allowance;
+use super::checkpoint;
 use super::state::State;
 use crate::solver::control::Meter;
 
@@ -10,7 +11,10 @@ pub fn run(state: &mut State, allowance: &mut Allowance) {
         // g_i: the best disk over the points that OPT_{i-1} leaves.
         state.cover.move_to(&state.ledger.entries[i - 1].incumbent.disks);
         let g = state.cover.add_best(&mut Meter::unlimited(state.control));
-        allowance.fallback.follow(&state.ledger.entries[i - 1].incumbent, state.cover.current(), g);
+        if state.control.is_paused() {
+            return;
+        }
+        state.greedy.follow(&state.ledger.entries[i - 1].incumbent, state.cover.current(), g);
         state.ledger.push(state.cover.current().clone(), g);
 
         let mut meter = allowance.grant(i, state);
@@ -23,5 +27,6 @@ pub fn run(state: &mut State, allowance: &mut Allowance) {
 
         state.ledger.report(i);
         allowance.settle(meter, state);
+        checkpoint::offer(state);
     }
 }

@@ -1,22 +1,23 @@
 //! The second pass: turn by turn, it closes the gaps that the first has left.
 
-use super::fewest::FewestDisks;
 use super::state::State;
+use super::{checkpoint, fewest};
 use crate::model::answer::{Phase, StopReason};
 use crate::solver::control::Meter;
 
 pub fn run(state: &mut State) {
     let (control, mut set_aside, mut since_report) = (state.control, Vec::new(), 0);
-    let mut fewest = FewestDisks::new(&state.ledger);
-    for turn in 0.. {
-        let next = count_for(turn, state, &set_aside);
-        let Some(i) = next.filter(|_| !control.should_stop_for_memory()) else { break };
+    while let Some(i) = count_for(state.turns, state, &set_aside)
+        && !control.should_stop_for_memory()
+    {
         let mut meter = Meter::new(control, control.tuning.proving_turn);
-        if !fewest.take_turn(i, turn, state, &mut meter) && !take_turn(i, state, &mut meter) {
+        if !fewest::take_turn(i, state, &mut meter) && !take_turn(i, state, &mut meter) {
             set_aside.push(i);
         }
         since_report += meter.spent;
         state.ledger.report_when_due(i, &mut since_report);
+        state.turns += 1;
+        checkpoint::offer(state);
     }
     bound_all(state);
     state.pass_on(Some(1), &mut Meter::new(control, 0));

@@ -1,15 +1,13 @@
 //! Turns the ledger into the final answer.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::ledger::Ledger;
 use crate::model::answer::{Disk, Iteration, Solution, StopReason, TargetOutcome};
 use crate::model::statistics::Statistics;
 use crate::solver::base::amounts::Weight;
-use crate::solver::base::ids::{PerPoint, PointId};
+use crate::solver::base::ids::PointId;
 use crate::solver::base::spans::SpanSet;
 use crate::solver::instance::Instance;
+use crate::solver::instance::answer::most_added_first;
 use crate::solver::instance::candidate::Placed;
 
 pub fn assemble(ledger: &Ledger) -> Solution {
@@ -70,26 +68,15 @@ pub fn assemble(ledger: &Ledger) -> Solution {
 
 /// The disks, each adding most to those before it. One that adds nothing is left out.
 fn describe(placed: &[&Placed], instance: &Instance) -> Vec<Disk> {
-    let mut covered = PerPoint::from(vec![false; instance.points.len()]);
-    let mut queue: BinaryHeap<_> =
-        (0..placed.len()).map(|disk| (Weight::MAX, Reverse(disk))).collect();
-    let mut disks = Vec::new();
-    while let Some((before, Reverse(disk))) = queue.pop() {
-        let points = &placed[disk].points;
-        let added = points.ids().filter(|&p| !covered[p]).map(|p| instance.weight(p)).sum();
-        if added < before {
-            queue.push((added, Reverse(disk)));
-        } else if added > Weight::ZERO {
-            points.ids().for_each(|point| covered[point] = true);
-            disks.push(Disk {
-                centre: placed[disk].centre,
-                covered_weight: instance.scale.to_user(weight_inside(placed[disk], instance)),
-                added_weight: instance.scale.to_user(added),
-                margin: margin(placed[disk], instance),
-            });
-        }
-    }
-    disks
+    let sets = Vec::from_iter(placed.iter().map(|disk| &*disk.points));
+    let order = most_added_first(&sets, instance.points.len(), |point| instance.weight(point));
+    let disks = order.into_iter().map(|(disk, added)| Disk {
+        centre: placed[disk].centre,
+        covered_weight: instance.scale.to_user(weight_inside(placed[disk], instance)),
+        added_weight: instance.scale.to_user(added),
+        margin: margin(placed[disk], instance),
+    });
+    disks.collect()
 }
 
 fn weight_inside(disk: &Placed, instance: &Instance) -> Weight {

@@ -2,38 +2,58 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
+use super::greedy::Greedy;
 use super::ledger::Ledger;
 use crate::model::answer::{Branch, Phase};
 use crate::solver::base::amounts::Weight;
 use crate::solver::control::{Control, Meter};
+use crate::solver::covering::Covering;
 use crate::solver::instance::candidate::Candidate;
 use crate::solver::instance::goal::Goal;
 use crate::solver::neighbourhood::{Neighbourhood, Query};
 use crate::solver::one_disk::cover::Cover;
 use crate::solver::one_disk::forest::Forest;
 
+/// How far the search for a cover of every point has come.
+#[derive(Serialize, Deserialize)]
+pub enum FewestDisks {
+    Wanted,
+    Open(Box<Covering>),
+    /// It has nothing more to give.
+    Closed,
+}
+
 pub struct State<'a> {
     pub control: &'a Control<'a>,
     pub cover: Cover<'a>,
     pub neighbourhood: Neighbourhood,
     pub ledger: Ledger<'a>,
+    pub greedy: Greedy,
+    pub fewest: FewestDisks,
+    /// How many the second pass has taken.
+    pub turns: usize,
 }
 
 impl<'a> State<'a> {
     pub fn new(forest: Forest<'a>, goal: Goal) -> Self {
-        let instance = forest.instance;
+        let (instance, ledger) = (forest.instance, Ledger::new(forest.instance, goal));
         Self {
             control: instance.control,
             cover: Cover::new(forest),
             neighbourhood: Neighbourhood::new(instance.points.len(), goal.most_disks),
-            ledger: Ledger::new(instance, goal),
+            greedy: Greedy::default(),
+            fewest: if ledger.wants_cover() { FewestDisks::Wanted } else { FewestDisks::Closed },
+            turns: 0,
+            ledger,
         }
     }
 
     /// Frees a large search on another thread, since that alone can take longer than a stop may.
     pub fn dispose(self) {
         if self.control.memory.used() > self.control.tuning.slow_to_free {
-            let remains = (self.neighbourhood, self.cover.forest.into_trees());
+            let remains = (self.neighbourhood, self.fewest, self.cover.forest.roots);
             // If no thread can be had, the closure is dropped here.
             std::thread::Builder::new().spawn(move || drop(remains)).ok();
         }

@@ -11,6 +11,8 @@ mod reductions;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use piece::Piece;
 use reductions::Table;
 
@@ -31,12 +33,14 @@ use crate::geometry::grid::Cell;
 /// The reductions and the LPs hold the listed columns about this many times over.
 const COPIES: usize = 8;
 
+#[derive(Serialize, Deserialize)]
 pub struct Covering {
     /// Its rows are the points.
     listed: Enumerated,
     forced: Vec<CandidateId>,
     pieces: Vec<Piece>,
     /// Those of the last cover, so that the next one shares them.
+    #[serde(skip)]
     made: BTreeMap<CandidateId, Arc<Candidate>>,
 }
 

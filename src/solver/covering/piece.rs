@@ -4,11 +4,13 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
+use serde::{Deserialize, Serialize};
 
 use super::proof::Proof;
 use super::reductions::Table;
 use crate::solver::base::ids::{CandidateId, ColumnId};
 use crate::solver::base::matrix::Transpose;
+use crate::solver::base::saved;
 use crate::solver::control::{Charge, Counter, Meter, Technique};
 use crate::solver::heuristics::patches::{self, Excerpt};
 use crate::solver::heuristics::scores::Scores;
@@ -16,13 +18,16 @@ use crate::solver::heuristics::swaps::Swaps;
 use crate::solver::heuristics::weighting::Weighting;
 use crate::solver::pool::Pool;
 
+#[derive(Serialize, Deserialize)]
 pub struct Piece {
     pool: Arc<Pool>,
     by_row: Transpose,
     cover: Vec<ColumnId>,
     proof: Proof,
     /// The searches of the whole piece. They keep their pressures from turn to turn.
+    #[serde(skip)]
     chains: [Option<Weighting>; 2],
+    #[serde(with = "saved::random")]
     random: Rng,
     weighting_effort: u64,
     proof_effort: u64,

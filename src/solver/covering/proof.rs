@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{ColumnId, PerRow};
 use crate::solver::base::spans::SpanSet;
@@ -17,6 +19,7 @@ use crate::solver::lp::{Budget, ColumnValue};
 use crate::solver::pool::Pool;
 use crate::solver::search::{Search, SearchTree, Start};
 
+#[derive(Serialize, Deserialize)]
 pub struct Proof {
     /// No cover has fewer disks.
     pub fewest: usize,

@@ -1,10 +1,14 @@
 //! Answers as differences. The answer for i disks is mostly that for i - 1 and one disk more, so
 //! lists share their beginnings, and two are compared in the time that their ends take.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::candidate::Candidate;
 use crate::solver::base::amounts::Weight;
+use crate::solver::base::ids::Id;
+use crate::solver::base::spans::{Span, SpanSet};
 use crate::solver::control::{Charge, Memory};
 
 /// Some disks, and a recount of the weight that they cover.
@@ -71,4 +75,25 @@ impl Drop for DiskList {
             self.0 = link.before.0.take();
         }
     }
+}
+
+/// The places of some sets of ids below `count`, each adding most to those before it, with what it
+/// adds. One that adds nothing is left out.
+pub fn most_added_first<I: Id>(
+    sets: &[&[Span<I>]],
+    count: usize,
+    weight: impl Fn(I) -> Weight,
+) -> Vec<(usize, Weight)> {
+    let (mut covered, mut order) = (vec![false; count], Vec::new());
+    let mut queue: BinaryHeap<_> = (0..sets.len()).map(|set| (Weight::MAX, Reverse(set))).collect();
+    while let Some((before, Reverse(set))) = queue.pop() {
+        let added = sets[set].ids().filter(|id| !covered[id.index()]).map(&weight).sum();
+        if added < before {
+            queue.push((added, Reverse(set)));
+        } else if added > Weight::ZERO {
+            sets[set].ids().for_each(|id| covered[id.index()] = true);
+            order.push((set, added));
+        }
+    }
+    order
 }

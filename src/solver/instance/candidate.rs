@@ -3,17 +3,20 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Instance, Layout, Source};
 use crate::geometry::enclose;
 use crate::geometry::vector::Vector;
 use crate::model::answer::Centre;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{Id, PointId, SiteId};
+use crate::solver::base::saved;
 use crate::solver::base::spans::{self, Span, SpanSet};
 use crate::solver::control::{Charge, Memory, vec_bytes};
 
 /// Some points, counted against the memory limit together with the structure that holds them.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Points {
     spans: Vec<Span<PointId>>,
     _charge: Charge,
@@ -34,26 +37,38 @@ impl Deref for Points {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Candidate {
     pub points: Points,
     /// Roughly where its centre is. A set has none.
     pub at: Option<Vector>,
     pub site: Option<SiteId>,
+    #[serde(with = "saved::once")]
     placed: OnceLock<Placed>,
 }
 
 /// A centre in the user's coordinates, and a recount of what it covers.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Placed {
+    #[serde(with = "SavedCentre")]
     pub centre: Centre,
     pub points: Points,
 }
 
+/// Keeps serde off the public type.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Centre")]
+struct SavedCentre {
+    x: f64,
+    y: f64,
+    site: Option<u32>,
+}
+
 /// Some disks, and the weight of the points that any of them holds.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Placement {
     pub weight: Weight,
+    #[serde(with = "saved::shared")]
     pub disks: Vec<Arc<Candidate>>,
 }
 
@@ -77,9 +92,19 @@ impl Candidate {
 
     /// The disk at a centre that an earlier solve chose.
     pub fn at_centre(centre: Centre, instance: &Instance) -> Arc<Self> {
-        let site = centre.site.map(SiteId::new);
-        let candidate = Self::new(Vec::new(), None, site, &instance.control.memory);
-        candidate.placed.get_or_init(|| recount(centre, instance));
+        let (placed, layout) = (recount(centre, instance), instance.layout());
+        let at = layout.map(|layout| layout.frame.lift(centre.x, centre.y));
+        // The recount reaches a little farther than a candidate may.
+        let is_held = |&point: &PointId| {
+            let is_near = |(layout, at): (&Layout, Vector)| {
+                layout.frame.metric.distance(at, instance.points[point].at) <= layout.radii.accept
+            };
+            instance.weight(point) > Weight::ZERO && layout.zip(at).is_none_or(is_near)
+        };
+        let points = spans::from_sorted(placed.points.ids().filter(is_held));
+        let candidate =
+            Self::new(points, at, centre.site.map(SiteId::new), &instance.control.memory);
+        candidate.placed.get_or_init(|| placed);
         candidate
     }
 

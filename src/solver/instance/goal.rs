@@ -26,16 +26,8 @@ pub struct Goal {
 
 impl Goal {
     pub fn new(instance: &Instance, options: &Options) -> Result<Self, InputError> {
-        let target = options.target_share.map(|share| {
-            // 80% of 10 is 8, though the float product may be a little more.
-            let exact = share * instance.total.as_f64();
-            let weight = if share == 1.0 {
-                instance.total
-            } else {
-                Weight((exact * (1.0 - 2.0 * f64::EPSILON)).ceil() as i64)
-            };
-            weight - instance.existing
-        });
+        let target =
+            options.target_share.map(|it| share_of(instance.total, it) - instance.existing);
         if let Some(share) = options.target_share.filter(|_| target > Some(instance.reachable)) {
             return Err(out_of_reach(instance, share));
         }
@@ -51,6 +43,13 @@ impl Goal {
             greedy: options.greedy,
         })
     }
+}
+
+/// The least weight that makes up a share of a total.
+pub fn share_of(total: Weight, share: f64) -> Weight {
+    // 80% of 10 is 8, though the float product may be a little more.
+    let exact = share * total.as_f64();
+    if share == 1.0 { total } else { Weight((exact * (1.0 - 2.0 * f64::EPSILON)).ceil() as i64) }
 }
 
 fn out_of_reach(instance: &Instance, share: f64) -> InputError {

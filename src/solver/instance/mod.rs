@@ -6,6 +6,10 @@ pub mod candidate;
 pub mod goal;
 pub mod scale;
 
+use std::hash::{Hash, Hasher};
+use std::sync::OnceLock;
+
+use rustc_hash::FxHasher;
 use scale::Scale;
 
 use super::base::amounts::Weight;
@@ -18,6 +22,7 @@ use crate::geometry::frame::{Frame, Radii};
 use crate::geometry::grid::Grid;
 use crate::geometry::index::{self, Point};
 use crate::geometry::precision;
+use crate::geometry::vector::Vector;
 use crate::model::options::Options;
 use crate::model::problem::{Coordinates, Problem};
 
@@ -37,9 +42,10 @@ pub struct Instance<'a> {
     /// The most that new disks can add, however many.
     pub reachable: Weight,
     pub warnings: Vec<String>,
+    fingerprint: OnceLock<u64>,
     /// Whether a stop may cut the indexing short. It may not for a small input, so that even a time
     /// limit of 0 gets an answer, nor for a resumed solve, which has an answer to keep.
-    pub may_give_up: bool,
+    may_give_up: bool,
 }
 
 pub enum Source {
@@ -82,6 +88,7 @@ impl<'a> Instance<'a> {
             knows_existing: !problem.has_existing(),
             reachable: total,
             warnings,
+            fingerprint: OnceLock::new(),
             may_give_up,
         }
     }
@@ -102,13 +109,18 @@ impl<'a> Instance<'a> {
         Some(())
     }
 
+    /// Whether to leave the indexing unfinished. A solve that is to pause owes no answer.
+    pub fn should_give_up(&self) -> bool {
+        self.control.pauses_here() || (self.may_give_up && self.control.should_stop())
+    }
+
     /// The weight of a point by its place in the input.
     pub fn input_weight(&self, point: usize) -> Weight {
         self.problem.weights.get(point).map_or(Weight::UNIT, |&weight| self.scale.to_units(weight))
     }
 
     fn prepare_space(&mut self, frame: Frame, tolerance: f64) -> Option<()> {
-        let stop = || self.may_give_up && self.control.should_stop();
+        let stop = || self.should_give_up();
         let Problem { points: input, sites, existing, .. } = self.problem;
         let larger = |most: f64, value: f64| if value.abs() > most { value.abs() } else { most };
         let places = || self.problem.weighted_places();
@@ -203,6 +215,22 @@ impl<'a> Instance<'a> {
     /// A weight that new disks add, as the user sees it: with that of the existing ones.
     pub fn with_existing(&self, added: Weight) -> f64 {
         self.scale.to_user(self.existing + added)
+    }
+
+    /// A hash of the numbered points and of the disks that may cover them.
+    pub fn fingerprint(&self) -> u64 {
+        *self.fingerprint.get_or_init(|| {
+            let mut hasher = FxHasher::default();
+            let bits = |at: &Vector| [at.x, at.y, at.z].map(f64::to_bits);
+            self.points.iter().for_each(|it| (bits(&it.at), it.weight).hash(&mut hasher));
+            self.problem.sets.iter().for_each(|it| (&it.points, it.existing).hash(&mut hasher));
+            if let Some(Layout { frame, radii, grid, sites, .. }) = self.layout() {
+                format!("{frame:?} {radii:?} {grid:?}").hash(&mut hasher);
+                let sites = sites.iter().flat_map(|sites| sites.at.iter().zip(&sites.ids));
+                sites.for_each(|(at, id)| (bits(at), id).hash(&mut hasher));
+            }
+            hasher.finish()
+        })
     }
 
     pub fn bytes(&self) -> usize {

@@ -23,11 +23,7 @@ pub struct Scale {
 
 impl Scale {
     pub fn fitting(weights: &[f64]) -> Self {
-        let total: f64 = weights.iter().sum();
-        let mut finest = (EXACT_DECIMALS / total).log10().floor().min(300.0) as i32;
-        if total < EXACT_INTEGERS {
-            finest = finest.max(0);
-        }
+        let finest = Self::finest(weights.iter().sum()).decimals;
         let mut scale = Self::with(finest.min(0));
         for &weight in weights {
             while scale.decimals < finest && scale.to_user(scale.to_units(weight)) != weight {
@@ -35,15 +31,20 @@ impl Scale {
             }
         }
         let mut step = 0;
-        for mut units in weights.iter().map(|&weight| scale.to_units(weight).0) {
-            while units != 0 {
-                (step, units) = (units, step % units);
-            }
+        for &weight in weights {
+            step = gcd(step, scale.to_units(weight).0);
             if step == 1 {
                 break;
             }
         }
         Self { step: step.max(1), ..scale }
+    }
+
+    /// The smallest units in which weights of this total are counted. It needs no look at them,
+    /// and gives the user the same sums as the scale that fits them.
+    pub fn finest(total: f64) -> Self {
+        let decimals = (EXACT_DECIMALS / total).log10().floor().min(300.0) as i32;
+        Self::with(if total < EXACT_INTEGERS { decimals.max(0) } else { decimals })
     }
 
     /// Tells of rounding that could change the answer: of a whole number, or of more than the last
@@ -89,4 +90,11 @@ impl Scale {
         let scaled = (units * self.step).as_f64();
         if self.decimals < 0 { scaled * self.power } else { scaled / self.power }
     }
+}
+
+pub fn gcd(mut a: i64, mut b: i64) -> i64 {
+    while a != 0 {
+        (a, b) = (b % a, a);
+    }
+    b
 }

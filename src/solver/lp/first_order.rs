@@ -7,6 +7,8 @@
 //! With cuts, each point's surplus is a variable too. It rises while the prices of the point's cuts
 //! add up to more than its own.
 
+use serde::{Deserialize, Serialize};
+
 use super::iterate::Iterate;
 use super::values;
 use super::vectors;
@@ -18,13 +20,14 @@ use crate::solver::bound::row::Row;
 use crate::solver::control::{Counter, Meter, Tuning};
 
 /// What limits the disks.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Budget {
     Count(usize),
     /// Any number may be placed, at this price each.
     Price(f64),
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct FirstOrder {
     budget: Budget,
     /// 0 for the rows that are no points. Those are the constraints.

@@ -3,6 +3,8 @@
 //! Its row t tells how the basic values move when tight row t's coverage rises by one and the
 //! others stay.
 
+use serde::{Deserialize, Serialize};
+
 use super::vectors::add_scaled;
 use crate::solver::control::Meter;
 
@@ -12,7 +14,7 @@ const DUST: f64 = 1e-13;
 /// A smaller pivot means that the columns are dependent.
 const SINGULAR: f64 = 1e-9;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Inverse {
     size: usize,
     stride: usize,

@@ -1,5 +1,7 @@
 //! Where the first-order method stands: a number for each variable of the LP and of its dual.
 
+use serde::{Deserialize, Serialize};
+
 use super::values::{self, ColumnValue};
 use super::vectors;
 use crate::solver::base::ids::{ColumnId, Id, PerColumn, PerRow};
@@ -8,7 +10,7 @@ use crate::solver::base::spans::SpanSet;
 use crate::solver::bound::odd_sets::Cuts;
 use crate::solver::control::Tuning;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Iterate {
     pub values: PerColumn<f64>,
     /// Empty while there are no cuts, and 0 for the points that are in none.

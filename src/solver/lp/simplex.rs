@@ -5,6 +5,8 @@
 //! there are. The `primal` method passes many breakpoints in one step, which suits new columns and
 //! thousands of rows. The `dual` method suits a branch, which changes one row.
 
+use serde::{Deserialize, Serialize};
+
 use super::inverse::Inverse;
 use super::values::ColumnValue;
 use super::vectors;
@@ -29,7 +31,7 @@ const COST_TOLERANCE: f64 = 2e-13;
 const BUDGET_PENALTY: f64 = 1024.0;
 
 /// Where a row's coverage is, against its breakpoint.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Side {
     Below,
     Above,
@@ -37,7 +39,7 @@ pub enum Side {
     Tight,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Simplex {
     /// For each row, with the budget of disks last.
     pub(super) level: PerRow<f64>,

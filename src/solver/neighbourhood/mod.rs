@@ -12,6 +12,8 @@ mod room;
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use parts::Parts;
 use plan::{Outside, PartAim, Planner, Work};
 
@@ -25,6 +27,7 @@ use super::one_disk::forest::Forest;
 use super::part::Part;
 use super::part::curves::Aim;
 
+#[derive(Serialize, Deserialize)]
 pub struct Neighbourhood {
     parts: Parts,
     floor_backoff: Backoff,
@@ -49,6 +52,12 @@ pub struct Finding {
 impl Neighbourhood {
     pub fn new(points: usize, most_disks: usize) -> Self {
         Self { parts: Parts::new(points, most_disks), floor_backoff: Backoff::default() }
+    }
+
+    /// Takes the place of a new one by one that was read back.
+    pub fn restore(&mut self, earlier: Self, points: usize) {
+        *self = earlier;
+        self.parts.restore(points);
     }
 
     pub fn point_count(&self) -> u64 {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{Id, PartId, PerPoint};
 use crate::solver::base::spans::SpanSet;
@@ -15,11 +17,13 @@ use crate::solver::one_disk::forest::{Admitted, Forest};
 use crate::solver::part::Part;
 use crate::solver::part::curves::Curves;
 
+#[derive(Serialize, Deserialize)]
 pub struct Parts {
     /// An allocation has a count for each, in this order.
     pub by_id: BTreeMap<PartId, Part>,
     groups: UnionFind<PartId>,
     /// For each point, 1 more than the number of a cell that reaches it, or 0.
+    #[serde(skip)]
     reached_by: PerPoint<u32>,
     pub point_count: u64,
     most_disks: usize,
@@ -29,6 +33,14 @@ impl Parts {
     pub fn new(points: usize, most_disks: usize) -> Self {
         let (groups, reached_by) = (UnionFind::new(0), vec![0; points].into());
         Self { by_id: BTreeMap::new(), groups, reached_by, point_count: 0, most_disks }
+    }
+
+    /// Marks the points of parts that were read back.
+    pub fn restore(&mut self, points: usize) {
+        self.reached_by = vec![0; points].into();
+        for (id, part) in &self.by_id {
+            part.points.ids().for_each(|point| self.reached_by[point] = id.number() + 1);
+        }
     }
 
     pub fn cell_count(&self) -> usize {

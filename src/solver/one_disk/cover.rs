@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::forest::Forest;
 use super::nearby::Uncovered;
@@ -23,7 +24,7 @@ pub struct Cover<'a> {
 }
 
 /// What the best single disk added.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct GreedyStep {
     pub gain: Weight,
     /// No disk would have added more.

@@ -1,5 +1,7 @@
 //! Candidates that have been written out as the columns of a matrix.
 
+use serde::{Deserialize, Serialize};
+
 use super::box_tree::BoxTree;
 use super::collect::Hit;
 use crate::geometry::vector::Vector;
@@ -9,12 +11,13 @@ use crate::solver::base::spans::Span;
 use crate::solver::control::{Charge, Meter, NoRoom, vec_bytes};
 
 /// What is needed, beside its points, to make a candidate of a column.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Place {
     pub at: Option<Vector>,
     pub site: Option<SiteId>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Enumerated {
     pub matrix: Matrix,
     pub places: PerColumn<Place>,

@@ -8,6 +8,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex};
 
+use derive_more::{Deref, DerefMut};
+use serde::{Deserialize, Serialize};
 use typed_index_collections::TiVec;
 
 use super::box_tree::BoxTree;
@@ -19,6 +21,7 @@ use crate::geometry::grid::Cell;
 use crate::model::answer::StopReason;
 use crate::solver::base::amounts::{Price, Weight};
 use crate::solver::base::ids::{CellId, PerPoint, PointId};
+use crate::solver::base::saved;
 use crate::solver::base::spans;
 use crate::solver::control::{Charge, Fork, Meter, lock, vec_bytes};
 use crate::solver::instance::Instance;
@@ -26,21 +29,29 @@ use crate::solver::instance::candidate::{Candidate, Points};
 use crate::solver::instance::goal::Goal;
 
 /// What is known of a cell.
-struct Root {
+#[derive(Serialize, Deserialize)]
+pub struct Root {
     cell: Cell,
     /// No disk centred here weighs more.
     heaviest: Weight,
     /// The heaviest disk found here.
+    #[serde(with = "saved::shared")]
     best: Option<Arc<Candidate>>,
     /// Whether that was found in haste.
     is_hasty: bool,
     /// No disk centred here adds more to the cover.
     gain: Weight,
     is_admitted: bool,
+    #[serde(skip)]
     keeps_tree: bool,
     /// Only a cache: it grows again, the same, if it is dropped.
+    #[serde(skip)]
     tree: Mutex<Option<Box<BoxTree>>>,
 }
+
+/// The cells that have been looked at. Their gains are over the cover of the time.
+#[derive(Default, Deref, DerefMut, Serialize, Deserialize)]
+pub struct Roots(TiVec<CellId, Root>);
 
 /// The best disk to add to a cover.
 pub struct BestGain {
@@ -52,11 +63,13 @@ pub struct BestGain {
 }
 
 /// A cell that has joined the neighbourhood.
+#[derive(Serialize, Deserialize)]
 pub struct Admitted {
     pub id: CellId,
     pub cell: Cell,
     pub points: Points,
     pub heaviest: Weight,
+    #[serde(with = "saved::shared")]
     pub best: Option<Arc<Candidate>>,
 }
 
@@ -90,7 +103,7 @@ pub struct Forest<'a> {
     pub instance: &'a Instance<'a>,
     /// Cells that only the survey has seen.
     waiting: Survey,
-    roots: TiVec<CellId, Root>,
+    pub roots: Roots,
     /// It takes in the roots only once a disk is removed.
     nearby: Nearby,
     ties: Ties,
@@ -113,7 +126,7 @@ impl<'a> Forest<'a> {
         Some(Self {
             instance,
             waiting: Survey::new(instance)?,
-            roots: TiVec::new(),
+            roots: Roots::default(),
             nearby: Nearby::default(),
             ties: Ties::default(),
             by_gain: Queue::new(),
@@ -125,6 +138,18 @@ impl<'a> Forest<'a> {
             ticks_per_search: 0,
             charge: instance.control.memory.charge(0),
         })
+    }
+
+    /// Takes over the cells of an earlier solve, before it has looked at any.
+    pub fn restore(&mut self, roots: Roots) {
+        debug_assert!(self.roots.is_empty());
+        self.waiting.remove(&roots.iter().map(|root| root.cell).collect());
+        let entries = |bound: fn(&Root) -> Weight| {
+            roots.iter_enumerated().map(|(id, root)| (bound(root), Reverse(id))).collect()
+        };
+        (self.by_gain, self.by_weight) = (entries(|root| root.gain), entries(|root| root.heaviest));
+        self.roots = roots;
+        self.account();
     }
 
     pub fn with_tree<R>(
@@ -151,10 +176,6 @@ impl<'a> Forest<'a> {
     /// Drops every tree, to make room.
     pub fn clear(&self) {
         self.roots.iter().for_each(|root| *lock(&root.tree) = None);
-    }
-
-    pub fn into_trees(self) -> impl Send + use<> {
-        self.roots
     }
 
     /// No disk in a cell that is not yet admitted weighs more.

@@ -4,6 +4,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use crate::geometry::grid::Cell;
 use crate::geometry::kernels::{self, Probes};
@@ -59,8 +60,7 @@ impl Survey {
         };
         let left_out = kept.iter().map(|row| row.left_out).max().unwrap_or_default();
         let rows: Vec<_> = kept.into_iter().map(|row| row.cells).collect();
-        let tops =
-            rows.iter().enumerate().filter_map(|(at, row)| Some((row.peek()?.0, at))).collect();
+        let tops = tops_of(&rows);
         let bytes = rows.iter().map(|row| 64 + size_of::<Surveyed>() * row.capacity()).sum();
         Some(Self { rows, tops, left_out, _charge: instance.control.memory.charge(bytes) })
     }
@@ -80,12 +80,21 @@ impl Survey {
         self.rows.iter().flatten().map(|&(_, cell)| cell)
     }
 
+    pub fn remove(&mut self, cells: &FxHashSet<Cell>) {
+        self.rows.iter_mut().for_each(|row| row.retain(|(_, cell)| !cells.contains(cell)));
+        self.tops = tops_of(&self.rows);
+    }
+
     pub fn pop(&mut self) -> Option<Surveyed> {
         let (_, at) = self.tops.pop()?;
         let cell = self.rows[at].pop();
         self.tops.extend(self.rows[at].peek().map(|&(bound, _)| (bound, at)));
         cell
     }
+}
+
+fn tops_of(rows: &[BinaryHeap<Surveyed>]) -> BinaryHeap<(Weight, usize)> {
+    rows.iter().enumerate().filter_map(|(at, row)| Some((row.peek()?.0, at))).collect()
 }
 
 fn survey_rows(layout: &Layout, instance: &Instance) -> Option<Vec<Kept>> {
@@ -121,7 +130,7 @@ fn survey_row(row: u32, layout: &Layout, instance: &Instance) -> Option<Vec<Surv
     let (mut cells, mut lists) = (Vec::new(), Vec::new());
     let mut probes = None;
     for (done, column) in columns.into_iter().enumerate() {
-        if done % 64 == 0 && instance.may_give_up && instance.control.should_stop() {
+        if done % 64 == 0 && instance.should_give_up() {
             return None;
         }
         let cell = Cell { row, column };

@@ -3,15 +3,19 @@
 //! Where disks hold hundreds of points, the best-priced candidates are near twins in a few spots. A
 //! listing of them has no good answer and closes little of the gap. So it takes turns with a sample.
 
+use serde::{Deserialize, Serialize};
+
 use super::curves::{Aim, Curves};
 use super::listing::Listing;
 use crate::solver::base::amounts::Weight;
 use crate::solver::control::Tuning;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Attempt {
     pub listing: Option<Listing>,
     pub sample: Option<Listing>,
+    /// The size of a listing that a stop has cut short.
+    pub unfinished_size: Option<usize>,
     /// Whether this turn is the sample's.
     pub is_sampling: bool,
     /// All of it, and the part of that which went to samples.

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::solver::base::amounts::Weight;
+use crate::solver::base::saved;
 use crate::solver::bound::knapsack::{self, Allocation};
 use crate::solver::bound::lagrangian::LagrangianBound;
 use crate::solver::control::{Charge, Control, vec_bytes};
@@ -17,10 +20,12 @@ pub struct Aim {
 
 /// Both curves are level beyond their ends. So `dual_bounds` runs until it reaches the part's total
 /// weight, or the most disks that could be of use.
+#[derive(Serialize, Deserialize)]
 pub struct Curves {
     pub dual_bounds: Vec<Weight>,
     /// The weights of the incumbents.
     pub primal_bounds: Vec<Weight>,
+    #[serde(with = "saved::shared")]
     incumbents: Vec<Arc<Placement>>,
     total: Weight,
     most_disks: usize,

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use typed_index_collections::TiVec;
 
 use super::curves::{Aim, Curves};
@@ -26,6 +27,7 @@ use crate::solver::one_disk::enumerated::{Enumerated, Place};
 use crate::solver::pool::{MergedRows, Origin, Pool, dominance};
 use crate::solver::search::{Search, SearchTree, Start};
 
+#[derive(Serialize, Deserialize)]
 pub struct Listing {
     disks: usize,
     search: Search,
@@ -39,7 +41,7 @@ pub struct Listing {
 }
 
 /// The listing that follows one whose search has ended.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Sequel {
     pub size: usize,
     /// The first is partial for lack of room, so this one cannot be had.

@@ -1,5 +1,7 @@
 //! The restricted master problem: the LP over the columns so far, by whichever method suits its size.
 
+use serde::{Deserialize, Serialize};
+
 use super::warm_start::WarmStart;
 use crate::solver::base::ids::{ColumnId, PerRow, RowId};
 use crate::solver::base::matrix::Matrix;
@@ -10,6 +12,7 @@ use crate::solver::bound::row::Row;
 use crate::solver::control::{Meter, Technique, Tuning};
 use crate::solver::lp::{Budget, ColumnValue, FirstOrder, Iterate, Simplex};
 
+#[derive(Serialize, Deserialize)]
 enum Method {
     Simplex(Box<Simplex>),
     FirstOrder(Box<FirstOrder>),
@@ -21,6 +24,7 @@ impl Method {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Master {
     pub disks: usize,
     pub rows: PerRow<Row>,

@@ -17,6 +17,8 @@ mod warm_start;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use attempt::Attempt;
 use curves::{Aim, Curves};
 use enumeration::Enumeration;
@@ -32,6 +34,7 @@ use super::instance::Instance;
 use super::instance::candidate::{Placement, Points};
 use super::one_disk::forest::{Admitted, Forest};
 
+#[derive(Serialize, Deserialize)]
 pub struct Part {
     cells: Vec<Admitted>,
     pub points: Points,
@@ -230,6 +233,9 @@ impl Part {
         if attempt.is_sampling {
             let sample = meter
                 .run(Technique::Sampling, |meter| Listing::sample(&source, aim, incumbent, meter));
+            if meter.control.should_stop() {
+                return;
+            }
             return attempt.take_sample(
                 sample.ok().flatten(),
                 incumbent.weight,
@@ -237,11 +243,13 @@ impl Part {
                 meter.tuning,
             );
         }
-        let first_size = Listing::first_size(aim.disks, meter.tuning);
-        let size = attempt.listing.take().map_or(first_size, |listing| listing.sequel.size);
+        let sequel = attempt.listing.take().map(|listing| listing.sequel.size);
+        let size = sequel.or(attempt.unfinished_size.take());
+        let size = size.unwrap_or(Listing::first_size(aim.disks, meter.tuning));
         match meter
             .run(Technique::Listing, |meter| Listing::new(&source, aim, incumbent, size, meter))
         {
+            Ok(None) => attempt.unfinished_size = Some(size),
             Ok(listing) => attempt.listing = listing,
             Err(NoRoom) => self.wait(aim.disks, meter),
         }

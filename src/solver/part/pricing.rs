@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::solver::base::amounts::Price;
 use crate::solver::base::ids::{ColumnId, RowId};
 use crate::solver::base::matrix::Matrix;
@@ -43,9 +45,12 @@ pub struct PricedColumns {
     pub columns: Vec<Arc<Candidate>>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Pricer {
     /// A column for each cell of the part's list, with the rows that it can reach.
     reach: Matrix<ColumnId, RowId>,
+    /// By cell. Only a cache.
+    #[serde(skip)]
     searched: Vec<Option<Searched>>,
     pub ticks_per_search: usize,
 }
@@ -55,11 +60,11 @@ impl Pricer {
         let spans = cells.iter().map(|cell| cell.points.len()).sum();
         let mut reach = Matrix::with_capacity(cells.len(), spans);
         cells.iter().for_each(|cell| reach.push(numbering.ranks_of(&cell.points)));
-        Self { reach, searched: cells.iter().map(|_| None).collect(), ticks_per_search: 0 }
+        Self { reach, searched: Vec::new(), ticks_per_search: 0 }
     }
 
     pub fn cells(&self) -> usize {
-        self.searched.len()
+        self.reach.len()
     }
 
     pub fn span_count(&self) -> usize {
@@ -79,6 +84,7 @@ impl Pricer {
         slack: Price,
         meter: &mut Meter,
     ) -> PricedColumns {
+        self.searched.resize_with(self.cells(), || None);
         let take = |cell: usize| (cell, self.searched[cell].take());
         let work: Vec<_> = cells.above(threshold, prices).into_iter().map(take).collect();
         let (before, count) = (meter.spent, work.len().max(1));

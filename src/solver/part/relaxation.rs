@@ -9,6 +9,7 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::curves::{Aim, Curves};
 use super::master::Master;
@@ -16,6 +17,7 @@ use super::pricing::{Cells, Pricer};
 use super::warm_start::WarmStart;
 use crate::solver::base::amounts::{Price, Weight};
 use crate::solver::base::ids::{ColumnId, PerColumn, PointId};
+use crate::solver::base::saved;
 use crate::solver::base::spans::{Numbering, Span, SpanSet};
 use crate::solver::bound::lagrangian::{LagrangianBound, Prices};
 use crate::solver::bound::row::Row;
@@ -24,15 +26,18 @@ use crate::solver::heuristics::swaps::Swaps;
 use crate::solver::instance::candidate::{Candidate, Placement};
 
 /// Some prices, and the bound that they give over every disk of the part.
+#[derive(Serialize, Deserialize)]
 pub struct Duals {
     pub prices: Prices,
     pub bound: LagrangianBound,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Relaxation {
     pub master: Master,
     pub numbering: Numbering,
     pub pricer: Pricer,
+    #[serde(with = "saved::shared")]
     pub columns: PerColumn<Arc<Candidate>>,
     /// Their hashes. If two collide, the master lacks a column, which costs time and never truth.
     known: FxHashSet<u64>,

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::solver::base::ids::{Id, PerColumn, PerRow, PointId};
+use crate::solver::base::saved;
 use crate::solver::bound::row::Row;
 use crate::solver::control::vec_bytes;
 use crate::solver::instance::candidate::Candidate;
 use crate::solver::lp::ColumnValue;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct WarmStart {
+    #[serde(with = "saved::shared")]
     pub columns: PerColumn<Arc<Candidate>>,
     pub values: Vec<ColumnValue>,
     /// For the points that are priced below their weight, in order.

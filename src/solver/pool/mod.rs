@@ -30,7 +30,7 @@ pub struct Incumbent {
 }
 
 /// Some columns of one matrix, and the weight that they cover.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Choice {
     pub weight: Weight,
     pub columns: Vec<ColumnId>,

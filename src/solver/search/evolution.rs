@@ -2,11 +2,13 @@
 //! the `population` recombines.
 
 use fastrand::Rng;
+use serde::{Deserialize, Serialize};
 
 use super::node::Standing;
 use super::population::Population;
 use crate::solver::base::ids::ColumnId;
 use crate::solver::base::matrix::Transpose;
+use crate::solver::base::saved;
 use crate::solver::control::{Charge, Counter, Fork, Meter, Technique};
 use crate::solver::heuristics::patches::{self, Excerpt};
 use crate::solver::heuristics::scores::Scores;
@@ -14,9 +16,13 @@ use crate::solver::heuristics::swaps::Swaps;
 use crate::solver::heuristics::weighting::Weighting;
 use crate::solver::pool::{Choice, Pool};
 
+#[derive(Serialize, Deserialize)]
 pub struct Evolution {
-    by_row: Transpose,
+    /// Made at the first step.
+    #[serde(skip)]
+    by_row: Option<Transpose>,
     population: Population,
+    #[serde(with = "saved::random")]
     random: Rng,
     _charge: Charge,
 }
@@ -35,11 +41,9 @@ impl Evolution {
         pool.transpose_bytes + 32 * (pool.columns.len() + pool.rows.len())
     }
 
-    pub fn new(pool: &Pool, meter: &mut Meter) -> Self {
-        let by_row = pool.columns.transpose(pool.rows.len());
-        meter.spend(20 * by_row.span_count());
+    pub fn new(pool: &Pool, meter: &Meter) -> Self {
         let (population, _charge) = (Population::default(), meter.charge(Self::bytes_for(pool)));
-        Self { by_row, population, random: Rng::with_seed(0), _charge }
+        Self { by_row: None, population, random: Rng::with_seed(0), _charge }
     }
 
     pub fn step(&mut self, pool: &Pool, standing: &mut Standing, stint: Stint, meter: &mut Meter) {
@@ -48,6 +52,11 @@ impl Evolution {
             return;
         }
         let Self { by_row, population, random, .. } = self;
+        let by_row = &*by_row.get_or_insert_with(|| {
+            let by_row = pool.columns.transpose(pool.rows.len());
+            meter.spend(20 * by_row.span_count());
+            by_row
+        });
         population.admit(start, meter.tuning);
         let chain = |_| Chain {
             pool,

@@ -22,6 +22,8 @@ mod tree;
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use batch::Batch;
 use evolution::{Evolution, Stint};
 pub use node::Start;
@@ -34,7 +36,8 @@ use super::control::{Charge, Meter, NoRoom, Technique, Tuning};
 use super::heuristics::swaps::Swaps;
 use super::pool::{Incumbent, Pool};
 
-/// A search tree at work. All but the tree is a cache.
+/// A search tree at work.
+#[derive(Serialize, Deserialize)]
 pub struct Search {
     pub tree: SearchTree,
     /// Its pool is a sample, so only its answers matter.
@@ -46,7 +49,7 @@ pub struct Search {
 }
 
 impl Search {
-    /// Takes up a new tree, or one that was read back.
+    /// Takes up a tree.
     pub fn new(mut tree: SearchTree, meter: &Meter) -> Self {
         let charge = meter.charge(tree.bytes());
         Self { tree, is_sample: false, evolutions: BTreeMap::new(), last_batch: 0, charge }

@@ -4,6 +4,7 @@
 //! few runs make a small pool, whose exact search puts the right stretches together.
 
 use fastrand::Rng;
+use serde::{Deserialize, Serialize};
 
 use super::batch;
 use super::node::Start;
@@ -16,7 +17,7 @@ use crate::solver::lp::ColumnValue;
 use crate::solver::pool::{Choice, Pool};
 
 /// The best first, each with its columns in order.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Population(Vec<Choice>);
 
 impl Population {

@@ -89,7 +89,8 @@ impl Case {
         let solution = {
             let report = Mutex::new(crate::solver::with_all_centres(report));
             let report = |event| lock(&report)(event);
-            let host = Host { tuning, clock: &clock, cancel: &cancel, report: &report };
+            let host =
+                Host { tuning, clock: &clock, cancel: &cancel, report: &report, checkpoints: None };
             crate::solver::run(&self.problem(), options, host)?
         };
         let (reports, claims) = (reports.into_inner().unwrap(), claims.into_inner().unwrap());

@@ -44,6 +44,12 @@ fn for_tunings(count: u64, mut property: impl FnMut(&mut Rng, &'static Tuning)) 
 
 /// A meter for testing one technique alone. It has no limit, and its clock stands still.
 fn with_meter<R>(tuning: &'static Tuning, task: impl FnOnce(&mut Meter) -> R) -> R {
-    let host = Host { tuning, clock: &|| Duration::ZERO, cancel: &Cancel::new(), report: &drop };
+    let host = Host {
+        tuning,
+        clock: &|| Duration::ZERO,
+        cancel: &Cancel::new(),
+        report: &drop,
+        checkpoints: None,
+    };
     task(&mut Meter::unlimited(&Control::new(&Options::disks(1), host)))
 }

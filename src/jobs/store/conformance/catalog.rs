@@ -9,6 +9,7 @@ on_every_store!(
     a_list_filters_and_goes_on_from_a_removed_job,
     a_cancel_ends_a_waiting_job_and_marks_one_that_has_begun,
     only_finished_jobs_expire,
+    ids_are_found_by_their_start_or_their_end_among_the_owners_jobs,
 );
 
 async fn a_job_comes_back_whole_but_only_to_its_owner(location: &Location) {
@@ -16,7 +17,7 @@ async fn a_job_comes_back_whole_but_only_to_its_owner(location: &Location) {
     let queued = submit(&store, "a").await;
     assert_eq!(store.job(OWNER, "a").await, Ok(Some(queued)));
 
-    let Claim { lease, mut job, .. } = claim(&store).await;
+    let Claim { lease, mut job, .. } = claim(&store, "a").await;
     let brief = Solution { covered_weight: 7.0, ..Solution::default() };
     job.solution = Some(Solution { disks: vec![Disk::default()], ..brief.clone() });
     let last = ending(2, &job);
@@ -54,7 +55,7 @@ async fn a_list_filters_and_goes_on_from_a_removed_job(location: &Location) {
         let spec = JobSpec { labels: labels(names), ..JobSpec::default() };
         jobs.push(submit_spec(&store, id, spec).await);
     }
-    claim(&store).await;
+    claim(&store, "a").await;
     let ids = async |filter, most| -> String {
         store.list(OWNER, &filter, most).await.unwrap().into_iter().map(|job| job.id).collect()
     };
@@ -71,7 +72,7 @@ async fn a_list_filters_and_goes_on_from_a_removed_job(location: &Location) {
 async fn a_cancel_ends_a_waiting_job_and_marks_one_that_has_begun(location: &Location) {
     let store = open(location).await;
     submit(&store, "begun").await;
-    let lease = claim(&store).await.lease;
+    let lease = claim(&store, "begun").await.lease;
     store.append(&lease, &[step(1)], Some(Progress::default())).await.unwrap();
     submit(&store, "waiting").await;
     submit_spec(&store, "urgent", JobSpec { priority: i32::MAX, ..JobSpec::default() }).await;
@@ -85,8 +86,9 @@ async fn a_cancel_ends_a_waiting_job_and_marks_one_that_has_begun(location: &Loc
     assert_eq!(store.cancel(OWNER, "begun").await, Ok(false));
     assert_eq!(store.renew(&lease, HOUR).await, Ok(true));
     store.hand_back(&lease).await.unwrap();
-    let again = claim(&store).await;
-    assert_eq!((again.job.id.as_str(), again.cancel_requested), ("begun", true));
+    let first = store.unfinished().await.unwrap().into_iter().max_by_key(|job| job.priority);
+    assert_eq!(first.unwrap().id, "begun");
+    assert!(claim(&store, "begun").await.cancel_requested);
 }
 
 async fn only_finished_jobs_expire(location: &Location) {
@@ -100,4 +102,14 @@ async fn only_finished_jobs_expire(location: &Location) {
         (store.exists("finished").await, store.exists("waiting").await),
         (Ok(false), Ok(true))
     );
+}
+
+async fn ids_are_found_by_their_start_or_their_end_among_the_owners_jobs(location: &Location) {
+    let store = open(location).await;
+    join_all(["ab-01", "01-cd", "e-01-f"].map(|id| submit(&store, id))).await;
+    let mut found = store.ids_like(OWNER, "01", 9).await.unwrap();
+    found.sort();
+    assert_eq!(found, ["01-cd", "ab-01"]);
+    assert_eq!(store.ids_like(OWNER, "01", 1).await.unwrap().len(), 1);
+    assert_eq!(store.ids_like("bob", "01", 9).await, Ok(vec![]));
 }

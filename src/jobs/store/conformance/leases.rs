@@ -4,9 +4,10 @@ use futures_util::future::join_all;
 use futures_util::{FutureExt, StreamExt};
 
 use super::*;
+use crate::proto::Progress;
 
 on_every_store!(
-    jobs_are_claimed_by_priority_and_then_by_arrival,
+    the_unfinished_jobs_come_with_all_that_decides_their_turn,
     replicas_that_race_never_claim_the_same_job,
     a_lease_that_is_renewed_is_not_rescued,
     a_worker_that_has_lost_its_job_can_change_nothing,
@@ -16,36 +17,43 @@ on_every_store!(
     readers_that_are_no_longer_polled_hold_up_nobody,
 );
 
-async fn jobs_are_claimed_by_priority_and_then_by_arrival(location: &Location) {
+async fn the_unfinished_jobs_come_with_all_that_decides_their_turn(location: &Location) {
     let store = open(location).await;
-    for (id, priority) in [("a", 0), ("b", -1), ("c", 5), ("d", 0), ("e", 5)] {
+    for (id, priority) in [("a", 0), ("b", -1), ("c", 5), ("d", 0)] {
         submit_spec(&store, id, JobSpec { priority, ..JobSpec::default() }).await;
     }
-    for id in ["c", "e", "a", "d", "b"] {
-        assert_eq!(claim(&store).await.job.id, id);
-    }
-    assert!(store.claim(HOUR, u32::MAX).await.unwrap().is_none());
+    store.cancel(OWNER, "d").await.unwrap();
+    let progress = Progress { elapsed: HOUR.try_into().ok(), ..Progress::default() };
+    store.append(&claim_lapsed(&store, "c").await.lease, &[step(1)], Some(progress)).await.unwrap();
+    // The databases' clocks tell milliseconds.
+    tokio::time::sleep(Duration::from_millis(5)).await;
+    rescue(&store).await;
+    claim(&store, "a").await;
+
+    let mut jobs = store.unfinished().await.unwrap();
+    jobs.sort_by_key(|job| job.create_time);
+    let told = jobs.iter().map(|it| (&*it.id, it.is_running, it.priority, it.attempts, it.spent));
+    let none = Duration::ZERO;
+    let expected = [("a", true, 0, 1, none), ("b", false, -1, 0, none), ("c", false, 5, 1, HOUR)];
+    assert_eq!(Vec::from_iter(told), expected);
+    assert!(jobs.iter().all(|job| job.owner == OWNER && job.waited < HOUR));
+    assert!(jobs[2].waited < jobs[1].waited);
 }
 
 async fn replicas_that_race_never_claim_the_same_job(location: &Location) {
     let replicas = open_twice(location).await;
     let ids: Vec<_> = (10..50).map(|number| number.to_string()).collect();
     join_all(ids.iter().map(|id| submit(&replicas[0], id))).await;
-    let claims = join_all(replicas.iter().cycle().take(ids.len()).map(|at| claim(at))).await;
-    let mut claimed: Vec<_> = claims.into_iter().map(|claim| claim.job.id).collect();
-    claimed.sort();
-    assert_eq!(claimed, ids);
-}
-
-/// Claims a job under a lease that runs out at once.
-async fn claim_lapsed(store: &Store) -> Claim {
-    store.claim(Duration::ZERO, u32::MAX).await.unwrap().unwrap()
+    let race = |id| replicas.iter().map(move |at| at.claim(id, HOUR, u32::MAX));
+    let claims = join_all(ids.iter().map(String::as_str).flat_map(race)).await;
+    let claimed = claims.into_iter().filter_map(Result::unwrap).map(|claim| claim.job.id);
+    assert_eq!(Vec::from_iter(claimed), ids);
 }
 
 async fn a_lease_that_is_renewed_is_not_rescued(location: &Location) {
     let store = open(location).await;
     submit(&store, "a").await;
-    let lease = claim_lapsed(&store).await.lease;
+    let lease = claim_lapsed(&store, "a").await.lease;
     assert_eq!(store.renew(&lease, HOUR).await, Ok(false));
     assert_eq!(rescue(&store).await, [""; 0]);
 }
@@ -53,13 +61,13 @@ async fn a_lease_that_is_renewed_is_not_rescued(location: &Location) {
 async fn a_worker_that_has_lost_its_job_can_change_nothing(location: &Location) {
     let store = open(location).await;
     submit(&store, "a").await;
-    let old = claim_lapsed(&store).await;
+    let old = claim_lapsed(&store, "a").await;
     store.append(&old.lease, &[step(1)], None).await.unwrap();
     assert_eq!(rescue(&store).await, ["a"]);
     assert_eq!(store.append(&old.lease, &[step(2)], None).await, Err(StoreError::LeaseLost));
 
-    assert!(store.claim(HOUR, 1).await.unwrap().is_none());
-    let new = claim(&store).await;
+    assert!(store.claim("a", HOUR, 1).await.unwrap().is_none());
+    let new = claim(&store, "a").await;
     assert_eq!((new.job.attempts, new.last_sequence), (2, 1));
     let late_end = store.append(&old.lease, &[ending(2, &old.job)], None).await;
     assert_eq!(late_end, Err(StoreError::LeaseLost));
@@ -72,7 +80,7 @@ async fn a_worker_that_has_lost_its_job_can_change_nothing(location: &Location) 
 async fn an_append_can_be_repeated_but_cannot_skip_or_follow_the_end(location: &Location) {
     let store = open(location).await;
     submit(&store, "a").await;
-    let Claim { lease, job, .. } = claim(&store).await;
+    let Claim { lease, job, .. } = claim(&store, "a").await;
     for batch in [vec![step(1), step(2)], vec![ending(3, &job)]] {
         assert!(store.append(&lease, &[step(4)], None).await.is_err());
         store.append(&lease, &batch, None).await.unwrap();
@@ -87,10 +95,10 @@ async fn an_append_can_be_repeated_but_cannot_skip_or_follow_the_end(location: &
 async fn a_hand_back_uses_up_no_attempt(location: &Location) {
     let store = open(location).await;
     submit(&store, "a").await;
-    let first = claim(&store).await;
+    let first = claim(&store, "a").await;
     store.hand_back(&first.lease).await.unwrap();
     store.hand_back(&first.lease).await.unwrap();
-    assert_eq!(claim(&store).await.job, first.job);
+    assert_eq!(claim(&store, "a").await.job, first.job);
     assert_eq!(store.renew(&first.lease, HOUR).await, Err(StoreError::LeaseLost));
 }
 
@@ -98,7 +106,7 @@ async fn a_follower_gets_each_event_once_from_another_replica(location: &Locatio
     // Nothing relays signals here, so the followers have to poll.
     let [writer, reader] = open_twice(location).await;
     submit(&writer, "a").await;
-    let lease = claim(&writer).await.lease;
+    let lease = claim(&writer, "a").await.lease;
     let write = async {
         for sequence in 1..=40 {
             writer.append(&lease, &[step(sequence)], None).await.unwrap();
@@ -123,7 +131,7 @@ async fn a_follower_gets_each_event_once_from_another_replica(location: &Locatio
 async fn readers_that_are_no_longer_polled_hold_up_nobody(location: &Location) {
     let store = open(location).await;
     submit(&store, "a").await;
-    store.append(&claim(&store).await.lease, &[step(1)], None).await.unwrap();
+    store.append(&claim(&store, "a").await.lease, &[step(1)], None).await.unwrap();
     // More of each kind than there are connections: at the feed, behind it, and reading the input.
     let mut followers: Vec<_> = (0..40).map(|index| store.follow("a", 0, index % 2)).collect();
     let mut events = pin!(join_all(followers.iter_mut().map(|follower| follower.next())));

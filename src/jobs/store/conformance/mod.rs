@@ -1,6 +1,7 @@
 //! One suite that every store must pass.
 
 mod catalog;
+mod checkpoints;
 mod inputs;
 mod leases;
 #[path = "../../../../tests/support/postgres.rs"]
@@ -57,7 +58,8 @@ async fn open(location: &Location) -> Store {
 }
 
 fn new_job<'a>(id: &'a str, spec: &'a JobSpec) -> NewJob<'a> {
-    NewJob { id, owner: OWNER, spec, points: 1, staged: false, chunks: Vec::new() }
+    let (chunks, head_start) = Default::default();
+    NewJob { id, owner: OWNER, spec, points: 1, staged: false, chunks, head_start }
 }
 
 async fn submit(store: &Store, id: &str) -> Job {
@@ -68,8 +70,13 @@ async fn submit_spec(store: &Store, id: &str, spec: JobSpec) -> Job {
     store.submit(new_job(id, &spec), u64::MAX).await.unwrap().unwrap()
 }
 
-async fn claim(store: &Store) -> Claim {
-    store.claim(HOUR, u32::MAX).await.unwrap().unwrap()
+async fn claim(store: &Store, id: &str) -> Claim {
+    store.claim(id, HOUR, u32::MAX).await.unwrap().unwrap()
+}
+
+/// Claims a job under a lease that runs out at once.
+async fn claim_lapsed(store: &Store, id: &str) -> Claim {
+    store.claim(id, Duration::ZERO, u32::MAX).await.unwrap().unwrap()
 }
 
 async fn rescue(store: &Store) -> Vec<String> {

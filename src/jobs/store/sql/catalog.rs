@@ -135,6 +135,13 @@ impl Catalog for Sql {
         rows.iter().map(|row| Ok(row.message::<EventBatch>("body")?.events.into())).collect()
     }
 
+    async fn ids_like(&self, owner: &str, short: &str, most: usize) -> Result<Vec<String>> {
+        let query = sql("SELECT id FROM jobs WHERE owner = $1 \
+                         AND (id LIKE $2 || '%' OR id LIKE '%' || $2) LIMIT $3");
+        let rows = self.read(query.bind(owner).bind(short).bind(most as i64)).await?;
+        rows.iter().map(|row| Ok(row.text("id")?.to_owned())).collect()
+    }
+
     async fn exists(&self, job_id: &str) -> Result<bool> {
         Ok(!self.read(sql("SELECT 1 FROM jobs WHERE id = $1").bind(job_id)).await?.is_empty())
     }

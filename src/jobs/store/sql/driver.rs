@@ -133,13 +133,18 @@ impl ResultRow {
         }
     }
 
-    /// A protobuf message. NULL is the empty one.
-    pub fn message<M: prost::Message + Default>(&self, column: &str) -> Result<M> {
+    /// NULL is none of them.
+    pub fn bytes(&self, column: &str) -> Result<&[u8]> {
         match self.value(column)? {
-            None => Ok(M::default()),
-            Some(Value::Bytes(bytes)) => Ok(M::decode(bytes.as_slice())?),
+            None => Ok(&[]),
+            Some(Value::Bytes(bytes)) => Ok(bytes),
             Some(_) => Err(unreadable(column)),
         }
+    }
+
+    /// A protobuf message. NULL is the empty one.
+    pub fn message<M: prost::Message + Default>(&self, column: &str) -> Result<M> {
+        Ok(M::decode(self.bytes(column)?)?)
     }
 
     pub fn value(&self, column: &str) -> Result<Option<&Value>> {

@@ -7,18 +7,17 @@ use async_trait::async_trait;
 use prost::Message;
 
 use super::database::{Sql, Transaction};
-use super::dialect::Dialect;
-use super::driver::{Query, sql};
+use super::driver::{Query, ResultRow, sql};
 use super::rows::{JOB_COLUMNS, QUEUED, RUNNING, job_from};
-use crate::jobs::store::backend::{Claim, Lease, LeaseTime, Leases};
+use crate::jobs::store::backend::{Claim, Lease, LeaseTime, Leases, Unfinished};
 use crate::jobs::store::error::{Result, StoreError};
-use crate::jobs::store::records::{EventBatch, JobSummary, StoredEvent, micros, now};
+use crate::jobs::store::records::{EventBatch, JobSummary, StoredEvent, micros, now, spent};
 use crate::jobs::store::signals::Signal;
 use crate::proto::Progress;
 
 impl Lease {
     /// An update of the job's row that matches only under this lease, which takes `$1` and `$2`.
-    fn update(&self, assignments: &str, rest: &str) -> Query {
+    pub(super) fn update(&self, assignments: &str, rest: &str) -> Query {
         let text = format!(
             "UPDATE jobs SET {assignments} \
              WHERE id = $1 AND fence = $2 AND state <> {QUEUED} {rest}"
@@ -29,17 +28,38 @@ impl Lease {
 
 #[async_trait]
 impl Leases for Sql {
-    async fn claim(&self, term: Duration, attempts_below: u32) -> Result<Option<Claim>> {
-        let Dialect { now: database_now, skip_locked, .. } = self.dialect;
+    async fn unfinished(&self) -> Result<Vec<Unfinished>> {
+        let query = sql(format!(
+            "SELECT id, owner, state, priority, attempts, create_time, summary, \
+             {} - queue_time AS waited FROM jobs WHERE state IN ({QUEUED}, {RUNNING})",
+            self.dialect.now
+        ));
+        let unfinished = |row: &ResultRow| {
+            Ok(Unfinished {
+                id: row.text("id")?.to_owned(),
+                owner: row.text("owner")?.to_owned(),
+                is_running: row.integer("state")? == RUNNING,
+                priority: row.integer("priority")?,
+                attempts: row.count("attempts")? as u32,
+                create_time: row.integer("create_time")?,
+                // One damaged record must not stop the whole queue.
+                spent: spent(row.message("summary").ok().and_then(|it: JobSummary| it.progress)),
+                waited: Duration::from_micros(row.integer("waited")?.max(0) as u64),
+            })
+        };
+        self.read(query).await?.iter().map(unfinished).collect()
+    }
+
+    async fn claim(&self, id: &str, term: Duration, attempts_below: u32) -> Result<Option<Claim>> {
         let take = sql(format!(
             "UPDATE jobs SET state = {RUNNING}, fence = fence + 1, attempts = attempts + 1, \
-             lease_end = {database_now} + $1, start_time = coalesce(start_time, $2) \
-             WHERE id = (SELECT id FROM jobs WHERE state = {QUEUED} AND attempts < $3 \
-                         ORDER BY priority DESC, create_time, id LIMIT 1 {skip_locked}) \
-             RETURNING {JOB_COLUMNS}, fence, last_sequence, cancel_requested"
+             lease_end = {} + $1, start_time = coalesce(start_time, $2) \
+             WHERE id = (SELECT id FROM jobs WHERE id = $4 AND state = {QUEUED} AND attempts < $3 {}) \
+             RETURNING {JOB_COLUMNS}, fence, last_sequence, cancel_requested",
+            self.dialect.now, self.dialect.skip_locked
         ));
         let take = take.bind(term.as_micros() as i64).bind(micros(now()));
-        let rows = self.write(take.bind(i64::from(attempts_below))).await?;
+        let rows = self.write(take.bind(i64::from(attempts_below)).bind(id)).await?;
         let Some(row) = rows.first() else { return Ok(None) };
         let job = job_from(row)?;
         Ok(Some(Claim {
@@ -70,7 +90,8 @@ impl Leases for Sql {
 
     async fn hand_back(&self, lease: &Lease) -> Result<()> {
         let mut tx = self.begin().await?;
-        let requeue = format!("state = {QUEUED}, attempts = attempts - 1");
+        let requeue =
+            format!("state = {QUEUED}, attempts = attempts - 1, queue_time = {}", self.dialect.now);
         tx.run(lease.update(&requeue, "AND finish_time IS NULL")).await?;
         tx.commit(&[Signal::Queued]).await
     }
@@ -83,9 +104,9 @@ impl Leases for Sql {
     async fn rescue(&self, LeaseTime(lapsed_by): LeaseTime) -> Result<Vec<String>> {
         let mut tx = self.begin().await?;
         let requeue = sql(format!(
-            "UPDATE jobs SET state = {QUEUED} WHERE id IN (SELECT id FROM jobs \
+            "UPDATE jobs SET state = {QUEUED}, queue_time = {} WHERE id IN (SELECT id FROM jobs \
              WHERE state = {RUNNING} AND lease_end <= $1 {}) RETURNING id",
-            self.dialect.skip_locked
+            self.dialect.now, self.dialect.skip_locked
         ));
         let rows = tx.run(requeue.bind(lapsed_by)).await?;
         tx.commit(if rows.is_empty() { &[] } else { &[Signal::Queued] }).await?;
@@ -120,8 +141,13 @@ impl Transaction<'_> {
         if self.run(update).await?.is_empty() {
             return Err(StoreError::LeaseLost);
         }
+        self.put_events(&lease.job_id, events).await
+    }
+
+    pub(super) async fn put_events(&mut self, job_id: &str, events: &[StoredEvent]) -> Result<()> {
+        let last = events.last().map_or(0, |last| last.event.sequence as i64);
         let body = EventBatch { events: events.to_vec() }.encode_to_vec();
         let insert = sql("INSERT INTO event_batches VALUES ($1, $2, $3) ON CONFLICT DO NOTHING");
-        self.run(insert.bind(lease.job_id.as_str()).bind(after).bind(body)).await.map(drop)
+        self.run(insert.bind(job_id).bind(last).bind(body)).await.map(drop)
     }
 }

@@ -4,6 +4,7 @@
 //! differ.
 
 mod catalog;
+mod checkpoints;
 mod database;
 mod dialect;
 mod driver;

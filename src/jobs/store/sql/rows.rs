@@ -27,5 +27,6 @@ pub fn job_from(row: &ResultRow) -> Result<Job> {
         progress: summary.progress,
         solution: summary.solution,
         failure: summary.failure,
+        ..Job::default()
     })
 }

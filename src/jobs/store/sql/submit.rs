@@ -8,9 +8,11 @@ use super::driver::{Query, ResultRow, sql};
 use super::rows::QUEUED;
 use crate::jobs::store::backend::{Intake, NewJob, Refusal};
 use crate::jobs::store::error::Result;
-use crate::jobs::store::records::micros;
+use crate::jobs::store::records::{JobSummary, micros};
 use crate::jobs::store::signals::Signal;
 use crate::proto::{Job, JobSpec};
+
+const EVENTS_PER_BATCH: usize = 500;
 
 #[async_trait]
 impl Intake for Sql {
@@ -29,7 +31,7 @@ impl Intake for Sql {
         most_queued: u64,
     ) -> Result<std::result::Result<Job, Refusal>> {
         let job = new.queued();
-        let NewJob { id, owner, spec, points, staged, chunks } = new;
+        let NewJob { id, owner, spec, points, staged, chunks, head_start } = new;
         let mut tx = self.begin().await?;
         if staged {
             tx.take_loose(id).await?;
@@ -41,12 +43,22 @@ impl Intake for Sql {
             return Ok(Err(refusal));
         }
         let insert = sql(format!(
-            "INSERT INTO jobs (id, owner, request_id, state, priority, points, create_time, spec) \
-             VALUES ($1, $2, nullif($3, ''), {QUEUED}, $4, $5, $6, $7)"
+            "INSERT INTO jobs (id, owner, request_id, state, priority, points, create_time, spec, \
+             last_sequence, summary, queue_time) \
+             VALUES ($1, $2, nullif($3, ''), {QUEUED}, $4, $5, $6, $7, $8, $9, {})",
+            self.dialect.now
         ));
         let insert = insert.bind(id).bind(owner).bind(spec.request_id.as_str());
         let insert = insert.bind(i64::from(spec.priority)).bind(points as i64);
-        tx.run(insert.bind(job.create_time.map_or(0, micros)).bind(spec.encode_to_vec())).await?;
+        let insert = insert.bind(job.create_time.map_or(0, micros)).bind(spec.encode_to_vec());
+        let summary = JobSummary::of(&job).encode_to_vec();
+        tx.run(insert.bind(head_start.events.len() as i64).bind(summary)).await?;
+        for batch in head_start.events.chunks(EVENTS_PER_BATCH) {
+            tx.put_events(id, batch).await?;
+        }
+        if let Some(earlier) = &head_start.checkpoint_of {
+            tx.copy_checkpoint(earlier, id).await?;
+        }
         for (name, value) in &spec.labels {
             let label = sql("INSERT INTO labels VALUES ($1, $2, $3)");
             tx.run(label.bind(id).bind(name.as_str()).bind(value.as_str())).await?;

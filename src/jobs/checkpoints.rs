@@ -1,0 +1,159 @@
+//! Asks a solver for checkpoints at intervals, and stores them without making it wait.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use mostpoints::hosting::{Checkpoint, Checkpoints, Unfit};
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+use tokio::time::{Instant, timeout};
+
+use super::journal::persist;
+use super::queue::Jobs;
+use super::store::{Lease, StoreError};
+use super::worker::Turn;
+
+/// A checkpoint takes at most this, and at most this share of the job's memory limit.
+const MOST_BYTES: u64 = 256 << 20;
+const MEMORY_SHARE: u64 = 8;
+
+/// The next one waits this many times what the last one took, which keeps their cost to 2%.
+const REST_PER_COST: u32 = 50;
+
+/// But no more than this many intervals, which bounds what a crash loses.
+const LONGEST_REST: f64 = 2.5;
+
+/// The solver's end.
+pub struct SolverLink {
+    jobs: Arc<Jobs>,
+    turn: Arc<Turn>,
+    earlier: Mutex<Option<Vec<u8>>>,
+    most_bytes: usize,
+    is_due: Arc<AtomicBool>,
+    taken: UnboundedSender<Checkpoint>,
+    /// The solver's threads are in none.
+    span: tracing::Span,
+}
+
+/// The store's end.
+pub struct Keeper {
+    is_due: Arc<AtomicBool>,
+    taken: UnboundedReceiver<Checkpoint>,
+    /// Whether the store may hold one.
+    has_any: bool,
+}
+
+/// The two ends, for a solve that goes on from the `earlier` checkpoint.
+pub fn connect(
+    jobs: Arc<Jobs>,
+    turn: Arc<Turn>,
+    earlier: Option<Vec<u8>>,
+    memory_limit: u64,
+) -> (SolverLink, Keeper) {
+    let ((sender, taken), is_due) = (unbounded_channel(), Arc::<AtomicBool>::default());
+    let keeper = Keeper { is_due: is_due.clone(), taken, has_any: earlier.is_some() };
+    let most_bytes = MOST_BYTES.min(memory_limit / MEMORY_SHARE) as usize;
+    let (earlier, span) = (Mutex::new(earlier), tracing::Span::current());
+    (SolverLink { jobs, turn, earlier, most_bytes, is_due, taken: sender, span }, keeper)
+}
+
+impl Checkpoints for SolverLink {
+    fn earlier(&self) -> Option<Vec<u8>> {
+        let earlier = self.earlier.lock().ok()?.take();
+        if earlier.is_none() {
+            self.turn.begin_search();
+        }
+        earlier
+    }
+
+    fn restored(&self, outcome: Result<(), Unfit>) {
+        self.turn.begin_search();
+        let _span = self.span.enter();
+        match outcome {
+            Ok(()) => tracing::info!("checkpoint restored"),
+            Err(reason) => tracing::warn!(%reason, "checkpoint set aside"),
+        }
+        self.jobs.metrics.count_checkpoint(if outcome.is_ok() { "restored" } else { "set_aside" });
+    }
+
+    fn is_due(&self) -> bool {
+        self.is_due.load(Relaxed)
+    }
+
+    fn wants_pause(&self) -> bool {
+        self.turn.pause_wanted().is_some()
+    }
+
+    fn most_bytes(&self) -> usize {
+        self.most_bytes
+    }
+
+    fn keep(&self, checkpoint: Checkpoint) {
+        self.is_due.store(false, Relaxed);
+        // With the keeper gone the attempt is over, and its solver is about to stop.
+        let _ = self.taken.send(checkpoint);
+    }
+}
+
+impl Keeper {
+    /// Stores checkpoints until the solver's end is dropped. Returns whether the store may hold one.
+    pub async fn run(
+        mut self,
+        jobs: &Jobs,
+        lease: &Lease,
+        interval: Duration,
+    ) -> Result<bool, StoreError> {
+        let mut rest = interval;
+        for serial in 1.. {
+            let Some(Checkpoint { bytes, is_whole, pause }) = self.next(rest).await else { break };
+            let began = Instant::now();
+            let stored = match &bytes {
+                Some(bytes) => store(jobs, lease, serial, bytes).await?,
+                None => Err("its bounds and answers alone pass the size limit".into()),
+            };
+            let cost = pause + began.elapsed();
+            rest = (REST_PER_COST * cost).clamp(interval, interval.mul_f64(LONGEST_REST));
+            let (bytes, seconds) = (bytes.map_or(0, |bytes| bytes.len()), cost.as_secs_f64());
+            let outcome = match stored {
+                Ok(()) if is_whole => "stored",
+                Ok(()) => "trimmed",
+                Err(_) => "not_stored",
+            };
+            jobs.metrics.count_checkpoint(outcome);
+            jobs.metrics.checkpoint_seconds.inc_by(seconds);
+            match stored {
+                Ok(()) => tracing::debug!(bytes, seconds, is_whole, "checkpoint stored"),
+                Err(error) => tracing::warn!(error, "checkpoint not stored"),
+            }
+            self.has_any = true;
+        }
+        Ok(self.has_any)
+    }
+
+    /// The one that is asked for after a rest, or the solver's last.
+    async fn next(&mut self, rest: Duration) -> Option<Checkpoint> {
+        if let Ok(last) = timeout(rest, self.taken.recv()).await {
+            return last;
+        }
+        self.is_due.store(true, Relaxed);
+        self.taken.recv().await
+    }
+}
+
+/// Waits for a database that is lost, but not for one that is full: a job can do without.
+async fn store(
+    jobs: &Jobs,
+    lease: &Lease,
+    serial: i64,
+    bytes: &[u8],
+) -> Result<Result<(), String>, StoreError> {
+    persist(|| async {
+        match jobs.store.put_checkpoint(lease, serial, bytes).await {
+            Err(error @ (StoreError::Full(_) | StoreError::Broken(_))) => {
+                Ok(Err(error.to_string()))
+            }
+            outcome => outcome.map(Ok),
+        }
+    })
+    .await
+}

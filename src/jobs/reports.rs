@@ -1,0 +1,112 @@
+//! The last report for each count of disks, gathered from a job's events.
+//!
+//! The centres of all m counts would come to m², so they are held as differences, as in the store.
+
+use std::collections::{BTreeMap, HashSet};
+use std::pin::pin;
+
+use async_stream::try_stream;
+use futures_util::{Stream, TryStreamExt};
+
+use super::centres::Centres;
+use super::store::{Store, StoreError, StoredEvent};
+use crate::proto::{Centre, Iteration, event};
+
+/// An iteration that leaves out the first `shared` centres of another.
+#[derive(Clone)]
+pub struct Difference {
+    pub shared: usize,
+    pub iteration: Iteration,
+}
+
+#[derive(Default)]
+pub struct Reports {
+    /// In the order reported, each against the one before.
+    differences: Vec<Difference>,
+    /// The place there of each count from 1.
+    by_count: Vec<usize>,
+    /// Those of the job's last iteration, which its next is stored against.
+    pub last_centres: Centres,
+}
+
+impl Reports {
+    /// Reads the events up to a sequence number. A job that is removed meanwhile has fewer.
+    pub async fn read(store: &Store, job_id: &str, until: u64) -> Result<Self, StoreError> {
+        let mut latest = BTreeMap::new();
+        let mut events = pin!(iterations(store, job_id, until));
+        while let Some((stored, iteration)) = events.try_next().await? {
+            latest.insert(iteration.disks, stored.event.sequence);
+        }
+        let until = latest.values().max().copied().unwrap_or(0);
+        let latest: HashSet<u64> = latest.into_values().collect();
+
+        let (mut reports, mut places, mut shared) = (Self::default(), BTreeMap::new(), 0);
+        let mut events = pin!(iterations(store, job_id, until));
+        while let Some((stored, iteration)) = events.try_next().await? {
+            shared = stored.dropped.first().map_or(shared, |&first| shared.min(first as usize));
+            reports.last_centres.pass(&stored);
+            if latest.contains(&stored.event.sequence) {
+                let all = reports.last_centres.all();
+                places.insert(iteration.disks, reports.differences.len());
+                let iteration = Iteration { centres: all[shared..].to_vec(), ..iteration };
+                reports.differences.push(Difference { shared, iteration });
+                shared = all.len();
+            }
+        }
+        reports.by_count = (1..).map_while(|disks| places.get(&disks).copied()).collect();
+        Ok(reports)
+    }
+
+    /// For 1, 2, 3... disks, each against that for one fewer.
+    pub fn by_count(&self) -> impl Iterator<Item = Difference> {
+        let (mut before, mut next_place) = (Vec::new(), 0);
+        self.by_count.iter().enumerate().map(move |(at, &place)| {
+            let mut difference = self.differences[place].clone();
+            if std::mem::replace(&mut next_place, place + 1) != place {
+                let mut all = self.centres(at);
+                difference.shared = before.iter().zip(&all).take_while(|(a, b)| a == b).count();
+                difference.iteration.centres = all.split_off(difference.shared);
+            }
+            before.truncate(difference.shared);
+            before.extend_from_slice(&difference.iteration.centres);
+            difference
+        })
+    }
+
+    /// All those of the report that has this place in [`Self::by_count`].
+    pub fn centres(&self, at: usize) -> Vec<Centre> {
+        let (mut backward, mut wanted) = (Vec::new(), usize::MAX);
+        for Difference { shared, iteration } in self.differences[..=self.by_count[at]].iter().rev()
+        {
+            backward.extend(iteration.centres.iter().take(wanted.saturating_sub(*shared)).rev());
+            wanted = wanted.min(*shared);
+            if wanted == 0 {
+                break;
+            }
+        }
+        backward.reverse();
+        backward
+    }
+}
+
+/// The events that are iterations, each with a copy of its iteration.
+fn iterations(
+    store: &Store,
+    job_id: &str,
+    until: u64,
+) -> impl Stream<Item = Result<(StoredEvent, Iteration), StoreError>> {
+    try_stream! {
+        let (mut follower, mut seen) = (store.follow(job_id, 0, until), 0);
+        while seen < until {
+            let Some(batches) = follower.next().await? else { break };
+            for batch in batches {
+                for stored in batch.iter().take_while(|stored| stored.event.sequence <= until) {
+                    seen = stored.event.sequence;
+                    if let Some(event::Kind::Iteration(iteration)) = &stored.event.kind {
+                        yield (stored.clone(), iteration.clone());
+                    }
+                }
+            }
+        }
+    }
+}

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use mostpoints::hosting::{Checkpoint, Checkpoints, Unfit};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
-use tokio::time::{Instant, timeout};
+use tokio::time::{Instant, timeout_at};
 
 use super::journal::persist;
 use super::queue::Jobs;
@@ -14,13 +14,13 @@ use super::store::{Lease, StoreError};
 use super::worker::Turn;
 
 /// A checkpoint takes at most this, and at most this share of the job's memory limit.
-const MOST_BYTES: u64 = 256 << 20;
+const MOST_BYTES: u64 = 128 << 20;
 const MEMORY_SHARE: u64 = 8;
 
 /// The next one waits this many times what the last one took, which keeps their cost to 2%.
 const REST_PER_COST: u32 = 50;
 
-/// But no more than this many intervals, which bounds what a crash loses.
+/// But it is stored within this many intervals, which bounds what a crash loses.
 const LONGEST_REST: f64 = 2.5;
 
 /// The solver's end.
@@ -105,14 +105,17 @@ impl Keeper {
     ) -> Result<bool, StoreError> {
         let mut rest = interval;
         for serial in 1.. {
-            let Some(Checkpoint { bytes, is_whole, pause }) = self.next(rest).await else { break };
+            let due = Instant::now() + rest;
+            let Some(Checkpoint { bytes, is_whole, pause }) = self.next(due).await else { break };
             let began = Instant::now();
             let stored = match &bytes {
                 Some(bytes) => store(jobs, lease, serial, bytes).await?,
                 None => Err("its bounds and answers alone pass the size limit".into()),
             };
             let cost = pause + began.elapsed();
-            rest = (REST_PER_COST * cost).clamp(interval, interval.mul_f64(LONGEST_REST));
+            // The next is likely to be as late as this one.
+            let longest = interval.mul_f64(LONGEST_REST).saturating_sub(due.elapsed());
+            rest = (REST_PER_COST * cost).min(longest).max(interval);
             let (bytes, seconds) = (bytes.map_or(0, |bytes| bytes.len()), cost.as_secs_f64());
             let outcome = match stored {
                 Ok(()) if is_whole => "stored",
@@ -130,9 +133,9 @@ impl Keeper {
         Ok(self.has_any)
     }
 
-    /// The one that is asked for after a rest, or the solver's last.
-    async fn next(&mut self, rest: Duration) -> Option<Checkpoint> {
-        if let Ok(last) = timeout(rest, self.taken.recv()).await {
+    /// The one that is asked for when it is due, or the solver's last.
+    async fn next(&mut self, due: Instant) -> Option<Checkpoint> {
+        if let Ok(last) = timeout_at(due, self.taken.recv()).await {
             return last;
         }
         self.is_due.store(true, Relaxed);

@@ -25,6 +25,8 @@ mod repeat;
 mod reports;
 mod resubmit;
 mod rota;
+#[cfg(test)]
+mod rota_tests;
 mod sample;
 mod store;
 mod tally;

@@ -110,3 +110,51 @@ fn iterations(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::centres::CentreWriter;
+    use super::super::store::{HeadStart, Location, NewJob};
+    use super::*;
+
+    #[tokio::test]
+    async fn each_count_gets_the_centres_of_its_last_report_in_whatever_order_those_came() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let store = Store::open(&Location::Memory, 1, Default::default()).await.unwrap();
+        for id in (0..200).map(|number| number.to_string()) {
+            let (mut writer, mut places) = (CentreWriter::after(Centres::default()), Vec::new());
+            let (mut expected, mut events) = (Vec::<Vec<u32>>::new(), Vec::new());
+            for sequence in 1..random.u64(2..40) {
+                let shared = random.usize(..=places.len());
+                places.truncate(shared);
+                places.extend((0..random.usize(..4)).map(|_| random.u32(..30)));
+                let at = random.usize(..=expected.len());
+                expected.resize(expected.len().max(at + 1), Vec::new());
+                expected[at].clone_from(&places);
+                expected[at].sort_unstable();
+                let centre = |&site: &u32| Centre { site_index: Some(site), ..Centre::default() };
+                let centres = places[shared..].iter().map(centre).collect();
+                let iteration = Iteration { disks: at as u32 + 1, centres, ..Iteration::default() };
+                events.push(writer.store(shared, iteration));
+                events[sequence as usize - 1].event.sequence = sequence;
+            }
+            let (until, head_start) = (events.len() as u64, HeadStart { events, ..<_>::default() });
+            let (spec, chunks) = (&Default::default(), Vec::new());
+            let new =
+                NewJob { id: &id, owner: "", spec, points: 1, staged: false, chunks, head_start };
+            store.submit(new, u64::MAX).await.unwrap().unwrap();
+
+            let (reports, mut centres) =
+                (Reports::read(&store, &id, until).await.unwrap(), Vec::new());
+            assert_eq!(reports.by_count().count(), expected.len());
+            for (at, Difference { shared, iteration }) in reports.by_count().enumerate() {
+                centres.truncate(shared);
+                centres.extend(iteration.centres);
+                assert_eq!(centres, reports.centres(at));
+                let mut sites = Vec::from_iter(centres.iter().map(Centre::site_index));
+                sites.sort_unstable();
+                assert_eq!(sites, expected[at]);
+            }
+        }
+    }
+}

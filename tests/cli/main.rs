@@ -6,6 +6,7 @@ mod access;
 mod daemon;
 mod interrupts;
 mod known_answers;
+mod long_jobs;
 mod manual;
 mod outputs;
 mod refusals;

@@ -56,7 +56,7 @@ fn jobs_filters_by_state_and_label_and_pages_newest_first() {
         listed(&sandbox, &format!("--page-token {token}")),
         (vec![first.into()], Value::Null)
     );
-    assert_holds(&sandbox.run("jobs").success(), &[third, "succeeded", "team=a year=2"]);
+    assert_holds(&sandbox.run("jobs").success(), &[&third[28..], "succeeded", "team=a year=2"]);
 }
 
 #[test]
@@ -88,12 +88,13 @@ fn a_request_id_that_is_used_for_another_question_gets_a_warning() {
 
 #[test]
 fn a_running_job_shows_in_the_live_table_and_keeps_its_answer_when_cancelled() {
-    let (sandbox, _daemon) = Sandbox::with_points(&crowded_points()).serve(&["--workers", "1"]);
+    let (sandbox, _daemon) =
+        Sandbox::with_points(&crowded_points()).serve(&["--workers=1", "--turn=1h"]);
     let running = sandbox.submit(ENDLESS);
     let mut table = sandbox.start("jobs --watch");
-    assert_holds(&read_until(&mut table.out, " of 90"), &[&running, "running", "Gap"]);
+    assert_holds(&read_until(&mut table.out, "/90"), &[&running[28..], "running", "Gap"]);
     let queued = sandbox.submit(ENDLESS);
-    assert_holds(&read_until(&mut table.out, &queued), &["queued"]);
+    assert_holds(&read_until(&mut table.out, &queued[28..]), &["queued", "#1 10m left"]);
 
     let mut result = sandbox.start(&format!("result {running} --format json"));
     read_until(&mut result.err, "waiting");

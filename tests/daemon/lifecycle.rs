@@ -89,8 +89,7 @@ async fn a_job_that_is_cancelled_in_the_queue_ends_at_once_without_an_answer() {
 #[tokio::test]
 async fn a_time_limit_ends_a_job_with_its_best_answer() {
     let Fixture { client, .. } = &Fixture::new(&[]);
-    let limit = prost_types::Duration { seconds: 1, nanos: 0 };
-    let job = client.run(Upload::endless().options(|o| o.time_limit = Some(limit))).await;
+    let job = client.run(Upload::endless().time_limit(1)).await;
     assert_eq!(job.state(), JobState::Succeeded);
     assert_eq!(job.solution.unwrap().stop_reason(), StopReason::TimeLimit);
 }

@@ -3,6 +3,8 @@
 
 mod access;
 mod bad_input;
+mod best_so_far;
+mod checkpoints;
 mod faults;
 mod lifecycle;
 mod limits;
@@ -11,10 +13,12 @@ mod postgres;
 mod problems;
 mod recovery;
 mod released;
+mod resubmit;
 mod settings;
 mod stored_format;
 #[path = "../support/mod.rs"]
 mod support;
+mod turns;
 mod uploads;
 
 use std::time::Duration;

@@ -135,6 +135,17 @@ impl Client {
             .unwrap())
     }
 
+    pub async fn best_so_far(&self, id: &str) -> Result<Job, Status> {
+        let request = GetJobRequest { job_id: id.into(), best_so_far: true };
+        Ok(self.rpc().get_job(request).await?.into_inner().job.unwrap())
+    }
+
+    /// Asks again, with the spec of an upload whose batches are not sent.
+    pub async fn resubmit(&self, id: &str, upload: Upload) -> Result<Job, Status> {
+        let request = ResubmitJobRequest { job_id: id.into(), spec: Some(upload.spec) };
+        Ok(self.rpc().resubmit_job(request).await?.into_inner().job.unwrap())
+    }
+
     pub async fn cancel(&self, id: &str) -> Result<Job, Status> {
         let reply = self.rpc().cancel_job(CancelJobRequest { job_id: id.into() }).await?;
         Ok(reply.into_inner().job.unwrap())
@@ -163,8 +174,15 @@ impl Client {
 
     /// The existing disks' ids, and the batches of assignments with their points joined into one.
     pub async fn assignments(&self, id: &str) -> Result<(Vec<String>, AssignmentBatch), Status> {
-        let request =
-            ListAssignmentsRequest { job_id: id.into(), include_points: true, solution: None };
+        self.assignments_to(id, None).await
+    }
+
+    pub async fn assignments_to(
+        &self,
+        id: &str,
+        solution: Option<Solution>,
+    ) -> Result<(Vec<String>, AssignmentBatch), Status> {
+        let request = ListAssignmentsRequest { job_id: id.into(), include_points: true, solution };
         let mut replies = self.rpc().list_assignments(request).await?.into_inner();
         let (mut existing, mut all) = (Vec::new(), AssignmentBatch::default());
         while let Some(reply) = replies.message().await? {
@@ -203,12 +221,25 @@ pub fn started(event: &Event) -> Option<u32> {
     }
 }
 
-pub async fn next_iteration(events: &mut Events) -> Iteration {
+/// Whether the job yielded, if the event is a pause.
+pub fn paused(event: &Event) -> Option<bool> {
+    match &event.kind {
+        Some(event::Kind::Paused(paused)) => Some(paused.yielded),
+        _ => None,
+    }
+}
+
+/// Reads on to the first event in which `pick` finds something.
+pub async fn next<T>(events: &mut Events, mut pick: impl FnMut(&Event) -> Option<T>) -> T {
     loop {
-        if let Some(iteration) = iteration(&events.next().await.unwrap().unwrap()) {
-            return iteration.clone();
+        if let Some(found) = pick(&events.next().await.unwrap().unwrap()) {
+            return found;
         }
     }
+}
+
+pub async fn next_iteration(events: &mut Events) -> Iteration {
+    next(events, |event| iteration(event).cloned()).await
 }
 
 /// Reads events until the stream fails, and returns why.

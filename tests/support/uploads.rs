@@ -42,6 +42,16 @@ impl Upload {
         upload.options(|options| options.threads = 1)
     }
 
+    /// Disks so crowded that the proof takes many steps, though it ends soon.
+    pub fn crowded(seed: u64) -> Self {
+        let upload = Self::plane(10.0, 16).with(Part::Points(scatter(500, 100.0, seed)));
+        upload.options(|options| options.threads = 1)
+    }
+
+    pub fn time_limit(self, seconds: i64) -> Self {
+        self.options(|it| it.time_limit = Some(prost_types::Duration { seconds, nanos: 0 }))
+    }
+
     /// So large that a part of it is stored before it ends.
     pub fn staged() -> Self {
         (0..4).map(|seed| Part::Points(scatter(100_000, 1e4, seed))).fold(Self::small(), Self::with)

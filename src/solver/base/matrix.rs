@@ -3,18 +3,18 @@
 use std::marker::PhantomData;
 use std::ops::{Index, Range};
 
-use serde::{Deserialize, Serialize};
+use serde::ser::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use typed_index_collections::TiSlice;
 
 use super::ids::{ColumnId, Id, RowId};
-use super::saved;
+use super::packed::Sets;
 use super::spans::{Span, append};
 
 /// For each `K`, a set of `I`. By default, the rows of each column.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Matrix<K = ColumnId, I = RowId> {
     ends: Vec<usize>,
-    #[serde(deserialize_with = "saved::without_slack", bound(deserialize = "I: Deserialize<'de>"))]
     spans: Vec<Span<I>>,
     key: PhantomData<K>,
 }
@@ -29,6 +29,20 @@ impl<K: Id, I: Id> Index<K> for Matrix<K, I> {
     fn index(&self, key: K) -> &[Span<I>] {
         let start = key.index().checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.spans[start..self.ends[key.index()]]
+    }
+}
+
+impl<K: Id, I: Id> Serialize for Matrix<K, I> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        Sets::pack(self.iter()).map_err(S::Error::custom)?.serialize(to)
+    }
+}
+
+impl<'de, K: Id, I: Id> Deserialize<'de> for Matrix<K, I> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let sets = Sets::deserialize(from)?;
+        let mut matrix = Self::with_capacity(sets.count, sets.spans);
+        sets.unpack(|set| matrix.push_with(set, [])).map(|()| matrix)
     }
 }
 

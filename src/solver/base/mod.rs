@@ -4,6 +4,8 @@ pub mod amounts;
 pub mod blocks;
 pub mod ids;
 pub mod matrix;
+pub mod packed;
 pub mod saved;
 pub mod spans;
+pub mod trimming;
 pub mod union_find;

@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::ids::PerColumn;
+
 thread_local! {
     /// The numbers of the shared values that have been written, by their addresses.
     static WRITTEN: RefCell<FxHashMap<usize, u32>> = RefCell::default();
@@ -48,10 +50,10 @@ impl<'de, T: DeserializeOwned + Any + Send + Sync> Deserialize<'de> for Shared<T
 }
 
 /// Whatever holds some `Arc`s in order.
-pub trait Holder {
+pub trait Holder: Sized {
     type Held: Serialize + DeserializeOwned + Any + Send + Sync;
     fn held(&self) -> &[Arc<Self::Held>];
-    fn holding(held: Vec<Arc<Self::Held>>) -> Self;
+    fn holding(held: Vec<Arc<Self::Held>>) -> Option<Self>;
 }
 
 macro_rules! holders {
@@ -63,7 +65,7 @@ macro_rules! holders {
                 $held(self)
             }
 
-            fn holding(held: Vec<Arc<T>>) -> Self {
+            fn holding(held: Vec<Arc<T>>) -> Option<Self> {
                 $holding(held)
             }
         }
@@ -71,14 +73,15 @@ macro_rules! holders {
 }
 
 holders! {
-    Vec<Arc<T>>, Vec::as_slice, Vec::from;
-    super::ids::PerColumn<Arc<T>>, AsRef::as_ref, Self::from;
-    Option<Arc<T>>, Option::as_slice, |mut held: Vec<_>| held.pop();
+    Arc<T>, std::slice::from_ref, |mut held: Vec<_>| held.pop();
+    Option<Arc<T>>, Option::as_slice, |mut held: Vec<_>| Some(held.pop());
+    Vec<Arc<T>>, Vec::as_slice, Some;
+    PerColumn<Arc<T>>, AsRef::as_ref, |held: Vec<_>| Some(held.into());
 }
 
 /// For `Arc`s that others hold too. They are one again when they are read.
 pub mod shared {
-    use super::{Deserialize, Deserializer, Holder, Serializer, Shared};
+    use super::{Deserialize, Deserializer, Error, Holder, Serializer, Shared};
 
     pub fn serialize<S: Serializer>(holder: &impl Holder, to: S) -> Result<S::Ok, S::Error> {
         to.collect_seq(holder.held().iter().cloned().map(Shared))
@@ -86,7 +89,8 @@ pub mod shared {
 
     pub fn deserialize<'de, H: Holder, D: Deserializer<'de>>(from: D) -> Result<H, D::Error> {
         let all = Vec::<Shared<H::Held>>::deserialize(from)?;
-        Ok(H::holding(all.into_iter().map(|Shared(held)| held).collect()))
+        let holder = H::holding(all.into_iter().map(|Shared(held)| held).collect());
+        holder.ok_or_else(|| D::Error::custom("a shared value is missing"))
     }
 }
 
@@ -123,11 +127,4 @@ pub mod once {
     ) -> Result<OnceLock<T>, D::Error> {
         Ok(Option::<T>::deserialize(from)?.map(OnceLock::from).unwrap_or_default())
     }
-}
-
-/// For a long vector, which serde would leave with up to twice the room that it needs.
-pub fn without_slack<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
-    from: D,
-) -> Result<Vec<T>, D::Error> {
-    Box::<[T]>::deserialize(from).map(Vec::from)
 }

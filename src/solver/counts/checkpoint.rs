@@ -14,6 +14,7 @@ use super::greedy::{Greedy, SavedGreedy};
 use super::state::{FewestDisks, State};
 use crate::model::checkpoints::{Checkpoint, Unfit};
 use crate::solver::base::saved;
+use crate::solver::base::trimming::Trim;
 use crate::solver::control::envelope;
 use crate::solver::instance::candidate::Candidate;
 use crate::solver::neighbourhood::Neighbourhood;
@@ -30,32 +31,43 @@ struct Contents<R = Roots, N = Neighbourhood, F = FewestDisks> {
     fewest: F,
     greedy: SavedGreedy,
     turns: usize,
+    trim: Trim,
     counters: Vec<u64>,
 }
 
 /// Takes a checkpoint if one is due, or pauses if that is wanted.
-pub fn offer(state: &State) {
+pub fn offer(state: &mut State) {
     let control = state.control;
     if control.checkpoints().is_some_and(|it| !control.pauses_here() && it.is_due()) {
         take(state);
     }
 }
 
-pub fn take(state: &State) {
-    let State { control, cover, neighbourhood, fewest, .. } = state;
+pub fn take(state: &mut State) {
+    let State { control, cover, neighbourhood, fewest, .. } = &*state;
     let Some(checkpoints) = control.checkpoints() else { return };
     let began = control.elapsed();
-    let contents = Contents {
+    let mut contents = Contents {
         cover: cover.current().disks.from(0).into_iter().cloned().collect(),
         roots: &cover.forest.roots,
         neighbourhood,
         fewest,
         greedy: state.greedy.save(),
         turns: state.turns,
+        trim: state.trim,
         counters: control.counters.save(),
     };
-    let bytes = envelope::seal(&contents, question(state), checkpoints.most_bytes());
-    checkpoints.keep(Checkpoint { bytes, is_whole: true, pause: control.elapsed() - began });
+    let (question, most) = (question(state), checkpoints.most_bytes());
+    let mut levels = std::iter::successors(Some(state.trim), |trim| trim.more());
+    let bytes = levels.find_map(|trim| {
+        contents.trim = trim;
+        trim.apply(|| envelope::seal(&contents, question, most))
+    });
+    let (trim, pause) = (contents.trim, control.elapsed() - began);
+    // A level that fails costs a whole writing, so a lower one is tried only with room to spare.
+    let has_room = bytes.as_ref().is_some_and(|bytes| bytes.len() < most / 8);
+    state.trim = if has_room { trim.less() } else { trim };
+    checkpoints.keep(Checkpoint { bytes, is_whole: trim == Trim::NONE, pause });
 }
 
 /// Goes on from the earlier checkpoint, if there is one and it fits. No search has begun yet.
@@ -76,7 +88,7 @@ fn read(state: &mut State, bytes: &[u8]) -> Result<(), Unfit> {
     state.cover.forest.restore(contents.roots);
     state.neighbourhood.restore(contents.neighbourhood, state.ledger.instance.points.len());
     state.greedy = Greedy::restore(contents.greedy, memory);
-    (state.fewest, state.turns) = (contents.fewest, contents.turns);
+    (state.fewest, state.turns, state.trim) = (contents.fewest, contents.turns, contents.trim);
     state.control.counters.restore(&contents.counters);
     Ok(())
 }

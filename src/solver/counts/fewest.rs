@@ -1,6 +1,6 @@
 //! Where the target is every point, the turns of the count that matters most go to the `covering`.
 
-use super::state::{FewestDisks, State};
+use super::state::State;
 use crate::model::answer::Phase;
 use crate::solver::base::amounts::Weight;
 use crate::solver::control::Meter;
@@ -11,29 +11,25 @@ pub fn take_turn(i: usize, state: &mut State, meter: &mut Meter) -> bool {
     // While the disks allowed cover less than all, their weight matters as much.
     let is_even = state.turns.is_multiple_of(2);
     let is_due = state.ledger.one_too_few().map_or(is_even, |too_few| i == too_few);
-    if !is_due || matches!(state.fewest, FewestDisks::Closed) {
+    if !is_due || !state.fewest.is_wanted {
         return false;
     }
     state.ledger.show_progress(Phase::Proving, i);
-    let mut covering = match std::mem::replace(&mut state.fewest, FewestDisks::Closed) {
-        FewestDisks::Open(mut covering) => {
+    let covering = match state.fewest.covering.take() {
+        Some(mut covering) => {
             covering.run(meter);
-            covering
+            Some(covering)
         }
-        _ => {
-            let Some(covering) = Covering::new(&state.cover.forest, meter) else {
-                if state.control.should_stop() {
-                    state.fewest = FewestDisks::Wanted;
-                }
-                return true;
-            };
-            Box::new(covering)
-        }
+        None => Covering::new(&state.cover.forest, meter),
+    };
+    let Some(mut covering) = covering else {
+        // Otherwise its candidates are too many.
+        state.fewest.is_wanted = state.control.should_stop();
+        return true;
     };
     record(&mut covering, state, meter);
-    if covering.is_open() && covering.fewest() <= state.ledger.last() {
-        state.fewest = FewestDisks::Open(covering);
-    }
+    state.fewest.is_wanted = covering.is_open() && covering.fewest() <= state.ledger.last();
+    state.fewest.covering = state.fewest.is_wanted.then_some(covering);
     true
 }
 

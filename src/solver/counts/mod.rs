@@ -39,7 +39,7 @@ pub fn solve(forest: Forest, goal: Goal, earlier: &[Iteration]) -> Solution {
     }
     let solution = solution::assemble(&state.ledger);
     if !matches!(solution.stop_reason, StopReason::Proven | StopReason::Gap | StopReason::Greedy) {
-        checkpoint::take(&state);
+        checkpoint::take(&mut state);
     }
     state.dispose();
     solution

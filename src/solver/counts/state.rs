@@ -8,6 +8,7 @@ use super::greedy::Greedy;
 use super::ledger::Ledger;
 use crate::model::answer::{Branch, Phase};
 use crate::solver::base::amounts::Weight;
+use crate::solver::base::trimming::{self, Trim};
 use crate::solver::control::{Control, Meter};
 use crate::solver::covering::Covering;
 use crate::solver::instance::candidate::Candidate;
@@ -18,11 +19,11 @@ use crate::solver::one_disk::forest::Forest;
 
 /// How far the search for a cover of every point has come.
 #[derive(Serialize, Deserialize)]
-pub enum FewestDisks {
-    Wanted,
-    Open(Box<Covering>),
-    /// It has nothing more to give.
-    Closed,
+pub struct FewestDisks {
+    /// False once it has nothing more to give.
+    pub is_wanted: bool,
+    #[serde(serialize_with = "trimming::if_it_fits")]
+    pub covering: Option<Covering>,
 }
 
 pub struct State<'a> {
@@ -34,6 +35,8 @@ pub struct State<'a> {
     pub fewest: FewestDisks,
     /// How many the second pass has taken.
     pub turns: usize,
+    /// What the next checkpoint leaves out at the least.
+    pub trim: Trim,
 }
 
 impl<'a> State<'a> {
@@ -44,8 +47,9 @@ impl<'a> State<'a> {
             cover: Cover::new(forest),
             neighbourhood: Neighbourhood::new(instance.points.len(), goal.most_disks),
             greedy: Greedy::default(),
-            fewest: if ledger.wants_cover() { FewestDisks::Wanted } else { FewestDisks::Closed },
+            fewest: FewestDisks { is_wanted: ledger.wants_cover(), covering: None },
             turns: 0,
+            trim: Trim::NONE,
             ledger,
         }
     }

@@ -20,6 +20,7 @@ use super::base::amounts::{Price, Weight};
 use super::base::ids::{CandidateId, ColumnId, Id, PointId, RowId};
 use super::base::matrix::Matrix;
 use super::base::spans::{self, Span, SpanSet};
+use super::base::trimming::Bulky;
 use super::control::{Counter, Fork, Meter, NoRoom, Technique};
 use super::instance::Instance;
 use super::instance::candidate::Candidate;
@@ -104,6 +105,12 @@ impl Covering {
                 meter.each(open, Fork::unlimited(meter.tuning.worth_a_thread), Piece::take_turn);
             }
         });
+    }
+}
+
+impl Bulky for Covering {
+    fn bytes(&self) -> usize {
+        self.listed.bytes() + self.pieces.iter().map(Piece::bytes).sum::<usize>()
     }
 }
 

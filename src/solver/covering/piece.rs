@@ -20,7 +20,10 @@ use crate::solver::pool::Pool;
 
 #[derive(Serialize, Deserialize)]
 pub struct Piece {
+    #[serde(with = "saved::shared")]
     pool: Arc<Pool>,
+    /// Made again at the first turn after a checkpoint.
+    #[serde(skip)]
     by_row: Transpose,
     cover: Vec<ColumnId>,
     proof: Proof,
@@ -35,7 +38,7 @@ pub struct Piece {
     last_gain: u64,
     /// No more work is likely to help, unless there is more room.
     lacks_room: bool,
-    _charge: Charge,
+    charge: Charge,
 }
 
 impl Piece {
@@ -45,7 +48,7 @@ impl Piece {
         meter.run(Technique::Rounding, |meter| greedy.fill(pool.columns.keys(), usize::MAX, meter));
         let cover = greedy.choice.columns;
         Self {
-            _charge: meter.charge(size_of::<Self>() + pool.bytes() + by_row.bytes()),
+            charge: meter.charge(size_of::<Self>() + pool.bytes() + by_row.bytes()),
             proof: Proof::new(&pool, meter),
             pool: pool.into(),
             by_row,
@@ -72,12 +75,19 @@ impl Piece {
         if self.lacks_room { 0 } else { self.cover.len() - self.fewest() }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.charge.bytes() + self.proof.bytes()
+    }
+
     pub fn effort(&self) -> u64 {
         self.weighting_effort + self.proof_effort
     }
 
     /// A turn grows with the work so far, so that an easy piece is done at once.
     pub fn take_turn(&mut self, meter: &mut Meter) {
+        if self.by_row.len() == 0 {
+            self.by_row = self.pool.columns.transpose(self.pool.rows.len());
+        }
         let (tuning, spans) = (meter.tuning, self.pool.columns.span_count() as u64);
         let effort = (self.weighting_effort / 2)
             .min(tuning.part_turn)

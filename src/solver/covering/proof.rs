@@ -48,6 +48,10 @@ impl Proof {
         Self { fewest, values: Vec::new(), cuts, history: History::default(), search: None, charge }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.charge.bytes() + self.search.as_ref().map_or(0, Search::bytes)
+    }
+
     /// Whether cuts have stopped bringing it nearer to a cover of this size.
     pub fn is_stalled(&self, size: usize, meter: &Meter) -> bool {
         self.history.is_stalled(1.0 - size as f64, size, meter.tuning)

@@ -11,6 +11,7 @@ use crate::geometry::vector::Vector;
 use crate::model::answer::Centre;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{Id, PointId, SiteId};
+use crate::solver::base::packed;
 use crate::solver::base::saved;
 use crate::solver::base::spans::{self, Span, SpanSet};
 use crate::solver::control::{Charge, Memory, vec_bytes};
@@ -18,6 +19,7 @@ use crate::solver::control::{Charge, Memory, vec_bytes};
 /// Some points, counted against the memory limit together with the structure that holds them.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Points {
+    #[serde(with = "packed")]
     spans: Vec<Span<PointId>>,
     _charge: Charge,
 }

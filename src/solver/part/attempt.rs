@@ -8,11 +8,14 @@ use serde::{Deserialize, Serialize};
 use super::curves::{Aim, Curves};
 use super::listing::Listing;
 use crate::solver::base::amounts::Weight;
+use crate::solver::base::trimming::{self, Bulky};
 use crate::solver::control::Tuning;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Attempt {
+    #[serde(serialize_with = "trimming::if_it_fits")]
     pub listing: Option<Listing>,
+    #[serde(serialize_with = "trimming::if_it_fits")]
     pub sample: Option<Listing>,
     /// The size of a listing that a stop has cut short.
     pub unfinished_size: Option<usize>,

@@ -13,9 +13,10 @@ use super::curves::{Aim, Curves};
 use super::enumeration::Enumeration;
 use super::relaxation::Relaxation;
 use crate::solver::base::amounts::Weight;
-use crate::solver::base::ids::{CandidateId, ColumnId, Id, PointId, RowId};
+use crate::solver::base::ids::{CandidateId, ColumnId, Id, PointId, RowId, SiteId};
 use crate::solver::base::matrix::Matrix;
 use crate::solver::base::spans::{self, Span, SpanSet};
+use crate::solver::base::trimming::Bulky;
 use crate::solver::bound::lagrangian::LagrangianBound;
 use crate::solver::control::{
     Charge, Counter, Memory, Meter, NoRoom, Technique, Tuning, vec_bytes,
@@ -31,8 +32,8 @@ use crate::solver::search::{Search, SearchTree, Start};
 pub struct Listing {
     disks: usize,
     search: Search,
-    /// With the pool's columns, these two give the candidates back.
-    places: TiVec<CandidateId, Place>,
+    /// With the pool, these two give the candidates back.
+    sites: TiVec<CandidateId, Option<SiteId>>,
     merged_rows: MergedRows,
     /// The bound on the answers that have a disk that is not listed.
     outside: LagrangianBound,
@@ -113,12 +114,13 @@ impl Listing {
             return Ok(None);
         }
         let (search, merged_rows) = start_search(source, &listed, incumbent, meter)?;
-        let (disks, places) = (source.relaxation.master.disks, TiVec::from(listed.places.raw));
+        let disks = source.relaxation.master.disks;
+        let sites: TiVec<_, _> = listed.places.iter().map(|place| place.site).collect();
         Ok(Some(Self {
             disks,
             search,
-            charge: meter.charge(vec_bytes(&places.raw) + vec_bytes(&merged_rows.raw)),
-            places,
+            charge: meter.charge(vec_bytes(&sites.raw) + vec_bytes(&merged_rows.raw)),
+            sites,
             merged_rows,
             outside,
             sequel,
@@ -137,10 +139,6 @@ impl Listing {
     /// Whether only a listing that there was no room for could lower the bound.
     pub fn needs_more_room(&self) -> bool {
         self.sequel.lacks_room && self.search.dual_bound() <= self.outside.at(self.disks)
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.charge.bytes() + self.search.bytes()
     }
 
     pub fn run(&mut self, cutoff: Weight, meter: &mut Meter) -> Result<(), NoRoom> {
@@ -169,11 +167,17 @@ impl Listing {
         points: &[Span<PointId>],
         memory: &Memory,
     ) -> Arc<Candidate> {
-        let rows = &self.search.pool().columns[ColumnId::new(id.number())];
+        let (pool, column) = (self.search.pool(), ColumnId::new(id.number()));
+        let rows = &pool.columns[column];
         let is_held = |(_, row): &(PointId, &Option<RowId>)| row.is_some_and(|row| rows.holds(row));
         let held = points.ids().zip(&self.merged_rows).filter(is_held).map(|(point, _)| point);
-        let Place { at, site } = self.places[id];
-        Candidate::new(spans::from_sorted(held), at, site, memory)
+        Candidate::new(spans::from_sorted(held), pool.origins[column].at, self.sites[id], memory)
+    }
+}
+
+impl Bulky for Listing {
+    fn bytes(&self) -> usize {
+        self.charge.bytes() + self.search.bytes()
     }
 }
 

@@ -29,6 +29,7 @@ use warm_start::WarmStart;
 
 use super::base::amounts::Weight;
 use super::base::spans::{self, SpanSet};
+use super::base::trimming::{self, Bulky};
 use super::control::{Backoff, Charge, Fork, Memory, Meter, NoRoom, Technique};
 use super::instance::Instance;
 use super::instance::candidate::{Placement, Points};
@@ -46,6 +47,7 @@ pub struct Part {
     warm: WarmStart,
     warm_charge: Charge,
     /// The latest last.
+    #[serde(serialize_with = "trimming::those_that_fit")]
     relaxations: Vec<Relaxation>,
     attempts: BTreeMap<usize, Attempt>,
     /// The counts that have lacked room.

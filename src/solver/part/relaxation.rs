@@ -19,6 +19,7 @@ use crate::solver::base::amounts::{Price, Weight};
 use crate::solver::base::ids::{ColumnId, PerColumn, PointId};
 use crate::solver::base::saved;
 use crate::solver::base::spans::{Numbering, Span, SpanSet};
+use crate::solver::base::trimming::Bulky;
 use crate::solver::bound::lagrangian::{LagrangianBound, Prices};
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Charge, Counter, Meter, Technique, Tuning};
@@ -98,10 +99,6 @@ impl Relaxation {
         let discounted = points.filter(|&((_, row), &price)| price < row.weight.as_f64());
         let prices = discounted.map(|((point, _), &price)| (point, price as f32)).collect();
         WarmStart { columns: self.columns.clone(), values: self.master.values(), prices }
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.charge.bytes()
     }
 
     /// Adds the columns that it lacks, while there is room for the matrix to double.
@@ -258,5 +255,11 @@ impl Relaxation {
         self.columns = order.into_iter().map(|column| self.columns[column].clone()).collect();
         self.known = self.columns.iter().map(|column| hash(column)).collect();
         meter.spend(20 * self.master.matrix.span_count());
+    }
+}
+
+impl Bulky for Relaxation {
+    fn bytes(&self) -> usize {
+        self.charge.bytes()
     }
 }

@@ -34,7 +34,8 @@ impl Standing {
 
     pub fn best_of(&self, iterations: &[Iteration]) -> Option<usize> {
         let weights = self.needed(iterations).iter().map(|it| it.covered_weight).enumerate();
-        weights.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(at, _)| at)
+        // Of equals, the one with the fewest disks.
+        weights.rev().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(at, _)| at)
     }
 
     /// Those that are needed, without centres. An answer holds for more disks, and a bound for fewer.

@@ -92,6 +92,7 @@ impl Batch {
             let mut expansion = Expansion {
                 pool: tree.pool_of(subproblem),
                 branching_rows: tree.branching_rows(id),
+                root_cuts: tree.subproblems[subproblem].root_cuts.as_ref(),
                 dual_bound: tree.node(id).dual_bound,
                 standing: tree.subproblems[subproblem].standing.clone(),
                 line: None,

@@ -1,5 +1,7 @@
 //! A node whose LP has cuts. It adds them for as long as its bound falls, and only then branches.
 
+use std::sync::Arc;
+
 use super::decompose::{self, Decomposition};
 use super::disjunctions::{self, Disjunction};
 use super::expand::Expansion;
@@ -19,7 +21,8 @@ struct Reached {
     priced: Priced,
     unfixed: Vec<ColumnId>,
     values: Vec<ColumnValue>,
-    state: CutState,
+    start: Arc<CutStart>,
+    history: History,
 }
 
 impl Expansion<'_> {
@@ -33,11 +36,13 @@ impl Expansion<'_> {
         let spans = matrix.columns.span_count() as u64;
         let turn = meter.tuning.cut_turn.max(meter.tuning.cut_turn_per_span * spans);
         let reached = meter.within(turn, |meter| self.take_turn(matrix, values, state, meter));
-        let Some(Reached { priced, unfixed, values, state }) = reached else { return Vec::new() };
+        let Some(Reached { priced, unfixed, values, start, history }) = reached else {
+            return Vec::new();
+        };
 
-        let (is_stalled, tuning) = (self.is_stalled(&state.history, meter), meter.tuning);
+        let (is_stalled, tuning) = (self.is_stalled(&history, meter), meter.tuning);
         if is_stalled || decompose::has_shrunk(self.pool, unfixed.len(), tuning) {
-            let cuts = Some(&state.start);
+            let cuts = Some(&*start);
             let decomposition = Decomposition { pool: self.pool, matrix, values: &values, cuts };
             if let Some(split) = decomposition.split(&priced, &unfixed, self.standing.disks, meter)
             {
@@ -50,13 +55,14 @@ impl Expansion<'_> {
         if !is_stalled && !is_small {
             // A root keeps all its columns, so that its bound holds for other counts too.
             let columns = if self.line.is_some() { matrix.in_pool.raw.clone() } else { columns };
+            let state = CutState { start: Some(start), history };
             return vec![self.open(columns, values, Method::Cuts(Box::new(state)))];
         }
         let may_branch = !is_small && !matrix.is_full(tuning);
         let proposed =
             may_branch.then(|| disjunctions::propose(self.pool, &columns, &values, meter));
         match proposed.iter().flatten().next() {
-            Some(disjunction) => self.branches(disjunction, &columns, &values, &state.start, meter),
+            Some(disjunction) => self.branches(disjunction, &columns, &values, &start, meter),
             // Inexact prices cannot close the last of a gap.
             None => vec![self.open(columns, values, Method::simplex(None))],
         }
@@ -71,6 +77,8 @@ impl Expansion<'_> {
         meter: &mut Meter,
     ) -> Option<Reached> {
         let (NodeMatrix { rows, columns, .. }, disks) = (matrix, self.standing.disks);
+        let unpriced = || CutStart::from_prices(Vec::new(), meter.tuning).into();
+        let start = start.or_else(|| self.root_cuts.cloned()).unwrap_or_else(unpriced);
         let mut lp = CuttingPlanes::new(rows, columns, Budget::Count(disks), values, &start, meter);
         let (mut best, mut left) = (None::<Priced>, spans::from_sorted(columns.keys()));
         let priced = loop {
@@ -95,8 +103,8 @@ impl Expansion<'_> {
         left = spans::intersection(&spans::from_sorted(self.fix(&priced, meter)?), &left);
         let unfixed: Vec<ColumnId> = spans::SpanSet::ids(&left[..]).collect();
         values.retain(|used| unfixed.binary_search(&used.column).is_ok());
-        let state = CutState { start: lp.save(), history };
-        (!unfixed.is_empty()).then_some(Reached { priced, unfixed, values, state })
+        let start = Arc::new(lp.save());
+        (!unfixed.is_empty()).then_some(Reached { priced, unfixed, values, start, history })
     }
 
     fn is_stalled(&self, history: &History, meter: &Meter) -> bool {
@@ -116,7 +124,7 @@ impl Expansion<'_> {
         disjunction: &Disjunction,
         columns: &[ColumnId],
         values: &[ColumnValue],
-        start: &CutStart,
+        start: &Arc<CutStart>,
         meter: &Meter,
     ) -> Vec<Node> {
         meter.note(disjunction.technique);

@@ -2,6 +2,8 @@
 //!
 //! A node's LP is solved either by `pivoting` or with `cutting` planes. This is what the two share.
 
+use std::sync::Arc;
+
 use super::node::{BranchingRow, Method, Node, NodeState, Open, Standing};
 use super::node_matrix::NodeMatrix;
 use crate::solver::base::amounts::Weight;
@@ -10,7 +12,7 @@ use crate::solver::base::spans::SpanSet;
 use crate::solver::bound::lagrangian::LagrangianBound;
 use crate::solver::bound::priced::Priced;
 use crate::solver::control::{Counter, Meter, Technique};
-use crate::solver::cuts::CuttingPlanes;
+use crate::solver::cuts::{CutStart, CuttingPlanes};
 use crate::solver::heuristics::swaps::Swaps;
 use crate::solver::lp::{ColumnValue, Simplex};
 use crate::solver::pool::{Choice, Pool};
@@ -18,6 +20,7 @@ use crate::solver::pool::{Choice, Pool};
 pub struct Expansion<'a> {
     pub pool: &'a Pool,
     pub branching_rows: Vec<&'a BranchingRow>,
+    pub root_cuts: Option<&'a Arc<CutStart>>,
     pub dual_bound: Weight,
     /// A copy of the subproblem's, which takes the answers that turn up.
     pub standing: Standing,

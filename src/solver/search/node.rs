@@ -9,6 +9,7 @@ use slotmap::new_key_type;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::ColumnId;
 use crate::solver::base::spans::{self, Span};
+use crate::solver::base::{packed, saved, trimming};
 use crate::solver::bound::row::Row;
 use crate::solver::control::vec_bytes;
 use crate::solver::cuts::{CutStart, History};
@@ -45,6 +46,7 @@ impl Standing {
 /// A constraint on how many disks are among some of the pool's columns.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct BranchingRow {
+    #[serde(with = "packed")]
     pub columns: Vec<Span<ColumnId>>,
     pub row: Row,
 }
@@ -72,8 +74,10 @@ pub enum NodeState {
 #[derive(Serialize, Deserialize)]
 pub struct Open {
     /// The pool's columns that reduced-cost fixing has left.
+    #[serde(with = "packed")]
     pub columns: Vec<Span<ColumnId>>,
     /// Where its LP starts.
+    #[serde(with = "trimming::warm_start")]
     pub values: Vec<ColumnValue>,
     pub method: Method,
 }
@@ -82,12 +86,13 @@ pub struct Open {
 #[derive(Serialize, Deserialize)]
 pub enum Method {
     Simplex(SimplexState),
-    Cuts(Box<CutState>),
+    Cuts(#[serde(with = "trimming::warm_start")] Box<CutState>),
 }
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct SimplexState {
     /// Set if the LP is solved. The node's values are then its basic ones.
+    #[serde(with = "trimming::warm_start")]
     pub basis: Option<Basis>,
     /// Set in the root of a subproblem, which turns to cuts if its LP is very fractional.
     pub may_cut: bool,
@@ -96,9 +101,11 @@ pub struct SimplexState {
     pub paused: Option<Box<Simplex>>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct CutState {
-    pub start: CutStart,
+    /// A node's children share it. A checkpoint may leave it out, and the root's then serves.
+    #[serde(with = "saved::shared")]
+    pub start: Option<Arc<CutStart>>,
     pub history: History,
 }
 
@@ -116,8 +123,8 @@ impl Method {
         Self::Simplex(SimplexState { basis, ..SimplexState::default() })
     }
 
-    pub fn cuts(start: CutStart) -> Self {
-        Self::Cuts(Box::new(CutState { start, history: History::default() }))
+    pub fn cuts(start: impl Into<Arc<CutStart>>) -> Self {
+        Self::Cuts(Box::new(CutState { start: Some(start.into()), history: History::default() }))
     }
 
     fn bytes(&self) -> usize {
@@ -125,7 +132,9 @@ impl Method {
             Self::Simplex(SimplexState { basis, paused, .. }) => {
                 basis.as_ref().map_or(0, Basis::bytes) + paused.as_ref().map_or(0, |lp| lp.bytes())
             }
-            Self::Cuts(state) => state.start.bytes() + state.history.bytes(),
+            Self::Cuts(state) => {
+                state.start.as_deref().map_or(0, CutStart::bytes) + state.history.bytes()
+            }
         }
     }
 }
@@ -159,6 +168,13 @@ impl Node {
 
     pub fn new(dual_bound: Weight, state: NodeState) -> Self {
         Self { dual_bound, branching: None, state }
+    }
+
+    pub fn cuts(&self) -> Option<&Arc<CutStart>> {
+        match &self.state {
+            NodeState::Open(Open { method: Method::Cuts(state), .. }) => state.start.as_ref(),
+            _ => None,
+        }
     }
 
     /// What it holds outside the arena.

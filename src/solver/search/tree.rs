@@ -14,7 +14,9 @@ use super::node::{
     BranchingRow, Node, NodeId, NodeState, Open, Split, Standing, Start, SubproblemId,
 };
 use crate::solver::base::amounts::Weight;
+use crate::solver::base::saved;
 use crate::solver::bound::lagrangian::LagrangianBound;
+use crate::solver::cuts::CutStart;
 use crate::solver::pool::{Incumbent, Pool};
 
 /// The highest goes first. Of equal bounds that is the newest, which dives to an answer.
@@ -59,6 +61,9 @@ pub struct Subproblem {
     pub heuristic_effort: u64,
     /// The bound that cuts have given over the whole pool. It holds for any count of disks.
     pub line: Option<LagrangianBound>,
+    /// The last cuts of a node that had no branching row.
+    #[serde(with = "saved::shared")]
+    pub root_cuts: Option<Arc<CutStart>>,
 }
 
 impl Subproblem {
@@ -85,6 +90,7 @@ impl Subproblem {
 
 #[derive(Serialize, Deserialize)]
 pub struct SearchTree {
+    #[serde(with = "saved::shared")]
     pool: Arc<Pool>,
     pub whole: SubproblemId,
     pub subproblems: SlotMap<SubproblemId, Subproblem>,
@@ -182,6 +188,9 @@ impl SearchTree {
         debug_assert!(children.iter().all(|child| child.dual_bound <= node.dual_bound));
         // A node without a row has nothing for its children to inherit.
         let parent = if node.branching.is_some() { Some(id) } else { parent };
+        if let (None, Some(cuts)) = (parent, children.first().and_then(Node::cuts)) {
+            self.subproblems[subproblem].root_cuts = Some(Arc::clone(cuts));
+        }
         // The first child is the newest, and so wins a tie.
         let children = children.into_iter().rev();
         let ids = children.map(|child| self.insert(subproblem, parent, child)).collect();
@@ -243,8 +252,15 @@ impl SearchTree {
     fn add_subproblem(&mut self, owner: Option<Owner>, disks: usize, root: Node) -> SubproblemId {
         let standing = Standing { disks, incumbent: Incumbent::default(), cutoff: Weight::ZERO };
         let queue = BTreeMap::new();
-        let subproblem =
-            Subproblem { standing, owner, queue, effort: 0, heuristic_effort: 0, line: None };
+        let subproblem = Subproblem {
+            standing,
+            owner,
+            queue,
+            effort: 0,
+            heuristic_effort: 0,
+            line: None,
+            root_cuts: None,
+        };
         let id = self.subproblems.insert(subproblem);
         self.insert(id, None, root);
         id

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::cases::{Case, Kind};
+use crate::hosting::Checkpoints;
 use crate::solver::control::{Host, Tuning, lock};
 use crate::{Assigner, Cancel, Centre, Event, InputError, Iteration, Options, Solution};
 
@@ -61,6 +62,16 @@ impl Case {
         tuning: &'static Tuning,
         stop_at: Option<u64>,
     ) -> Result<Run, InputError> {
+        self.try_run_with(options, tuning, stop_at, None)
+    }
+
+    pub fn try_run_with(
+        &self,
+        options: &Options,
+        tuning: &'static Tuning,
+        stop_at: Option<u64>,
+        checkpoints: Option<&dyn Checkpoints>,
+    ) -> Result<Run, InputError> {
         let (reports, cancel) = (Mutex::new(Vec::new()), Cancel::new());
         let claims = Mutex::new(Vec::new());
         let report = |event| {
@@ -90,7 +101,7 @@ impl Case {
             let report = Mutex::new(crate::solver::with_all_centres(report));
             let report = |event| lock(&report)(event);
             let host =
-                Host { tuning, clock: &clock, cancel: &cancel, report: &report, checkpoints: None };
+                Host { tuning, clock: &clock, cancel: &cancel, report: &report, checkpoints };
             crate::solver::run(&self.problem(), options, host)?
         };
         let (reports, claims) = (reports.into_inner().unwrap(), claims.into_inner().unwrap());

@@ -13,7 +13,7 @@ use crate::{Options, Prove, StopReason};
 pub const TECHNIQUES: [&str; 3] = ["covering", "forced disks", "dominance of points"];
 
 /// A case whose points can all be covered, and the most weight for each count of disks.
-fn coverable(rng: &mut Rng) -> (Case, Vec<f64>) {
+pub fn coverable(rng: &mut Rng) -> (Case, Vec<f64>) {
     loop {
         let mut case = [cases::any, cases::crowded, cases::tangled][rng.usize(..3)](rng);
         case.weights.iter_mut().for_each(|weight| *weight = weight.ceil().min(1000.0));
@@ -30,7 +30,7 @@ fn fewest(optima: &[f64]) -> usize {
     optima.partition_point(|best| Some(best) < optima.last())
 }
 
-fn options(case: &Case) -> Options {
+pub fn options(case: &Case) -> Options {
     Options { disks: None, target_share: Some(1.0), prove: Prove::Final, ..case.options() }
 }
 

@@ -6,7 +6,9 @@ use super::{for_seeds, for_tunings, with_meter};
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{ColumnId, Id, PerRow, RowId};
 use crate::solver::base::matrix::Matrix;
+use crate::solver::base::saved;
 use crate::solver::base::spans::{self, SpanSet};
+use crate::solver::base::trimming::Trim;
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Meter, Tuning};
 use crate::solver::pool::{Origin, Pool};
@@ -84,7 +86,7 @@ impl Tangles {
 }
 
 fn written(search: &Search) -> Vec<u8> {
-    postcard::to_stdvec(&search.tree).unwrap()
+    saved::sharing(|| postcard::to_stdvec(&search.tree)).unwrap()
 }
 
 #[test]
@@ -111,7 +113,9 @@ fn a_tree_that_is_written_out_and_read_back_at_any_step_still_proves_the_optimum
             if rng.bool() {
                 return search;
             }
-            let tree: SearchTree = postcard::from_bytes(&written(&search)).unwrap();
+            let trim = if rng.u8(..8) == 0 { Trim::NONE.more().unwrap() } else { Trim::NONE };
+            let bytes = trim.apply(|| written(&search));
+            let tree: SearchTree = saved::sharing(|| postcard::from_bytes(&bytes)).unwrap();
             assert!(tree.is_consistent());
             most_subproblems = most_subproblems.max(tree.subproblems.len());
             Search::new(tree, meter)

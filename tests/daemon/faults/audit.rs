@@ -8,21 +8,19 @@ use super::Watched;
 use super::fleet::Fleet;
 use crate::support::client::{finished, iteration, started};
 use crate::support::proto::upload_part::Part;
-use crate::support::proto::{Event, PointBatch, Solution, event};
+use crate::support::proto::{Event, Solution, event, problem};
 use crate::support::uploads::{Upload, scatter};
-
-const RADIUS: f64 = 10.0;
-const DISKS: u32 = 12;
 
 /// Enough work that a job outlives the first write of its events, however the solver was built.
 const POINTS: usize = if cfg!(debug_assertions) { 10_000 } else { 20_000 };
 
-fn points(number: u64) -> PointBatch {
-    scatter(POINTS, 6.0 * (POINTS as f64).sqrt(), number)
-}
-
+/// One job in five is a long one.
 pub fn upload(number: u64) -> Upload {
-    Upload::plane(RADIUS, DISKS).with(Part::Points(points(number)))
+    let sparse = || scatter(POINTS, 6.0 * (POINTS as f64).sqrt(), number);
+    match number % 5 {
+        0 => Upload::crowded(number),
+        _ => Upload::plane(10.0, 12).with(Part::Points(sparse())),
+    }
 }
 
 /// Counts of jobs, each of which must be 0.
@@ -35,6 +33,7 @@ pub struct Faults {
     started_over: usize,
     went_backwards: usize,
     wrong_answer: usize,
+    checkpoints_set_aside: usize,
 }
 
 /// How much the strikes got in the way.
@@ -42,6 +41,8 @@ pub struct Faults {
 pub struct Interrupted {
     pub rescued: usize,
     resumed_from_an_iteration: usize,
+    pub yields: usize,
+    pub checkpoints_restored: usize,
     workers_fenced_out: usize,
     watches_resumed: u64,
     events: usize,
@@ -53,6 +54,9 @@ pub async fn audit(fleet: &Fleet, watched: &[Watched]) -> (Faults, Interrupted) 
     let mut faults = Faults::default();
     let mut interrupted = Interrupted::default();
     interrupted.workers_fenced_out += fleet.lines("job removed or taken over").len();
+    interrupted.yields += fleet.lines("job yielded").len();
+    interrupted.checkpoints_restored += fleet.lines("checkpoint restored").len();
+    faults.checkpoints_set_aside += fleet.lines("checkpoint set aside").len();
     for Watched { number, id, events, reconnects } in watched {
         let request_id = number.to_string();
         let copies =
@@ -100,12 +104,19 @@ fn goes_backwards(events: &[Event]) -> bool {
 /// Whether an answer has the weights and bounds that the library finds with no daemon, and disks
 /// that do cover that weight. Among equally good disks a resumed solve may pick others.
 fn is_undisturbed(number: u64, answer: &Solution) -> bool {
-    let (points, mut problem) = (points(number), Problem::plane(Shape::disk(RADIUS)).unwrap());
+    let Upload { spec, batches } = upload(number);
+    let asked = spec.problem.unwrap();
+    let ([Part::Points(points)], Some(problem::Shape::Radius(radius))) =
+        (&batches[..], asked.shape)
+    else {
+        unreachable!("every job has disks and one batch");
+    };
+    let mut problem = Problem::plane(Shape::disk(radius)).unwrap();
     problem.add_points(&points.x, &points.y, &[]).unwrap();
-    let expected = mostpoints::solve(&problem, &Options::disks(DISKS)).unwrap();
+    let expected = mostpoints::solve(&problem, &Options::disks(asked.disks)).unwrap();
     let is_covered = |(x, y): &(&f64, &f64)| {
         let mut centres = answer.disks.iter().map(|disk| disk.centre.unwrap());
-        centres.any(|at| (*x - at.x).hypot(*y - at.y) <= RADIUS * (1.0 + answer.widening))
+        centres.any(|at| (*x - at.x).hypot(*y - at.y) <= radius * (1.0 + answer.widening))
     };
     let recount = points.x.iter().zip(&points.y).filter(is_covered).count() as f64;
     let curve = answer.iterations.iter().map(|i| (i.covered_weight, i.upper_bound));

@@ -10,8 +10,15 @@ use crate::eventually;
 use crate::support::client::Client;
 use crate::support::daemon::Daemon;
 
-/// Strikes come so thick that a sound job could use up the usual five attempts.
-const FLAGS: [&str; 3] = ["--lease=1s", "--max-attempts=100", "--threads=1"];
+/// Strikes come so thick that a sound job could use up the usual five attempts. Turns and the times
+/// between checkpoints are so short that strikes fall among those too.
+const FLAGS: [&str; 5] = [
+    "--lease=1s",
+    "--max-attempts=100",
+    "--threads=1",
+    "--checkpoint-interval=20ms",
+    "--turn=300ms",
+];
 const PAST_THE_LEASE: Duration = Duration::from_millis(1500);
 
 /// A client for each daemon that is, or lately was, alive.
@@ -59,9 +66,9 @@ impl Fleet {
         }
     }
 
-    /// Kills a daemon, and starts another in its place.
-    pub fn kill(&mut self, victim: usize) {
-        self.alive[victim].stop(Signal::SIGKILL);
+    /// Stops a daemon, and starts another in its place.
+    pub fn replace(&mut self, victim: usize, signal: Signal) {
+        self.alive[victim].stop(signal);
         let successor = Daemon::start(&self.database, &FLAGS);
         self.replicas.0.lock().unwrap()[victim] = successor.client();
         self.dead.push(std::mem::replace(&mut self.alive[victim], successor));

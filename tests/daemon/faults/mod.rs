@@ -1,5 +1,5 @@
-//! The fault run: jobs flow while daemons are killed and paused, and the database crashes, goes
-//! silent and turns read-only.
+//! The fault run: jobs flow, take checkpoints and yield while daemons are killed, paused and
+//! drained, and the database crashes, goes silent and turns read-only.
 //!
 //! It is short by default. The long one is
 //! `cargo test --release --test daemon faults -- --ignored --nocapture --test-threads=1`.
@@ -12,6 +12,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures_util::StreamExt;
+use nix::sys::signal::Signal;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 use tonic::{Code, Status};
@@ -32,7 +33,7 @@ const CLIENT_PATIENCE: Duration = Duration::from_secs(1);
 struct Plan {
     daemons: usize,
     jobs: u64,
-    /// Kills and pauses, in turn.
+    /// Kills, pauses and drains, in turn.
     strikes: u64,
     /// Crashes, silences and read-only spells of PostgreSQL, in turn.
     outages: u64,
@@ -101,7 +102,11 @@ async fn run(plan: Plan, database: Database) {
         for outage in share(plan.outages) {
             database.suffer(outage).await;
         }
-        if round % 2 == 0 { fleet.kill(victim) } else { fleet.pause(victim).await }
+        match round % 4 {
+            1 => fleet.pause(victim).await,
+            3 => fleet.replace(victim, Signal::SIGTERM),
+            _ => fleet.replace(victim, Signal::SIGKILL),
+        }
     }
     wait_until_at_most(0, &mut users).await;
     let took = began.elapsed();
@@ -110,11 +115,12 @@ async fn run(plan: Plan, database: Database) {
     let (faults, interrupted) = audit::audit(&fleet, &watched).await;
     let Plan { daemons, jobs, strikes, outages } = plan;
     println!(
-        "{daemons} daemons, {jobs} jobs, {strikes} kills and pauses, {outages} outages, \
+        "{daemons} daemons, {jobs} jobs, {strikes} strikes, {outages} outages, \
          {took:.0?}\n{interrupted:?}\n{faults:?}"
     );
     assert_eq!(faults, Faults::default());
     assert!(interrupted.rescued > 0, "no strike hit a running job, so the run shows nothing");
+    assert!(interrupted.yields > 0 && interrupted.checkpoints_restored > 0, "no job was long");
 }
 
 /// What one user saw of their job.

@@ -54,9 +54,13 @@ async fn listen(pool: &Pool, signals: Arc<Signals>) -> Result<()> {
 async fn has_its_own_session(connection: &Connection, pool: &Pool) -> Result<bool> {
     let other = pool.lend().await?;
     let session = connection.ping().await?;
-    for _ in 0..4 {
-        // A pooler hands out the session that was last given back, or else each in turn.
-        if other.ping().await? == session || connection.ping().await? != session {
+    for _ in 0..8 {
+        // A pooler hands out the session that was last given back, or else each in turn. With two
+        // in turn, only two calls in a row show that ours changes.
+        if other.ping().await? == session
+            || connection.ping().await? != session
+            || connection.ping().await? != session
+        {
             return Ok(false);
         }
     }

@@ -3,6 +3,7 @@
 packages=()
 need() { command -v "$1" >/dev/null || packages+=("$2"); }
 need chromium chromium
+need openssl openssl
 need promtool prometheus
 # It conflicts with other packages of kubectl.
 need kubectl kubernetes-client
@@ -21,4 +22,4 @@ cargo clippy --version || rustup component add clippy
 [[ -d .ci/.venv ]] || python3 -m venv .ci/.venv
 .ci/.venv/bin/pip install --quiet --requirement .ci/requirements.txt
 
-npm ci --prefix tests/report --ignore-scripts --no-audit --no-fund
+npm ci --prefix tests/browser --ignore-scripts --no-audit --no-fund

@@ -9,7 +9,7 @@ git ls-files '*.py' | xargs dirname | sort --unique | while read -r folder; do
     MYPYPATH="$folder" mypy --config-file .ci/mypy.ini "$folder"/*.py
 done
 
-npm run --prefix tests/report lint
+npm run --prefix tests/browser lint
 
 git ls-files '*.sh' | xargs shellcheck --shell=bash .ci/run benches/run
 

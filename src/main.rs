@@ -4,6 +4,7 @@ mod cli;
 mod daemon;
 mod grpc;
 mod jobs;
+mod map;
 mod proto;
 mod read;
 mod report;

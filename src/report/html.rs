@@ -5,24 +5,12 @@
 
 use std::io::{self, Write};
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
 use quick_xml::escape::escape;
-use sha2::{Digest, Sha256};
 
 use super::data::ScriptData;
+use crate::map::{self, Inline};
 
-const SCRIPT: &str = concat!(
-    "'use strict';\n",
-    include_str!("page/data.js"),
-    include_str!("page/space.js"),
-    include_str!("page/coverage.js"),
-    include_str!("page/view.js"),
-    include_str!("page/dots.js"),
-    include_str!("page/map.js"),
-    include_str!("page/curve.js"),
-    include_str!("page/main.js"),
-);
+const SCRIPTS: [&str; 2] = [include_str!("page/data.js"), include_str!("page/main.js")];
 
 /// All that the page shows. No text is escaped yet.
 pub struct Report {
@@ -45,22 +33,22 @@ pub struct TableColumn {
 
 impl Report {
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        // A browser reads every line end as "\n", and hashes the script as it has read it.
-        let script = SCRIPT.replace('\r', "");
+        let script = Inline::script(&SCRIPTS);
         write!(
             out,
             include_str!("page/index.html"),
-            script_hash = BASE64_STANDARD.encode(Sha256::digest(&script)),
-            style = include_str!("page/style.css"),
+            script_hash = script.hash(),
+            style = map::STYLE,
             headline = escape(&self.headline),
             sentences = paragraphs(&self.sentences),
             noun = self.data.shape.kind,
+            map = map::frame(self.data.shape.kind),
             sample_note = paragraphs(self.sample_note.as_slice()),
             disk_table = table(&self.disk_table),
             disk_legend = paragraphs(&self.disk_legend),
             step_table = table(&self.step_table),
             data = serde_json::to_string(&self.data)?.replace('<', "\\u003c"),
-            script = script,
+            script = script.text,
         )
     }
 }

@@ -1,9 +1,4 @@
-// What `data.rs` wrote into the page. The scripts in this folder share one scope.
-
-/** @typedef {[number, number]} Pair */
-/** @typedef {{x: number, y: number, name?: string | null}} Centre */
-/** @typedef {{left: number, right: number, bottom: number, top: number}} Box */
-/** @typedef {{kind: string, halfWidth: number, halfHeight: number, angle: number}} Shape */
+// What `data.rs` wrote into the page. It shares one scope with the scripts of `src/map`.
 
 /**
  * OPT_i. Its centres are what the first `changes` of the answer's changes leave.
@@ -33,16 +28,6 @@
  * @property {MapData | null} map Null for a table of distances.
  */
 
-/** @param {string} id */
-function element(id) {
-  return /** @type {HTMLElement} */ (document.getElementById(id));
-}
-
-/** @param {string} name A colour of the style sheet. */
-function colour(name) {
-  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
-}
-
 /** @param {string} base64 */
 function unpack(base64) {
   const text = atob(base64);
@@ -68,26 +53,11 @@ function centresOf(answer, count) {
 }
 
 /**
- * The items that `others` lacks.
- * @template T
- * @param {T[]} items
- * @param {T[]} others
+ * @param {Answer} answer
+ * @param {MapData} data
+ * @returns {Scene}
  */
-function without(items, others) {
-  const known = new Set(others);
-  return items.filter((item) => !known.has(item));
-}
-
-/** @param {number} value */
-function readable(value) {
-  return value.toLocaleString('en', { maximumSignificantDigits: 15 });
-}
-
-/**
- * The largest of 1, 2, 5, 10, 20… (or 0.5, 0.2…) that is at most `limit`.
- * @param {number} limit
- */
-function roundNumber(limit) {
-  const power = 10 ** Math.floor(Math.log10(limit));
-  return power * ([5, 2].find((digit) => digit * power <= limit) ?? 1);
+function sceneOf({ earthRadius, shape, centres }, { x, y, weights, names, existing }) {
+  const points = { x: unpack(x), y: unpack(y), weights: weights === null ? null : unpack(weights), names };
+  return { earthRadius, shape, points, existing, centres };
 }

@@ -1,49 +1,6 @@
 // Ties the slider, the map, the curve and the tables together.
 
 /**
- * Makes each row of a table a button.
- * @param {string} id
- * @param {(index: number) => void} choose
- */
-function listenToRows(id, choose) {
-  const rows = [...element(id).querySelectorAll('tr')].slice(1);
-  rows.forEach((row, index) => {
-    row.tabIndex = 0;
-    row.onclick = () => choose(index);
-    row.onkeydown = (event) => event.key !== 'Enter' || choose(index);
-  });
-  return rows;
-}
-
-/**
- * @param {Centre[]} centres
- * @param {Centre[]} before
- */
-function movesText(centres, before) {
-  const [fresh, givenUp] = [without(centres, before).length, without(before, centres).length];
-  if (before.length === 0) return '';
-  if (givenUp === 0) return `Against one fewer: ${fresh} added, and none moved.`;
-  return `Against one fewer: ${givenUp} given up for ${fresh} in other places.`;
-}
-
-/**
- * Without a map, the sites' names show how the answer changes.
- * @param {Centre[]} centres
- * @param {Centre[]} before
- */
-function listSites(centres, before) {
-  const fresh = new Set(without(centres, before));
-  const list = element('step-sites');
-  list.hidden = false;
-  list.replaceChildren();
-  for (const centre of centres) {
-    const item = list.appendChild(document.createElement('li'));
-    item.textContent = centre.name ?? '';
-    item.classList.toggle('fresh', fresh.has(centre));
-  }
-}
-
-/**
  * @param {Answer} answer
  * @param {CoverageMap | null} map
  */
@@ -62,11 +19,11 @@ function startSteps(answer, map) {
     element('step-caption').textContent = answer.steps[count - 1].caption;
     element('step-moves').textContent = movesText(centres, before);
     stepRows.forEach((row, index) => (row.ariaCurrent = index + 1 === count ? 'step' : null));
-    curve.show(count);
+    curve.show({ ...answer, most: last, noun: answer.shape.kind }, count);
     if (map) map.show(centres, before, count === last);
     else listSites(centres, before);
   };
-  const curve = new Curve(answer, choose);
+  const curve = new Curve(choose);
   const stepRows = listenToRows('steps', (index) => choose(index + 1));
   slider.oninput = () => choose(slider.valueAsNumber);
   if (map) {
@@ -85,10 +42,8 @@ function start() {
   const answer = JSON.parse(element('data').textContent ?? '');
   element('data').remove();
   element('map-section').hidden = !answer.map;
-  for (const item of document.querySelectorAll('.with-existing')) {
-    item.toggleAttribute('hidden', !answer.map?.existing.length);
-  }
-  const map = answer.map && new CoverageMap(answer, answer.map);
+  const map = answer.map && new CoverageMap(sceneOf(answer, answer.map));
+  map?.makeRoomFor(answer.chosen.map((index) => answer.centres[index]));
   if (answer.steps.length > 0) startSteps(answer, map);
   return map;
 }

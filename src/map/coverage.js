@@ -30,11 +30,9 @@ function include(box, x, y) {
 class Points {
   /**
    * @param {Space} space
-   * @param {Float64Array} x
-   * @param {Float64Array} y
-   * @param {MapData} data
+   * @param {Columns} columns
    */
-  constructor(space, x, y, data) {
+  constructor(space, { x, y, weights, names }) {
     const [flatX, flatY] = [new Float64Array(x.length), new Float64Array(x.length)];
     this.box = boxAround([]);
     for (let at = 0; at < x.length; at++) {
@@ -65,10 +63,10 @@ class Points {
     this.y = sorted(y);
     this.flatX = sorted(flatX);
     this.flatY = sorted(flatY);
-    this.weights = data.weights === null ? null : sorted(unpack(data.weights));
+    this.weights = weights && sorted(weights);
     this.heaviest = this.weights?.reduce((most, weight) => Math.max(most, weight)) || 1;
     /** @type {(at: number) => string} */
-    this.name = (at) => data.names?.[order[at]] ?? '';
+    this.name = (at) => names?.[order[at]] ?? '';
   }
 
   /** @param {number} x */

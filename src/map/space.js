@@ -12,6 +12,7 @@
  */
 
 const RADIANS = Math.PI / 180;
+const RIM_SIDES = 180;
 
 /**
  * @param {number} sides
@@ -29,7 +30,7 @@ function unitCircle(sides) {
 function plane({ kind, halfWidth, halfHeight, angle }) {
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   const isRectangle = kind === 'rectangle';
-  const unit = isRectangle ? [[1, 1], [-1, 1], [-1, -1], [1, -1]] : unitCircle(180);
+  const unit = isRectangle ? [[1, 1], [-1, 1], [-1, -1], [1, -1]] : unitCircle(RIM_SIDES);
   return {
     flatten: (x, y) => [x, y],
     outlines: ({ x, y }) => [
@@ -76,7 +77,7 @@ function wrap(lon) {
  */
 function rim(centre, reach) {
   const [sin, cos] = [Math.sin(centre.y * RADIANS), Math.cos(centre.y * RADIANS)];
-  return unitCircle(180).map(([u, v]) => {
+  return unitCircle(RIM_SIDES).map(([u, v]) => {
     const [east, north] = [Math.sin(reach) * u, Math.sin(reach) * v];
     const [out, up] = [Math.cos(reach) * cos - north * sin, Math.cos(reach) * sin + north * cos];
     return [Math.atan2(east, out) / RADIANS, Math.atan2(up, Math.hypot(out, east)) / RADIANS];

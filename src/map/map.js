@@ -7,32 +7,41 @@ const REST_MILLISECONDS = 120;
 /** A disk smaller than this many pixels gets a ring round it, or it could not be found. */
 const SMALLEST_DISK = 8;
 
+/** More numbers than this on screen would hide the map. */
+const MOST_NUMBERS = 150;
+
 /** @typedef {{stroke: string, width: number, dash: number[], fill?: boolean}} Pen */
 
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {View} view
+ * @param {Pair[]} ring
+ * @param {number} stride Takes only every so many of its corners.
+ */
+function trace(context, view, ring, stride = 1) {
+  context.moveTo(...view.toScreen(ring[0]));
+  for (let at = stride; at < ring.length; at += stride) context.lineTo(...view.toScreen(ring[at]));
+  context.closePath();
+}
+
 class CoverageMap {
-  /**
-   * @param {Answer} answer
-   * @param {MapData} data
-   */
-  constructor(answer, data) {
-    const [x, y] = [unpack(data.x), unpack(data.y)];
-    const { earthRadius, shape, centres } = answer;
+  /** @param {Scene} scene */
+  constructor({ earthRadius, shape, points, existing, centres }) {
     this.space = earthRadius
-      ? earth(earthRadius, shape.halfWidth, x, y, [...centres, ...data.existing])
+      ? earth(earthRadius, shape.halfWidth, points.x, points.y, [...centres, ...existing])
       : plane(shape);
-    this.points = new Points(this.space, x, y, data);
-    this.coverage = new Coverage(this.space, this.points, data.existing);
+    this.points = new Points(this.space, points);
+    this.coverage = new Coverage(this.space, this.points, existing);
     this.dots = new Dots(this.points, this.coverage.states);
-    this.existing = data.existing;
+    this.existing = existing;
     /** @type {{centres: Centre[], before: Centre[], numbered: boolean}} */
     this.step = { centres: [], before: [], numbered: false };
-    /** @type {Map<Centre, {rings: Pair[][], box: Box}>} */
-    this.outlines = new Map();
+    /** @type {WeakMap<Centre, {rings: Pair[][], box: Box}>} */
+    this.outlines = new WeakMap();
+    /** @type {Glide | null} */
+    this.glide = null;
 
     this.whole = { ...(this.space.edge ?? this.points.box) };
-    for (const index of this.space.edge ? [] : answer.chosen) {
-      for (const place of this.outline(centres[index]).rings[0]) include(this.whole, ...place);
-    }
     this.canvas = /** @type {HTMLCanvasElement} */ (element('map'));
     this.view = new View();
     /** The user has not yet moved the view, so it follows the frame's size. */
@@ -41,6 +50,9 @@ class CoverageMap {
     this.frame = 0;
     this.rest = 0;
     this.listen();
+    for (const item of document.querySelectorAll('.with-existing')) {
+      item.toggleAttribute('hidden', existing.length === 0);
+    }
   }
 
   listen() {
@@ -67,6 +79,27 @@ class CoverageMap {
   show(centres, before, numbered) {
     this.step = { centres, before, numbered };
     this.refresh();
+  }
+
+  /**
+   * As `show`, but the disks slide from where they were.
+   * @type {CoverageMap['show']}
+   */
+  glideTo(centres, before, numbered) {
+    this.glide = new Glide(this.space, this.step.centres, centres);
+    this.show(centres, before, numbered);
+  }
+
+  /**
+   * Widens what "All" shows, so that it holds these disks.
+   * @param {Centre[]} centres
+   */
+  makeRoomFor(centres) {
+    for (const centre of this.space.edge ? [] : centres) {
+      const { left, right, bottom, top } = this.outline(centre).box;
+      include(this.whole, left, bottom);
+      include(this.whole, right, top);
+    }
   }
 
   /** @param {Centre} centre */
@@ -99,8 +132,12 @@ class CoverageMap {
     this.canvas.ariaBusy = 'true';
     this.frame ||= requestAnimationFrame(() => {
       this.frame = 0;
+      // The monitor has gone on to another page.
+      if (!this.canvas.isConnected) return;
+      if (!this.glide?.advance()) this.glide = null;
       this.draw();
       this.canvas.ariaBusy = String(this.rest !== 0);
+      if (this.glide) this.requestFrame();
     });
   }
 
@@ -128,7 +165,7 @@ class CoverageMap {
     this.drawDisks(context, givenUp, { stroke: 'ink', width: 1.5, dash: [2, 4] });
     this.drawDisks(context, fresh, { stroke: 'ink', width: 2.5, dash: [] });
     context.restore();
-    dots.drawLabels(context, view, numbered ? this.drawNumbers(context, centres) : []);
+    dots.drawLabels(context, view, numbered && !this.glide ? this.drawNumbers(context, centres) : []);
     this.drawScale();
   }
 
@@ -138,7 +175,7 @@ class CoverageMap {
    */
   clipTo(context, { left, right, bottom, top }) {
     context.beginPath();
-    this.trace(context, [[left, bottom], [right, bottom], [right, top], [left, top]]);
+    trace(context, this.view, [[left, bottom], [right, bottom], [right, top], [left, top]]);
     [context.strokeStyle, context.lineWidth] = [colour('rule'), 1];
     context.stroke();
     context.clip();
@@ -180,11 +217,17 @@ class CoverageMap {
     context.setLineDash(pen.dash);
     for (const centre of centres) {
       const across = this.pixelsAcross(centre);
+      const view = this.glide?.viewOf(centre, this.view) ?? this.view;
+      const { rings, box } = this.outline(centre);
+      if (rings.length === 1 && !view.isNear(box, SMALLEST_DISK)) continue;
       context.beginPath();
       if (across < SMALLEST_DISK) {
-        context.arc(...this.onScreen(centre), SMALLEST_DISK / 2, 0, 2 * Math.PI);
+        const place = view.toScreen(this.space.flatten(centre.x, centre.y));
+        context.arc(...place, SMALLEST_DISK / 2, 0, 2 * Math.PI);
       } else {
-        for (const ring of this.outline(centre).rings) this.trace(context, ring);
+        // With this many sides, none strays from the rim by more than a tenth of a pixel.
+        const stride = Math.max(1, Math.floor(RIM_SIDES / (5 * Math.sqrt(across))));
+        for (const ring of rings) trace(context, view, ring, ring.length === RIM_SIDES ? stride : 1);
       }
       context.globalAlpha = 0.1;
       if (pen.fill) context.fill();
@@ -195,16 +238,6 @@ class CoverageMap {
   }
 
   /**
-   * @param {CanvasRenderingContext2D} context
-   * @param {Pair[]} ring
-   */
-  trace(context, ring) {
-    context.moveTo(...this.view.toScreen(ring[0]));
-    for (const place of ring) context.lineTo(...this.view.toScreen(place));
-    context.closePath();
-  }
-
-  /**
    * Numbers the disks that have room for it, and returns where.
    * @param {CanvasRenderingContext2D} context
    * @param {Centre[]} centres
@@ -212,7 +245,9 @@ class CoverageMap {
   drawNumbers(context, centres) {
     /** @type {Pair[]} */
     const placed = [];
-    centres.forEach((centre, index) => {
+    const inView = [...centres.entries()].filter(([, centre]) => this.view.isNear(this.outline(centre).box, 0));
+    if (inView.length > MOST_NUMBERS) return placed;
+    inView.forEach(([index, centre]) => {
       const [left, middle] = this.onScreen(centre);
       const top = this.pixelsAcross(centre) < 20 ? middle - 16 : middle;
       if (left < 0 || top < 0 || left > this.view.width || top > this.view.height) return;

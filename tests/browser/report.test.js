@@ -1,14 +1,11 @@
 // Opens reports from the real binary in headless Chromium.
-// MOSTPOINTS_TEST_BINARY and MOSTPOINTS_TEST_CHROMIUM name the two programs, if they are not
-// target/debug/mostpoints and a Chromium on the PATH. MOSTPOINTS_TEST_SCREENSHOTS names a folder
-// to keep pictures in.
 
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 
-import { closeBrowser, colourShares, coveredOnMap, grid, openReport, settle, view } from './browser.js';
+import { PHONE, PLACES, TOWNS, closeBrowser, colourShares, coveredOnMap, grid, settle, view } from './browser.js';
+import { openReport } from './report.js';
 
-const TOWNS = ['examples/towns.csv', '--weight', 'population', '--radius', '15km', '--disks', '8'];
 const TRAP = 'name,x,y,weight\nAsh,0,0,6\nBirch,10,0,7\nCedar,20,0,7\nDamson,30,0,6\n';
 
 after(closeBrowser);
@@ -71,8 +68,7 @@ test('the scale bar agrees with the size of a disk', async (t) => {
 });
 
 test('on a phone the page fits the screen, and a pinch zooms', async (t) => {
-  const phone = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, deviceScaleFactor: 2 };
-  const { page } = await openReport(t, 'phone', TOWNS, { device: phone });
+  const { page } = await openReport(t, 'phone', TOWNS, { device: PHONE });
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   const [before, { y }] = [await view(page), await page.locator('#map').boundingBox()];
   const touch = await page.context().newCDPSession(page);
@@ -103,14 +99,6 @@ test('names are shown as text', async (t) => {
   assert.equal(await page.locator('img').count(), 0);
 });
 
-const PLACES = {
-  antimeridian: [grid('lon,lat', 20, (u, v) => [((358 + 4 * u) % 360) - 180, 3 * v - 18]), '-r', '60km'],
-  pole: [grid('lon,lat', 20, (u, v) => [360 * u - 180, 88 + 2 * v]), '-r', '70km'],
-  world: [grid('lon,lat', 20, (u, v) => [360 * u - 180, 170 * v - 85]), '-r', '2500km'],
-  rim: [grid('x,y', 10, (u, v) => [500000.1 + 10 * u, 10 * v]), '-r', '1'],
-  rectangles: [grid('x,y', 12, (u, v) => [100 * u * u, 60 * v]), '--rectangle', '40x12', '--angle', '30'],
-  ellipses: [grid('x,y', 12, (u, v) => [100 * u * u, 60 * v]), '--ellipse', '40x12', '--angle', '-60'],
-};
 for (const [name, [input, ...shape]] of Object.entries(PLACES)) {
   test(`the map marks the points that the solver counted: ${name}`, async (t) => {
     await assertMapAgrees(await openReport(t, name, ['-', ...shape, '-m', '4', '--greedy'], { input }));

@@ -32,6 +32,16 @@ class View {
   }
 
   /**
+   * Whether a flat box comes within so many pixels of the screen.
+   * @param {Box} box
+   * @param {number} pixels
+   */
+  isNear({ left, right, bottom, top }, pixels) {
+    const [across, up] = [(this.width / 2 + pixels) / this.scale, (this.height / 2 + pixels) / this.scale];
+    return right >= this.x - across && left <= this.x + across && top >= this.y - up && bottom <= this.y + up;
+  }
+
+  /**
    * @param {Box} box
    * @param {number} fill The share of the screen that the box takes.
    */

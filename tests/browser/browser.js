@@ -1,17 +1,21 @@
-// Makes a report with the real binary, and looks at it in Chromium.
+// Chromium, and ways to look at the map of either page.
+// MOSTPOINTS_TEST_BINARY and MOSTPOINTS_TEST_CHROMIUM name the two programs, if they are not
+// target/debug/mostpoints and a Chromium on the PATH. MOSTPOINTS_TEST_SCREENSHOTS names a folder
+// to keep pictures in.
 
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 
 import { chromium } from 'playwright-core';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const BINARY = path.resolve(ROOT, process.env.MOSTPOINTS_TEST_BINARY ?? 'target/debug/mostpoints');
-const DESKTOP = { viewport: { width: 1200, height: 800 } };
+export const BINARY = path.resolve(ROOT, process.env.MOSTPOINTS_TEST_BINARY ?? 'target/debug/mostpoints');
+export const DESKTOP = { viewport: { width: 1200, height: 800 } };
+export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true, deviceScaleFactor: 2 };
+export const TOWNS = ['examples/towns.csv', '--weight', 'population', '--radius', '15km', '--disks', '8'];
 
 function findChromium() {
   const folders = process.env.PATH.split(path.delimiter);
@@ -20,7 +24,9 @@ function findChromium() {
   return process.env.MOSTPOINTS_TEST_CHROMIUM ?? found ?? assert.fail('no Chromium is on the PATH');
 }
 
-const browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });
+// Names under .test lead to loopback, as a rebound name would.
+const args = ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP *.test 127.0.0.1'];
+export const browser = await chromium.launch({ executablePath: findChromium(), args });
 
 export const closeBrowser = () => browser.close();
 
@@ -31,31 +37,27 @@ export function grid(header, side, place) {
   return `${header}\n${rows.join('\n')}\n`;
 }
 
-/** Solves, and opens the report offline. The test fails on any error or request of the page's. */
-export async function openReport(t, picture, args, { input, files = {}, device = DESKTOP } = {}) {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'mostpoints-report-'));
+/** Points that are awkward to map, each with the flags of its shape. */
+export const PLACES = {
+  antimeridian: [grid('lon,lat', 20, (u, v) => [((358 + 4 * u) % 360) - 180, 3 * v - 18]), '-r', '60km'],
+  pole: [grid('lon,lat', 20, (u, v) => [360 * u - 180, 88 + 2 * v]), '-r', '70km'],
+  world: [grid('lon,lat', 20, (u, v) => [360 * u - 180, 170 * v - 85]), '-r', '2500km'],
+  rim: [grid('x,y', 10, (u, v) => [500000.1 + 10 * u, 10 * v]), '-r', '1'],
+  rectangles: [grid('x,y', 12, (u, v) => [100 * u * u, 60 * v]), '--rectangle', '40x12', '--angle', '30'],
+  ellipses: [grid('x,y', 12, (u, v) => [100 * u * u, 60 * v]), '--ellipse', '40x12', '--angle', '-60'],
+};
+
+/** A temporary folder with these files and the examples. */
+export function newFolder(files) {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'mostpoints-browser-'));
   fs.symlinkSync(path.join(ROOT, 'examples'), path.join(folder, 'examples'));
   for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(folder, name), text);
-  const line = ['solve', ...args, '--format', 'json', '--report', 'report.html'];
-  const env = { ...process.env, MOSTPOINTS_SERVER: '' };
-  const answer = JSON.parse(execFileSync(BINARY, line, { cwd: folder, env, input, stdio: 'pipe' }));
+  return folder;
+}
 
-  const page = await browser.newPage({ ...device, offline: true });
-  const url = pathToFileURL(path.join(folder, 'report.html')).href;
-  const faults = [];
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
-  page.on('request', (request) => request.url() === url || faults.push(request.url()));
-  t.after(async () => {
-    await page.context().close();
-    fs.rmSync(folder, { recursive: true });
-    assert.deepEqual(faults, []);
-  });
-  await page.goto(url);
-  await settle(page);
+export async function keepPicture(page, name) {
   const pictures = process.env.MOSTPOINTS_TEST_SCREENSHOTS;
-  if (pictures && picture) await page.screenshot({ path: path.join(pictures, `${picture}.png`), fullPage: true });
-  return { page, answer };
+  if (pictures) await page.screenshot({ path: path.join(pictures, `${name}.png`), fullPage: true });
 }
 
 /** Waits until the map has nothing left to draw. */
@@ -71,9 +73,10 @@ export async function view(page) {
 /** The weight of the points that the map marks as covered. */
 export async function coveredOnMap(page) {
   await settle(page);
-  return page.evaluate(() =>
-    map.coverage.states.reduce((sum, state, at) => sum + (state === UNCOVERED ? 0 : (map.points.weights?.[at] ?? 1)), 0),
-  );
+  return page.evaluate(() => {
+    const { coverage, points } = typeof current === 'undefined' ? map : current.placement.map;
+    return coverage.states.reduce((sum, state, at) => sum + (state === UNCOVERED ? 0 : (points.weights?.[at] ?? 1)), 0);
+  });
 }
 
 /** The shares of the map's pixels that are strongly blue and strongly orange. */

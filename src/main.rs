@@ -5,6 +5,7 @@ mod daemon;
 mod grpc;
 mod jobs;
 mod map;
+mod monitor;
 mod proto;
 mod read;
 mod report;

@@ -3,8 +3,10 @@
 mod admin;
 mod embedded;
 mod logs;
+mod ports;
 mod serve;
 mod settings;
+mod tls;
 
 pub use embedded::embedded;
 pub use serve::serve;

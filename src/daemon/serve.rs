@@ -1,7 +1,5 @@
 //! `mostpoints serve`: starts, runs until a signal, and drains.
 
-use std::net::SocketAddr;
-use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Context;
@@ -9,19 +7,15 @@ use tokio::task::JoinHandle;
 use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 use tonic::transport::Server;
-use tonic::transport::server::TcpIncoming;
 
 use super::admin::Admin;
-use super::logs;
-use super::settings::{Api, ServeArgs, Settings, stray_variables};
-use crate::grpc::{self, Access, RpcMetrics};
+use super::settings::{ServeArgs, Settings, stray_variables};
+use super::{logs, ports};
+use crate::grpc::RpcMetrics;
 use crate::jobs::{Jobs, Store};
 
 /// How long clients get to read the end of their streams. One that has stalled never would.
 const FAREWELL: Duration = Duration::from_secs(2);
-
-/// Finds clients that have vanished, whose streams would otherwise stay open for ever.
-const KEEPALIVE: Duration = Duration::from_secs(60);
 
 /// Runs a daemon until SIGTERM or SIGINT. Bad settings give a [`super::SettingsError`].
 pub async fn serve(args: ServeArgs) -> anyhow::Result<()> {
@@ -42,12 +36,13 @@ pub async fn serve(args: ServeArgs) -> anyhow::Result<()> {
     let (draining, rpcs) = (CancellationToken::new(), RpcMetrics::default());
     let admin = Admin::new(jobs.clone(), &rpcs, draining.clone()).await;
     if let Some(address) = settings.admin_listen {
-        let (incoming, address) = bind(address)?;
+        let (incoming, address) = ports::bind(address)?;
         let router = Server::builder().accept_http1(true).add_routes(admin.routes());
         tokio::spawn(router.serve_with_incoming(incoming));
         tracing::info!(%address, "admin port open");
     }
-    let api = settings.api.map(|api| start_api(api, &jobs, &admin, rpcs, &draining)).transpose()?;
+    let servers = settings.api.map(|api| ports::open(api, &jobs, &admin, rpcs, &draining));
+    let mut servers = servers.transpose()?.unwrap_or_default();
     let workers = settings.workers.map(|workers| workers.run(jobs.clone(), draining.clone()));
     let workers = workers.map(tokio::spawn);
     tokio::spawn(admin.follow_database());
@@ -59,7 +54,8 @@ pub async fn serve(args: ServeArgs) -> anyhow::Result<()> {
     }
     draining.cancel();
     let drain = async {
-        let _ = tokio::join!(ended(workers), timeout(FAREWELL, ended(api)));
+        let closed = async { while servers.join_next().await.is_some() {} };
+        let _ = tokio::join!(ended(workers), timeout(FAREWELL, closed));
         let _ = timeout(FAREWELL, jobs.store.close()).await;
     };
     match timeout(settings.drain_timeout, drain).await {
@@ -67,47 +63,6 @@ pub async fn serve(args: ServeArgs) -> anyhow::Result<()> {
         Err(_) => tracing::warn!("stopped at drain_timeout; any job still held will be rescued"),
     }
     Ok(())
-}
-
-fn start_api(
-    api: Api,
-    jobs: &Arc<Jobs>,
-    admin: &Admin,
-    rpcs: RpcMetrics,
-    draining: &CancellationToken,
-) -> anyhow::Result<JoinHandle<impl Send + use<>>> {
-    let Api { listen, tls, access } = api;
-    if !listen.ip().is_loopback() {
-        match (&access, &tls) {
-            (Access::Open, _) => tracing::warn!("anybody who can reach the port can use it"),
-            (_, None) => tracing::warn!("without tls_cert, tokens cross the network in the clear"),
-            _ => {}
-        }
-    }
-    // The windows bound what an upload can send ahead of the store.
-    let mut server = Server::builder()
-        .initial_stream_window_size(2 << 20)
-        .initial_connection_window_size(8 << 20)
-        .max_frame_size(256 << 10)
-        .http2_keepalive_interval(Some(KEEPALIVE))
-        .http2_keepalive_timeout(Some(KEEPALIVE));
-    let has_tls = tls.is_some();
-    if let Some(tls) = tls {
-        server = server.tls_config(tls)?;
-    }
-    let routes = grpc::solver_routes(jobs.clone()).add_service(admin.health_service());
-    let routes = grpc::layered(grpc::with_reflection(routes)?, access, rpcs, draining.clone());
-    let (incoming, address) = bind(listen)?;
-    tracing::info!(%address, tls = has_tls, "listening");
-    let stop = draining.clone().cancelled_owned();
-    Ok(tokio::spawn(server.add_routes(routes).serve_with_incoming_shutdown(incoming, stop)))
-}
-
-fn bind(address: SocketAddr) -> anyhow::Result<(TcpIncoming, SocketAddr)> {
-    let incoming =
-        TcpIncoming::bind(address).with_context(|| format!("cannot listen on {address}"))?;
-    let address = incoming.local_addr()?;
-    Ok((incoming.with_nodelay(Some(true)), address))
 }
 
 async fn ended<T>(task: Option<JoinHandle<T>>) {

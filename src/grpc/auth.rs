@@ -23,6 +23,7 @@ const LONGEST_OWNER: usize = 128;
 pub struct Owner(pub String);
 
 /// What names the owner of a call.
+#[derive(Clone)]
 pub enum Access {
     /// Nothing: all callers are one owner.
     Open,
@@ -33,6 +34,7 @@ pub enum Access {
 }
 
 /// The owners by their tokens' digests, so that the time of a look-up tells nothing of a token.
+#[derive(Clone)]
 pub struct Tokens(HashMap<[u8; 32], String>);
 
 impl FromStr for Tokens {

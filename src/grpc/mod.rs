@@ -1,6 +1,7 @@
 //! `mostpoints.v1` over tonic: the handlers, and the layers that every call passes through.
 
 mod auth;
+mod content_type;
 mod interrupt;
 mod observe;
 mod service;
@@ -8,7 +9,7 @@ mod status;
 
 use std::sync::Arc;
 
-use axum::middleware::from_fn_with_state;
+use axum::middleware::{from_fn, from_fn_with_state};
 use tokio_util::sync::CancellationToken;
 use tonic::service::Routes;
 
@@ -18,7 +19,7 @@ pub use observe::RpcMetrics;
 use crate::jobs::Jobs;
 use crate::proto::solver_service_server::SolverServiceServer;
 
-const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 
 /// The solver service, alone.
 pub fn solver_routes(jobs: Arc<Jobs>) -> Routes {
@@ -35,7 +36,8 @@ pub fn with_reflection(routes: Routes) -> Result<Routes, tonic_reflection::serve
     Ok(routes.add_service(builder().build_v1()?).add_service(builder().build_v1alpha()?))
 }
 
-/// Puts the layers round the routes. A call is timed, then checked, then made interruptible.
+/// Puts the layers round the routes. A request that is a call is timed, then checked, then made
+/// interruptible.
 pub fn layered(
     routes: Routes,
     access: Access,
@@ -46,6 +48,7 @@ pub fn layered(
         .into_axum_router()
         .layer(from_fn_with_state(draining, interrupt::layer))
         .layer(from_fn_with_state(Arc::new(access), auth::layer))
-        .layer(from_fn_with_state(metrics, observe::layer));
+        .layer(from_fn_with_state(metrics, observe::layer))
+        .layer(from_fn(content_type::layer));
     router.into()
 }

@@ -16,6 +16,7 @@ mod stored_format;
 #[path = "../support/mod.rs"]
 mod support;
 mod uploads;
+mod web;
 
 use std::time::Duration;
 

@@ -11,3 +11,4 @@ pub mod postgres;
 pub mod proto;
 pub mod relay;
 pub mod uploads;
+pub mod web;

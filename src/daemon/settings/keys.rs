@@ -30,6 +30,7 @@ const SWITCH: &str = "BOOL";
 const GROUPS: [(&str, &[Key]); 4] = [
     ("Daemon", &[
         key("listen", "ADDRESS", DEFAULT_LISTEN, "Where to serve gRPC; port 0 takes any free one"),
+        key("web_listen", "ADDRESS", "", "Where to serve the monitor, a page for browsers"),
         key("admin_listen", "ADDRESS", "", "Where to serve metrics and probes, without TLS"),
         key("database", "URL", "sqlite://mostpoints.db", "sqlite://PATH or postgres://..."),
         key("database_connections", "N", "8", "The most connections to the database"),
@@ -53,6 +54,7 @@ const GROUPS: [(&str, &[Key]); 4] = [
         key("tls_client_ca", "FILE", "", "Admit only clients with a certificate from this CA"),
         key("tokens_file", "FILE", "", "Admit only these tokens; each line is OWNER TOKEN"),
         key("allow_unauthenticated", SWITCH, "false", "Admit anybody, even beyond loopback"),
+        key("web_hosts", "NAMES", "", "The monitor's host names, with commas between them"),
     ]),
     ("Limits", &[
         key("memory_limit", "SIZE", "auto", "Memory for one job; auto is 2GiB or 6x its input"),

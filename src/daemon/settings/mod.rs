@@ -6,15 +6,16 @@ mod reader;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::time::Duration;
 
-use tonic::transport::{Certificate, Identity, Server, ServerTlsConfig};
 use tracing::Level;
 
 pub use keys::{DEFAULT_LISTEN, ServeArgs};
 pub use reader::SettingsError;
 
 use super::logs::LogFormat;
+use super::tls::{Clients, Tls};
 use crate::grpc::Access;
 use crate::jobs::{Limits, Location, MOST_DISKS, Upkeep, Workers};
+use crate::monitor::host_names;
 use reader::{SettingsReader, size};
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -49,7 +50,9 @@ pub struct Settings {
 /// How the API is reached.
 pub struct Api {
     pub listen: SocketAddr,
-    pub tls: Option<ServerTlsConfig>,
+    pub web_listen: Option<SocketAddr>,
+    pub web_hosts: Vec<String>,
+    pub tls: Option<Tls>,
     pub access: Access,
 }
 
@@ -101,25 +104,29 @@ impl Settings {
 impl Api {
     fn read(reader: &mut SettingsReader) -> Option<Self> {
         let listen = reader.required("listen", address);
+        let web_listen = reader.optional("web_listen", address);
+        let web_hosts = reader.optional("web_hosts", host_names).unwrap_or_default();
         let tls = tls(reader);
         let tokens = reader.optional("tokens_file", |path| text_file(path)?.parse());
         let switch = [("false", false), ("true", true), ("0", false), ("1", true)];
         let may_be_open = reader.choice("allow_unauthenticated", &switch);
         let is_open = !reader.is_set("tokens_file") && !reader.is_set("tls_client_ca");
-        if is_open && !may_be_open && !listen?.ip().is_loopback() {
-            let reason = "beyond loopback, set tokens_file, tls_client_ca or allow_unauthenticated";
-            reader.fault("listen", reason);
+        let reason = "beyond loopback, set tokens_file, tls_client_ca or allow_unauthenticated";
+        for (name, address) in [("listen", listen), ("web_listen", web_listen)] {
+            if is_open && !may_be_open && address.is_some_and(|at| !at.ip().is_loopback()) {
+                reader.fault(name, reason);
+            }
         }
         let access = match tokens {
             Some(tokens) => Access::Tokens(tokens),
             None if is_open => Access::Open,
             None => Access::Certificate,
         };
-        Some(Self { listen: listen?, tls, access })
+        Some(Self { listen: listen?, web_listen, web_hosts, tls, access })
     }
 }
 
-fn tls(reader: &mut SettingsReader) -> Option<ServerTlsConfig> {
+fn tls(reader: &mut SettingsReader) -> Option<Tls> {
     let names = ["tls_cert", "tls_key", "tls_client_ca"];
     let wanted_by = names.into_iter().find(|name| reader.is_set(name))?;
     for name in &names[..2] {
@@ -127,18 +134,14 @@ fn tls(reader: &mut SettingsReader) -> Option<ServerTlsConfig> {
             reader.fault(wanted_by, format!("it needs {name} too"));
         }
     }
-    let [cert, key, client_ca] = names.map(|name| reader.optional(name, text_file));
-    let mut usable = |config: ServerTlsConfig, name, what| {
-        let tried = Server::builder().tls_config(config.clone()).map_err(anyhow::Error::from);
-        let fault = |error: anyhow::Error| format!("{what}: {}", error.root_cause());
-        tried.map(|_| config).map_err(|error| reader.fault(name, fault(error))).ok()
-    };
-    let config = ServerTlsConfig::new().identity(Identity::from_pem(cert?, key?));
-    let config = config.timeout(10 * SECOND);
-    let config = usable(config, "tls_cert", "it and tls_key are not a certificate and its key")?;
-    let Some(client_ca) = client_ca else { return Some(config) };
-    let config = config.client_ca_root(Certificate::from_pem(client_ca));
-    usable(config, "tls_client_ca", "it is not a certificate")
+    let [cert, key] = ["tls_cert", "tls_key"].map(|name| reader.optional(name, text_file));
+    let clients = reader.optional("tls_client_ca", |path| {
+        let clients = Clients::certified_by(&text_file(path)?);
+        clients.map_err(|error| format!("it is not a certificate: {error}"))
+    });
+    let tls = Tls::new(&cert?, &key?, clients.unwrap_or_else(Clients::any));
+    let what = "it and tls_key are not a certificate and its key";
+    tls.map_err(|error| reader.fault("tls_cert", format!("{what}: {error}"))).ok()
 }
 
 /// The limits alone, from the variables alone.

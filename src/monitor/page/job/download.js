@@ -1,0 +1,157 @@
+// An answer as JSON, CSV or GeoJSON, with the command line's keys. Tests hold the two together.
+
+/** @typedef {Record<string, string | number | undefined>} Cells */
+
+/**
+ * The shape as it was asked for.
+ * @param {Problem} problem
+ * @returns {Cells}
+ */
+function shapeCells(problem) {
+  const [{ radius }, extent] = [problem, problem.rectangle ?? problem.ellipse];
+  const size = extent
+    ? { kind: nounOf(problem), width: extent.width, height: extent.height, angle: extent.angleDegrees }
+    : radius !== undefined && { kind: 'disk', radius };
+  const tolerance = problem.options?.tolerance;
+  return { ...size, ...(tolerance ? { tolerance } : {}) };
+}
+
+/** @param {Problem} problem */
+function unitOf({ space }) {
+  return space === 'earth' ? 'm' : 'input';
+}
+
+/**
+ * @param {Problem} problem
+ * @param {Disk} disk
+ * @param {number} index
+ * @returns {Cells}
+ */
+function diskCells({ space }, disk, index) {
+  const [site, { x, y }] = [siteName(disk), disk.centre];
+  return {
+    disk: index + 1,
+    ...(site !== undefined && { site }),
+    ...(space !== 'sets' && (space === 'earth' ? { lon: x, lat: y } : { x, y })),
+    covered_weight: disk.coveredWeight,
+    added_weight: disk.addedWeight,
+    ...(space !== 'sets' && { margin: disk.margin }),
+  };
+}
+
+/**
+ * A disk with its size and unit, for formats in which each record stands alone.
+ * @type {typeof diskCells}
+ */
+function diskRecord(problem, disk, index) {
+  const { kind: _, ...size } = shapeCells(problem);
+  return { ...diskCells(problem, disk, index), ...size, unit: unitOf(problem) };
+}
+
+/** @typedef {(problem: Problem, solution: Solution) => string} Format */
+
+/** @type {Format} */
+function asJson(problem, solution) {
+  const { target } = solution;
+  const answer = {
+    points: solution.points,
+    total_weight: solution.totalWeight,
+    covered_weight: solution.coveredWeight,
+    existing_weight: solution.existingWeight,
+    upper_bound: solution.upperBound,
+    optimal: solution.optimal,
+    stop_reason: solution.stopReason,
+    target: target && { share: problem.targetShare, reached: target.reached, min_disks: target.minDisks, fewest: isFewest(solution) },
+    space: problem.space,
+    unit: unitOf(problem),
+    shape: shapeCells(problem),
+    disks: solution.disks.map((disk, index) => diskCells(problem, disk, index)),
+    iterations: solution.iterations.map(({ disks, coveredWeight, upperBound, optimal }) => {
+      return { disks, covered_weight: coveredWeight, upper_bound: upperBound, optimal };
+    }),
+    warnings: solution.warnings,
+  };
+  return `${JSON.stringify(answer, null, 2)}\n`;
+}
+
+/**
+ * Text that a spreadsheet would run gets an apostrophe. A signed number is harmless.
+ * @param {Cells[string]} value
+ */
+function csvCell(value) {
+  if (typeof value !== 'string') return String(value ?? '');
+  const isFormula = /^[\s\u0085]*[=+\-@＝＋－＠]|^[\t\r\n]/.test(value);
+  const isNumber = /^[+-][\d.e+-]+$/i.test(value) && Number.isFinite(Number(value));
+  const text = isFormula && !isNumber ? `'${value}` : value;
+  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** @type {Format} */
+function asCsv(problem, { disks }) {
+  const none = { centre: { x: 0, y: 0 }, siteId: '', coveredWeight: 0, addedWeight: 0 };
+  const header = Object.keys(diskRecord(problem, disks[0] ?? none, 0));
+  const rows = disks.map((disk, index) => Object.values(diskRecord(problem, disk, index)).map(csvCell));
+  return [header, ...rows].map((cells) => `${cells.join(',')}\n`).join('');
+}
+
+/**
+ * The part of a ring that does not pass the meridian 180 × `side`.
+ * @param {Pair[]} ring
+ * @param {1 | -1} side
+ * @returns {Pair[]}
+ */
+function cutAtAntimeridian(ring, side) {
+  const isInside = (/** @type {number} */ lon) => side * lon <= 180;
+  return ring.flatMap(([lon, lat], at) => {
+    const [nextLon, nextLat] = ring[(at + 1) % ring.length];
+    /** @type {Pair[]} */
+    const kept = isInside(lon) ? [[lon, lat]] : [];
+    if (isInside(lon) === isInside(nextLon)) return kept;
+    return [...kept, [180 * side, lat + ((nextLat - lat) * (180 * side - lon)) / (nextLon - lon)]];
+  });
+}
+
+/**
+ * The map's outlines as GeoJSON wants them: closed, anticlockwise, and cut at the antimeridian.
+ * @param {Problem} problem
+ * @param {Place} centre
+ */
+function geoJsonRings(problem, centre) {
+  const shape = shapeOf(problem, problem.options?.tolerance ?? 0);
+  const onEarth = () => equirectangular(shape.halfWidth / EARTH_RADIUS_METRES).outlines(centre);
+  const rings = problem.space === 'earth' ? onEarth().map((ring) => cutAtAntimeridian(cutAtAntimeridian(ring, 1), -1)) : plane(shape).outlines(centre);
+  // Only a ring round the South Pole runs clockwise.
+  const isClockwise = (/** @type {Pair[]} */ ring) => problem.space === 'earth' && ring[0][1] === -90;
+  return rings.map((ring) => (isClockwise(ring) ? [...ring, ring[0]].reverse() : [...ring, ring[0]]));
+}
+
+/** @type {Format} */
+function asGeoJson(problem, { disks }) {
+  const features = disks.flatMap((disk, index) => {
+    const geometries = {
+      centre: { type: 'Point', coordinates: [disk.centre.x, disk.centre.y] },
+      outline: { type: 'MultiPolygon', coordinates: geoJsonRings(problem, disk.centre).map((ring) => [ring]) },
+    };
+    const record = diskRecord(problem, disk, index);
+    return Object.entries(geometries).map(([role, geometry]) => ({ type: 'Feature', properties: { ...record, role }, geometry }));
+  });
+  return `${JSON.stringify({ type: 'FeatureCollection', features })}\n`;
+}
+
+/** @type {Record<string, Format>} By the ending of the file's name. */
+const FORMATS = { json: asJson, csv: asCsv, geojson: asGeoJson };
+
+/**
+ * Saves a job's answer, or the best so far of one that has none yet.
+ * @param {Job} job
+ * @param {string} format
+ * @param {AbortSignal} signal
+ */
+async function download(job, format, signal) {
+  const solution = job.solution ?? (await call('GetJob', { jobId: job.id, bestSoFar: true }, signal, LONG_PATIENCE)).job.solution;
+  if (!solution) throw new RangeError('the job has no answer yet');
+  const href = URL.createObjectURL(new Blob([FORMATS[format](job.spec.problem, solution)], { type: 'application/octet-stream' }));
+  Object.assign(make('a', ''), { href, download: `mostpoints-${shortId(job.id)}.${format}` }).click();
+  // A browser may read the file well after the click.
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,0 +1,74 @@
+// Fetches the points that a job's map shows.
+
+/** Enough for a picture of any input, and few enough to draw in a frame. */
+const MOST_MAP_POINTS = 200_000;
+
+/** As `SPACE_EARTH` has it. */
+const EARTH_RADIUS_METRES = 6_371_008.8;
+
+/**
+ * @param {Problem} problem
+ * @param {number} widening
+ * @returns {Shape}
+ */
+function shapeOf(problem, widening) {
+  const diameter = 2 * (problem.radius ?? 0);
+  const { width = diameter, height = diameter, angleDegrees = 0 } = problem.rectangle ?? problem.ellipse ?? {};
+  const half = (1 + widening) / 2;
+  return { kind: nounOf(problem), halfWidth: width * half, halfHeight: height * half, angle: angleDegrees * RADIANS };
+}
+
+/**
+ * About what the solver will widen a disk by, so that the points on its rim count on the map too.
+ * @param {Problem} problem
+ * @param {Columns} points
+ */
+function expectedWidening(problem, { x, y }) {
+  const { halfWidth, halfHeight } = shapeOf(problem, 0);
+  const furthest = x.reduce((most, _, at) => Math.max(most, Math.abs(x[at]), Math.abs(y[at])), 0);
+  const rounding = 16 * Number.EPSILON * (problem.space === 'earth' ? Math.PI * EARTH_RADIUS_METRES : furthest);
+  // A stray point without weight may lie anywhere, and the solver never widens by more than this.
+  const slack = Math.min(1e-4, 1e-9 + rounding / Math.min(halfWidth, halfHeight));
+  return (problem.options?.tolerance ?? 0) + slack;
+}
+
+/**
+ * @param {Job} job
+ * @param {AbortSignal} signal
+ * @returns {Promise<Scene>}
+ */
+async function fetchScene(job, signal) {
+  const request = { jobId: job.id, mostPoints: MOST_MAP_POINTS };
+  const replies = await persist(signal, async (onOpen) => {
+    const all = [];
+    for await (const reply of stream('SamplePoints', request, signal, { patience: LONG_PATIENCE, onOpen })) all.push(reply);
+    return all;
+  });
+  const [{ problem }, points] = [job.spec, columnsOf(replies.flatMap((reply) => reply.points ?? []))];
+  return {
+    earthRadius: problem.space === 'earth' ? EARTH_RADIUS_METRES : null,
+    shape: shapeOf(problem, job.solution?.widening ?? expectedWidening(problem, points)),
+    points,
+    existing: replies.flatMap(({ existing }) => existing?.x.map((x, at) => ({ x, y: existing.y[at] })) ?? []),
+    centres: job.solution?.disks.map((disk) => disk.centre) ?? [],
+  };
+}
+
+/**
+ * Joins batches, each of which may have weights and ids or not.
+ * @param {PointBatch[]} batches
+ * @returns {Columns}
+ */
+function columnsOf(batches) {
+  const count = batches.reduce((sum, batch) => sum + batch.x.length, 0);
+  const [x, y, weights] = [new Float64Array(count), new Float64Array(count), new Float64Array(count).fill(1)];
+  const names = batches.some(({ ids }) => ids.length) ? batches.flatMap(({ x, ids }) => (ids.length ? ids : x.map(() => ''))) : null;
+  let at = 0;
+  for (const batch of batches) {
+    x.set(batch.x, at);
+    y.set(batch.y, at);
+    weights.set(batch.weights, at);
+    at += batch.x.length;
+  }
+  return { x, y, weights: weights.some((weight) => weight !== 1) ? weights : null, names };
+}

@@ -28,10 +28,15 @@ x-daemon: &daemon
 services:
   api:
     <<: *daemon
-    command: [serve, --role=api, "--listen=0.0.0.0:50051", --tokens-file=/run/secrets/tokens]
+    command:
+      - serve
+      - --role=api
+      - --listen=0.0.0.0:50051
+      - --web-listen=0.0.0.0:8080
+      - --tokens-file=/run/secrets/tokens
     secrets: [tokens]
     # Loopback only, because there is no TLS.
-    ports: ["127.0.0.1:50051:50051", "127.0.0.1:9090:9090"]
+    ports: ["127.0.0.1:50051:50051", "127.0.0.1:8080:8080", "127.0.0.1:9090:9090"]
     mem_limit: 1024m
 
   worker:

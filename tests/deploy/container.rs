@@ -17,10 +17,14 @@ use crate::secrets::TOKEN;
 use crate::support::client::Client;
 use crate::support::daemon::{Daemon, Exit};
 use crate::support::uploads::Upload;
+use crate::support::web::Web;
 
 /// The daemon's own memory and that of one upload, as `docs/configuration.md` gives them.
 const DAEMON_MEMORY: u64 = 100 * MIB;
 const UPLOAD_MEMORY: u64 = 32 * MIB;
+
+/// The settings that open a port.
+pub const PORTS: [&str; 3] = ["listen", "web_listen", "admin_listen"];
 
 #[derive(Default)]
 pub struct Container {
@@ -65,7 +69,7 @@ impl Container {
         self.setting(key).unwrap_or_else(|| panic!("{key} is not set")).parse().unwrap()
     }
 
-    /// The port of `listen` or `admin_listen`, which must be open to other containers.
+    /// The port of one of [`PORTS`], which must be open to other containers.
     pub fn port(&self, key: &str) -> u16 {
         let address: std::net::SocketAddr = self.stated(key);
         assert!(address.ip().is_unspecified(), "{key} is {address}");
@@ -80,7 +84,9 @@ impl Container {
     pub fn assert_fits(&self, memory: ByteSize, grace: Duration) {
         let mut needed = DAEMON_MEMORY;
         if self.has_role("worker") {
-            needed += self.stated::<u64>("workers") * self.stated::<ByteSize>("memory_limit").0;
+            // A job needs an eighth more while it writes a checkpoint.
+            let job = self.stated::<ByteSize>("memory_limit").0 * 9 / 8;
+            needed += self.stated::<u64>("workers") * job;
         }
         if self.has_role("api") {
             needed += self.stated::<u64>("max_uploads") * UPLOAD_MEMORY;
@@ -114,7 +120,7 @@ impl Container {
         for path in self.files.keys().chain(&self.volume) {
             text = text.replace(path, &root.path(path));
         }
-        for key in ["listen", "admin_listen"] {
+        for key in PORTS {
             if let Some(address) = self.setting(key) {
                 text = text.replace(&address, "127.0.0.1:0");
             }
@@ -142,4 +148,12 @@ pub async fn run_job(client: &Client) -> String {
     let solution = job.solution.unwrap();
     assert_eq!((solution.covered_weight, solution.optimal), (18.0, true));
     job.id
+}
+
+/// Checks that the monitor serves its page, and shows a job only for the token.
+pub async fn assert_monitor_lists(job_id: &str, web: Web) {
+    assert!(web.page().await.text().contains("<title>mostpoints</title>"));
+    assert_eq!(web.job_ids().await, Err(Code::Unauthenticated));
+    let web = web.with("authorization", &format!("Bearer {TOKEN}"));
+    assert_eq!(web.job_ids().await.unwrap(), [job_id]);
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::container::{Container, Root, run_job};
+use crate::container::{Container, PORTS, Root, assert_monitor_lists, run_job};
 use crate::secrets::Secrets;
 use crate::support::postgres::Postgres;
 use crate::{items, read, read_yaml, text};
@@ -39,9 +39,11 @@ async fn the_command_of_the_image_runs_a_job() {
 
     container.files.insert("/run/secrets/tokens".into(), Secrets::new().tokens);
     container.variables.insert("MOSTPOINTS_TOKENS_FILE".into(), "/run/secrets/tokens".into());
+    container.variables.insert("MOSTPOINTS_WEB_LISTEN".into(), "0.0.0.0:8080".into());
     let root = Root::new();
     let daemon = container.start(&root).unwrap();
-    run_job(&daemon.client()).await;
+    let id = run_job(&daemon.client()).await;
+    assert_monitor_lists(&id, daemon.web()).await;
     container.stop(daemon, &root);
 }
 
@@ -61,7 +63,8 @@ async fn the_compose_services_run_a_job() {
         (container.start(&root).unwrap(), container, root)
     });
     let [(api, ..), (worker, ..)] = &running;
-    run_job(&api.client()).await;
+    let id = run_job(&api.client()).await;
+    assert_monitor_lists(&id, api.web()).await;
     worker.await_line("job finished");
     for (daemon, container, root) in running {
         container.stop(daemon, &root);
@@ -76,6 +79,6 @@ fn compose_gives_the_memory_the_grace_and_the_ports_that_the_settings_need() {
         container.assert_fits(memory, grace);
     }
     let (service, api) = compose_service("api");
-    let ports = ["listen", "admin_listen"].map(|key| format!("127.0.0.1:{0}:{0}", api.port(key)));
+    let ports = PORTS.map(|key| format!("127.0.0.1:{0}:{0}", api.port(key)));
     assert_eq!(items(&service["ports"]).map(text).collect::<Vec<_>>(), ports);
 }

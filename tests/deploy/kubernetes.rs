@@ -4,11 +4,13 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::container::{Root, run_job};
+use crate::container::{Root, assert_monitor_lists, run_job};
 use crate::manifests::{Manifests, Pod};
 use crate::secrets::{Secrets, TOKEN};
 use crate::support::postgres::Postgres;
 use crate::{eventually, items, metrics, text};
+
+const FOR_CLIENTS: [&str; 2] = ["listen", "web_listen"];
 
 /// The base and the overlay with their pods, or nothing if the test is skipped.
 fn both() -> Vec<(Manifests, Vec<Pod>)> {
@@ -36,6 +38,7 @@ async fn the_base_runs_a_job_and_keeps_it_for_the_next_pod() {
     let daemon = pod.container.start(&root).unwrap();
     assert_eq!(pod.probes(&daemon).await, [true; 3]);
     let id = run_job(&secrets.tls_client(&daemon)).await;
+    assert_monitor_lists(&id, daemon.web().trusting(&secrets.certificate)).await;
     pod.container.stop(daemon, &root);
 
     let daemon = pod.container.start(&root).unwrap();
@@ -56,8 +59,10 @@ async fn the_overlay_runs_a_job_and_turns_unready_but_lives_without_its_database
     for (daemon, pod, _) in &running {
         assert_eq!(pod.probes(daemon).await, [true; 3]);
     }
-    run_job(&secrets.tls_client(api)).await;
+    let id = run_job(&secrets.tls_client(api)).await;
+    assert_monitor_lists(&id, api.web().trusting(&secrets.certificate)).await;
     worker.await_line("job finished");
+    assert!(worker.lines("monitor open").is_empty());
     assert_eq!(api.metric("workers"), 0.0);
 
     postgres.crash();
@@ -104,8 +109,9 @@ fn the_service_and_the_scrape_reach_the_ports_that_the_daemon_opens() {
             let serves = pod.container.has_role("api");
             assert_eq!(pod.has_labels(&service["selector"]), serves);
             if serves {
-                let target = &service["ports"][0]["targetPort"];
-                assert_eq!(pod.port(target), pod.container.port("listen"));
+                let targets = items(&service["ports"]).map(|port| pod.port(&port["targetPort"]));
+                let listening = FOR_CLIENTS.map(|key| pod.container.port(key));
+                assert_eq!(targets.collect::<Vec<_>>(), listening);
             }
             let scraped = &pod.template["metadata"]["annotations"]["prometheus.io/port"];
             assert_eq!(text(scraped).parse(), Ok(pod.container.port("admin_listen")));
@@ -125,7 +131,7 @@ fn the_policies_open_just_those_ports_and_the_budget_guards_the_api() {
         let own = policies.filter(|policy| pod.has_labels(&policy["podSelector"]["matchLabels"]));
         let rules = own.flat_map(|policy| items(&policy["ingress"]));
         let open = rules.flat_map(|rule| items(&rule["ports"])).map(|port| pod.port(&port["port"]));
-        let keys = ["admin_listen"].into_iter().chain(serves.then_some("listen"));
+        let keys = ["admin_listen"].into_iter().chain(FOR_CLIENTS.into_iter().filter(|_| serves));
         let listening: Vec<_> = keys.map(|key| pod.container.port(key)).collect();
         assert_eq!(open.collect::<Vec<_>>(), listening);
     }

@@ -30,6 +30,8 @@ spec:
           ports:
             - name: grpc
               containerPort: 50051
+            - name: web
+              containerPort: 8080
             - name: admin
               containerPort: 9090
           # gRPC probes speak no TLS, so they use the admin port. It opens after any migration.
@@ -49,8 +51,8 @@ spec:
             failureThreshold: 2
           # Memory follows from settings.toml. A job takes one thread for each core of the limit.
           resources:
-            requests: { cpu: "1", memory: 5Gi }
-            limits: { cpu: "4", memory: 5Gi }
+            requests: { cpu: "1", memory: 5376Mi }
+            limits: { cpu: "4", memory: 5376Mi }
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

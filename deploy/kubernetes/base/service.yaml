@@ -7,3 +7,6 @@ spec:
     - name: grpc
       port: 50051
       targetPort: grpc
+    - name: web
+      port: 8080
+      targetPort: web

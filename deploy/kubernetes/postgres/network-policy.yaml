@@ -22,7 +22,7 @@ spec:
         - { port: 53, protocol: TCP }
         - { port: 5432, protocol: TCP }
 ---
-# The API: clients in this namespace, and in those that are labelled for it.
+# The API and the monitor: clients in this namespace, and in those that are labelled for it.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
@@ -41,3 +41,4 @@ spec:
               mostpoints-client: "true"
       ports:
         - port: grpc
+        - port: web

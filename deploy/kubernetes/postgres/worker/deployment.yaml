@@ -13,9 +13,10 @@ spec:
             - { name: MOSTPOINTS_ROLE, value: worker }
           resources:
             requests: { cpu: "2" }
-          # A worker has no clients, so it gets neither their port nor their secrets.
+          # A worker has no clients, so it gets neither their ports nor their secrets.
           ports:
             - { containerPort: 50051, $patch: delete }
+            - { containerPort: 8080, $patch: delete }
           volumeMounts:
             - { mountPath: /etc/mostpoints/tokens, $patch: delete }
             - { mountPath: /etc/mostpoints/tls, $patch: delete }

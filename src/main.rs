@@ -4,6 +4,8 @@ mod cli;
 mod daemon;
 mod grpc;
 mod jobs;
+mod map;
+mod monitor;
 mod proto;
 mod read;
 mod report;

@@ -20,6 +20,7 @@ mod stored_format;
 mod support;
 mod turns;
 mod uploads;
+mod web;
 
 use std::time::Duration;
 

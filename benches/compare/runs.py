@@ -1,18 +1,16 @@
 """Runs and times the product, the yardsticks and the Rust baselines."""
 
-import contextlib
 import json
 import resource
-import socket
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from inputs import ROOT, Case, locate
+from daemon import Daemon, output
+from inputs import Case, locate
 from recount import Answer, WrongAnswerError, check
 
 GNU_TIME = Path("/usr/bin/time")
@@ -66,56 +64,21 @@ class Product:
             seconds = time.perf_counter() - began
             return Run(json.loads(printed), seconds, int(peak.read()) / 1024 if meter else None)
 
-    @contextlib.contextmanager
-    def server(self) -> Iterator[str]:
-        """The URL of a daemon on loopback, with an empty store."""
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            port = probe.getsockname()[1]
-        with tempfile.TemporaryDirectory() as folder:
-            command = [str(self.binary), "serve", "--listen", f"127.0.0.1:{port}"]
-            command += ["--database", f"sqlite://{folder}/jobs.db"]
-            with subprocess.Popen(command, stderr=subprocess.DEVNULL) as daemon:
-                try:
-                    wait_for_port(port)
-                    yield f"http://127.0.0.1:{port}"
-                finally:
-                    daemon.terminate()
-
-    def first_answer(self, case: Case, url: str) -> tuple[float, Answer]:
+    def first_answer(self, case: Case, daemon: Daemon) -> tuple[float, Answer]:
         """The seconds from the upload's end to the first report of m disks, and that report."""
-
-        def command(name: str, *arguments: str) -> list[str]:
-            return [str(self.binary), name, *arguments, "--server", url]
-
         limit = ["--time-limit", str(self.time_limit)]
-        job = output(command("submit", *case.arguments(), *limit)).strip()
+        job = daemon.command("submit", *case.arguments(), *limit).strip()
         began = time.perf_counter()
-        watch = command("watch", job, "--format", "json")
+        watch = daemon.client("watch", job, "--format", "json")
         with subprocess.Popen(watch, stdout=subprocess.PIPE, text=True) as watcher:
             for event in map(json.loads, watcher.stdout or []):
                 is_full = event["event"] == "iteration" and event["disks"] == case.disks
                 if is_full or event["event"] == "finished":
                     seconds = time.perf_counter() - began
-                    output(command("cancel", job))
+                    daemon.command("cancel", job)
                     watcher.communicate()
                     return seconds, event
         raise RuntimeError(f"{case}: the watch ended before the job")
-
-
-def output(command: list[str]) -> str:
-    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=False)
-    if done.returncode != 0:
-        raise RuntimeError(f"{' '.join(command)} ended with {done.returncode}: {done.stderr}")
-    return done.stdout
-
-
-def wait_for_port(port: int) -> None:
-    deadline = time.monotonic() + GRACE_SECONDS
-    while time.monotonic() < deadline:
-        with contextlib.suppress(ConnectionError), socket.create_connection(("127.0.0.1", port)):
-            return
-        time.sleep(0.02)
-    raise RuntimeError("the daemon did not start")
 
 
 def race(yardstick: str, case: Case, ours: Answer, time_limit: float) -> float | None:

@@ -2,14 +2,17 @@
 
 import json
 import math
+import signal
 import statistics
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+import long_jobs
 import peer
 import plot
+from daemon import Daemon
 from inputs import COVERS, TIERS, WORK, Case, locate
 from recount import WrongAnswerError, check
 from runs import Product, Run, baseline, race
@@ -180,9 +183,9 @@ def threads(bench: Bench) -> Lines:
 
 def first_answer(bench: Bench) -> Lines:
     yield header("Case", "Seconds after the upload", "Covered", "Gap to its bound")
-    with bench.product.server() as url:
+    with Daemon(bench.product.binary) as daemon:
         for case, _ in bench.cases("usual", "large", "dense", "hard"):
-            seconds, report = bench.product.first_answer(case, url)
+            seconds, report = bench.product.first_answer(case, daemon)
             weight, bound = report["covered_weight"], report["upper_bound"]
             yield row(case, figure(seconds), f"{weight:,.0f}", f"{1 - weight / bound:.2%}")
 
@@ -213,6 +216,38 @@ def approximations(bench: Bench) -> Lines:
             yield row("", f"`{label}`", *cells)
 
 
+def restarts(bench: Bench) -> Lines:
+    yield header("Case", "Every 10 s", "Restarts", "Covered", "Solver, s", "Ratio", "In all, s")
+    for case in bench.choose(TIERS["minute"]):
+        alone = bench.product.run_once([*case.arguments(), *long_jobs.TIME_LIMIT])
+        weight, cells = alone.answer["covered_weight"], [figure(alone.seconds), 1]
+        yield row(case, "no daemon", 0, f"{weight:,.0f}", *cells, figure(alone.seconds))
+        for stop in (None, signal.SIGTERM, signal.SIGKILL):
+            with Daemon(bench.product.binary, "--max-attempts", "100") as daemon:
+                began = time.perf_counter()
+                answer, seconds, count = long_jobs.prove(daemon, case, stop)
+                cells = [*map(figure, (seconds, seconds / alone.seconds, time.perf_counter() - began))]
+            if answer["covered_weight"] != weight:
+                raise WrongAnswerError(f"{case}: {answer['covered_weight']} after restarts")
+            yield row("", stop.name if stop else "nothing", count, "the same", *cells)
+
+
+def checkpoints(bench: Bench) -> Lines:
+    yield header("Case", "Checkpoints", "Largest, MiB", "Share of the time")
+    for case in bench.choose(TIERS["minute"] + TIERS["many"]):
+        with Daemon(bench.product.binary) as daemon:
+            count, share, largest = long_jobs.checkpoint_cost(daemon, case, bench.product.time_limit)
+        yield row(case, count, figure(largest), f"{share:.1%}")
+
+
+def turns(bench: Bench) -> Lines:
+    yield header("Behind four of", "Priority", "Median, s", "Longest, s")
+    for case in bench.choose(TIERS["many"]):
+        with Daemon(bench.product.binary) as daemon:
+            for priority, median, longest in long_jobs.waits(daemon, case, TIERS["usual"][0]):
+                yield row(case, priority, figure(median), figure(longest))
+
+
 SECTIONS: dict[str, tuple[str, Callable[[Bench], Lines]]] = {
     "table-1": ("The paper's Table 1: two disks of radius 10", table_1),
     "paper": ("The paper's sizes against the yardsticks", partial(tier, "paper")),
@@ -227,4 +262,7 @@ SECTIONS: dict[str, tuple[str, Callable[[Bench], Lines]]] = {
     "threads": ("One thread against two", threads),
     "first-answer": ("Time to the first answer with m disks", first_answer),
     "approximations": ("What --gap, --tolerance and --greedy buy", approximations),
+    "restarts": ("A proof of about a minute, on a daemon that keeps restarting", restarts),
+    "checkpoints": ("What checkpoints cost", checkpoints),
+    "turns": ("A short job behind long ones, on two workers", turns),
 }

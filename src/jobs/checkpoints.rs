@@ -20,8 +20,14 @@ const MEMORY_SHARE: u64 = 8;
 /// The next one waits this many times what the last one took, which keeps their cost to 2%.
 const REST_PER_COST: u32 = 50;
 
-/// But it is stored within this many intervals, which bounds what a crash loses.
-const LONGEST_REST: f64 = 2.5;
+/// It also waits this part of the attempt so far, to spare the database where daemons do not crash.
+const AGE_PER_REST: u32 = 6;
+
+/// But it is stored within this, which bounds what a crash loses.
+const LONGEST_REST: Duration = Duration::from_secs(25);
+
+/// About how fast one is taken and stored, for a guess at the cost of an attempt's first.
+const BYTES_PER_SECOND: f64 = 150e6;
 
 /// The solver's end.
 pub struct SolverLink {
@@ -39,8 +45,8 @@ pub struct SolverLink {
 pub struct Keeper {
     is_due: Arc<AtomicBool>,
     taken: UnboundedReceiver<Checkpoint>,
-    /// Whether the store may hold one.
-    has_any: bool,
+    /// Those of the one that the solve goes on from.
+    earlier_bytes: Option<usize>,
 }
 
 /// The two ends, for a solve that goes on from the `earlier` checkpoint.
@@ -51,7 +57,8 @@ pub fn connect(
     memory_limit: u64,
 ) -> (SolverLink, Keeper) {
     let ((sender, taken), is_due) = (unbounded_channel(), Arc::<AtomicBool>::default());
-    let keeper = Keeper { is_due: is_due.clone(), taken, has_any: earlier.is_some() };
+    let keeper =
+        Keeper { is_due: is_due.clone(), taken, earlier_bytes: earlier.as_ref().map(Vec::len) };
     let most_bytes = MOST_BYTES.min(memory_limit / MEMORY_SHARE) as usize;
     let (earlier, span) = (Mutex::new(earlier), tracing::Span::current());
     (SolverLink { jobs, turn, earlier, most_bytes, is_due, taken: sender, span }, keeper)
@@ -103,19 +110,21 @@ impl Keeper {
         lease: &Lease,
         interval: Duration,
     ) -> Result<bool, StoreError> {
-        let mut rest = interval;
+        let (opened, mut has_any) = (Instant::now(), self.earlier_bytes.is_some());
+        let guess = self.earlier_bytes.unwrap_or(0) as f64 / BYTES_PER_SECOND;
+        let (mut cost, mut lateness) = (Duration::from_secs_f64(guess), Duration::ZERO);
         for serial in 1.. {
-            let due = Instant::now() + rest;
+            let rest = (REST_PER_COST * cost).max(opened.elapsed() / AGE_PER_REST);
+            // The next is likely to be as late as the last.
+            let due =
+                Instant::now() + rest.min(LONGEST_REST.saturating_sub(lateness)).max(interval);
             let Some(Checkpoint { bytes, is_whole, pause }) = self.next(due).await else { break };
             let began = Instant::now();
             let stored = match &bytes {
                 Some(bytes) => store(jobs, lease, serial, bytes).await?,
                 None => Err("its bounds and answers alone pass the size limit".into()),
             };
-            let cost = pause + began.elapsed();
-            // The next is likely to be as late as this one.
-            let longest = interval.mul_f64(LONGEST_REST).saturating_sub(due.elapsed());
-            rest = (REST_PER_COST * cost).min(longest).max(interval);
+            (cost, lateness, has_any) = (pause + began.elapsed(), due.elapsed(), true);
             let (bytes, seconds) = (bytes.map_or(0, |bytes| bytes.len()), cost.as_secs_f64());
             let outcome = match stored {
                 Ok(()) if is_whole => "stored",
@@ -128,9 +137,8 @@ impl Keeper {
                 Ok(()) => tracing::debug!(bytes, seconds, is_whole, "checkpoint stored"),
                 Err(error) => tracing::warn!(error, "checkpoint not stored"),
             }
-            self.has_any = true;
         }
-        Ok(self.has_any)
+        Ok(has_any)
     }
 
     /// The one that is asked for when it is due, or the solver's last.

@@ -63,7 +63,7 @@ impl JobMetrics {
         }
         registry.register("jobs_queued", "Jobs waiting in the whole store", self.queued.clone());
         registry.register("jobs_running", "Jobs running in the whole store", self.running.clone());
-        let help = "Age of the oldest waiting job in the whole store";
+        let help = "The longest that a job in the whole store has waited since it joined the queue";
         registry.register("queue_oldest_age_seconds", help, self.oldest_queued.clone());
         registry.register("jobs_submitted", "Jobs accepted here", self.submitted.clone());
         registry.register("jobs_finished", "Jobs ended here, by outcome", self.finished.clone());

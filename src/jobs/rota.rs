@@ -1,8 +1,8 @@
 //! Whose turn it is: which waiting job a free worker takes, and which running job yields.
 //!
 //! Higher priority goes first. Among equals a job's rank is its owner's recent time on the workers
-//! plus its own, and the lowest rank goes first. So owners share the workers, and a job that has not
-//! begun, and may be short, goes ahead of those that have proved long. Those take turns.
+//! plus its own age, and the lowest rank goes first. So owners share the workers, and a job that has
+//! not begun, and may be short, goes ahead of those that have proved long. Those take turns.
 //!
 //! That order alone would let either kind starve the other: new jobs behind a long one of higher
 //! priority, or a long one behind a stream of new ones. So the kind that is passed over gets a short
@@ -78,22 +78,30 @@ impl Rota {
             .for_each(|served| *served = least.unwrap_or_default().max(*served));
     }
 
+    /// A job's time, in steps. Within one, jobs go by arrival, as in a multilevel feedback queue.
+    /// Otherwise a batch of like jobs would keep level, and none would end before all did.
     fn age(&self, job: &Unfinished) -> Duration {
-        job.spent.min(self.memory())
+        let steps = [self.memory(), self.turn * 2 / 5];
+        let least = if is_new(job) { Duration::ZERO } else { self.turn / 10 };
+        steps.into_iter().find(|&step| job.spent >= step).unwrap_or(least)
+    }
+
+    fn is_long(&self, job: &Unfinished) -> bool {
+        job.spent >= self.memory()
     }
 
     fn rank(&self, job: &Unfinished) -> Duration {
         self.served.get(&job.owner).copied().unwrap_or_default() + self.age(job)
     }
 
-    /// The lowest goes first. Jobs that have begun go round, and the others go by arrival.
-    fn order<'a>(job: &'a Unfinished, rank: Duration) -> impl Ord + use<'a> {
-        let waited = if is_new(job) { Duration::ZERO } else { job.waited };
+    /// The lowest goes first. Long jobs go round.
+    fn order<'a>(&self, job: &'a Unfinished, rank: Duration) -> impl Ord + use<'a> {
+        let waited = if self.is_long(job) { job.waited } else { Duration::ZERO };
         (Reverse(job.priority), rank, Reverse(waited), job.create_time, &job.id)
     }
 
     fn first<'a>(&self, jobs: impl Iterator<Item = &'a Unfinished>) -> Option<&'a Unfinished> {
-        jobs.min_by_key(|job| Self::order(job, self.rank(job)))
+        jobs.min_by_key(|job| self.order(job, self.rank(job)))
     }
 
     /// With the usual turn, a courtesy lasts half a second and comes every four.
@@ -134,11 +142,13 @@ impl Rota {
             if other.priority != job.priority {
                 return other.priority > job.priority;
             }
-            let is_next_round = stage == Stage::Over && other.owner == job.owner;
-            // Without a lead to make up, two jobs would change places at every chance.
-            let lead = if is_next_round { Duration::ZERO } else { other.spent.min(self.turn / 2) };
-            (stage == Stage::Over || self.age(other) < self.age(job))
-                && self.rank(other) + lead <= self.rank(job)
+            let is_younger = self.age(other) < self.age(job);
+            if other.owner == job.owner {
+                return is_younger || (stage == Stage::Over && self.is_long(job));
+            }
+            // Without a lead to make up, two owners would change places at every chance.
+            let lead = other.spent.min(self.turn / 2);
+            (is_younger || stage == Stage::Over) && self.rank(other) + lead <= self.rank(job)
         };
         let is_owed_courtesy = |other: &&Unfinished| is_new(other) && self.is_courtesy_due();
         stage != Stage::Beginning && waiting.iter().any(|it| is_owed(it) || is_owed_courtesy(it))
@@ -147,14 +157,14 @@ impl Rota {
     /// The waiting jobs in the order that they would be taken, if the owners were level and each
     /// job ran for the least that it may.
     pub fn line_up<'a>(&self, mut waiting: Vec<&'a Unfinished>) -> Vec<&'a Unfinished> {
-        waiting.sort_by_cached_key(|job| Self::order(job, self.age(job)));
+        waiting.sort_by_cached_key(|job| self.order(job, self.age(job)));
         let mut served: HashMap<_, Duration> = HashMap::new();
         let mut ranked = Vec::from_iter(waiting.into_iter().map(|job| {
             let served = served.entry((&job.owner, job.priority)).or_default();
             *served += self.turn / 10;
             (job, *served + self.age(job))
         }));
-        ranked.sort_by_cached_key(|&(job, rank)| Self::order(job, rank));
+        ranked.sort_by_cached_key(|&(job, rank)| self.order(job, rank));
         ranked.into_iter().map(|(job, _)| job).collect()
     }
 }

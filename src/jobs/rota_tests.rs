@@ -140,6 +140,16 @@ fn a_job_of_a_few_seconds_is_not_interrupted_for_the_long_ones_of_its_owner() {
 }
 
 #[test]
+fn a_batch_of_like_jobs_ends_one_by_one_with_few_yields() {
+    let mut replica = Replica::new(1);
+    (0..20).for_each(|number| replica.submit(&format!("a{number}"), 0, 15.0));
+    replica.run(190.0);
+    assert!(replica.jobs.len() <= 12, "{}", replica.jobs.len());
+    replica.run(111.0);
+    assert!(replica.jobs.is_empty() && replica.starts.len() <= 4 * 20, "{}", replica.starts.len());
+}
+
+#[test]
 fn owners_share_the_workers_however_many_long_jobs_each_has_and_yields_are_few() {
     for workers in [1, 2] {
         let mut replica = Replica::new(workers);

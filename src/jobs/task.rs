@@ -45,7 +45,9 @@ impl Task {
         let Question { problem, mut options, .. } = Question::read(&spec, limits)?;
         let input = LoadedInput::load(store, &job.id, problem, limits).await?;
         let reports = Reports::read(store, &job.id, *last_sequence).await?;
-        let checkpoint = if *last_sequence > 0 { store.checkpoint(&job.id).await? } else { None };
+        // A worker may have been lost after a checkpoint, and before any of its events was stored.
+        let has_begun = *last_sequence > 0 || job.attempts > 1;
+        let checkpoint = if has_begun { store.checkpoint(&job.id).await? } else { None };
         let spent = spent(job.progress);
         options.time_limit = options.time_limit.saturating_sub(spent);
         options.resume = reports.by_count().map(answer::solver_iteration).collect();

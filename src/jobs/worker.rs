@@ -30,7 +30,7 @@ pub struct Workers {
     pub threads: usize,
     pub lease: Duration,
     pub max_attempts: u32,
-    /// Unset, no checkpoints are taken.
+    /// The least time between a job's checkpoints. Unset, none is taken.
     pub checkpoint_interval: Option<Duration>,
     /// How long a job runs while others like it wait.
     pub turn: Duration,

@@ -45,7 +45,7 @@ fn a_token_comes_from_a_file_or_a_variable_and_is_never_repeated() {
     let id = sandbox.submit("points.csv -r 5 -m 1 --token-file mine");
 
     let sandbox = sandbox.variable("MOSTPOINTS_TOKEN", TOKEN);
-    assert_holds(&sandbox.run("jobs").success(), &[&id]);
+    assert_holds(&sandbox.run("jobs").success(), &[&id[28..]]);
 }
 
 #[test]

@@ -74,7 +74,7 @@ async fn an_owner_sees_only_their_own_jobs_and_has_a_queue_of_their_own() {
         assert_eq!(refusal.unwrap().code(), Code::NotFound);
     }
     assert_ne!(bob.submit(upload()).await.unwrap().id, job.id);
-    assert_eq!(ann_too.all_jobs().await, [job]);
+    assert_eq!(ann_too.all_jobs().await, [ann.get(&job.id).await.unwrap()]);
 }
 
 struct Authority(CertifiedIssuer<'static, KeyPair>);
@@ -130,7 +130,7 @@ async fn with_mutual_tls_a_certificate_names_the_owner_and_its_renewal_keeps_the
     let named = |name| authority.client(daemon, Some(authority.issue(name)));
     let job = named("ann").submit(Upload::small()).await.unwrap();
     assert_eq!(named("bob").all_jobs().await, []);
-    assert_eq!(named("ann").all_jobs().await, [job]);
+    assert_eq!(named("ann").all_jobs().await, [named("ann").get(&job.id).await.unwrap()]);
 }
 
 #[tokio::test]

@@ -25,7 +25,8 @@ fn effort(solution: &Solution) -> u64 {
 
 async fn check_restarts(database: &str) {
     let mut daemon = Daemon::start(database, &OFTEN);
-    let id = daemon.client().submit(Upload::crowded(1)).await.unwrap().id;
+    let upload = Upload::crowded(1).problem(|problem| problem.disks = 29);
+    let id = daemon.client().submit(upload.clone()).await.unwrap().id;
     for signal in [Signal::SIGKILL, Signal::SIGTERM, Signal::SIGKILL, Signal::SIGTERM] {
         daemon.await_line("checkpoint stored");
         daemon.stop(signal);
@@ -33,7 +34,7 @@ async fn check_restarts(database: &str) {
         daemon.await_line("checkpoint restored");
     }
     let client = daemon.client();
-    let (job, undisturbed) = (client.finished(&id).await, client.run(Upload::crowded(1)).await);
+    let (job, undisturbed) = (client.finished(&id).await, client.run(upload).await);
     let [solution, expected] = [&job, &undisturbed].map(|job| job.solution.as_ref().unwrap());
     assert_eq!((job.attempts, solution.stop_reason()), (3, StopReason::Proven));
     assert_eq!(curve(solution), curve(expected));

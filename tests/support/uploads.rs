@@ -44,7 +44,7 @@ impl Upload {
 
     /// Disks so crowded that the proof takes many steps, though it ends soon.
     pub fn crowded(seed: u64) -> Self {
-        let upload = Self::plane(10.0, 16).with(Part::Points(scatter(500, 100.0, seed)));
+        let upload = Self::plane(10.0, 26).with(Part::Points(scatter(500, 100.0, seed)));
         upload.options(|options| options.threads = 1)
     }
 

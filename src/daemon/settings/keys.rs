@@ -44,7 +44,7 @@ const GROUPS: [(&str, &[Key]); 4] = [
         key("threads", "N", "0", "The most threads for one job; 0 is one for each core"),
         key("lease", "TIME", "15s", "How long a silent worker keeps its job"),
         key("max_attempts", "N", "5", "How many workers a job may lose before it fails"),
-        key("checkpoint_interval", "TIME", "10s", "How often a running job stores its search"),
+        key("checkpoint_interval", "TIME", "1s", "The least time between a job's checkpoints"),
         key("turn", "TIME", "10s", "How long a job runs while others like it wait"),
         key("retention", "TIME", "7d", "How long a finished job is kept"),
     ]),

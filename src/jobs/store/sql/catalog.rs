@@ -148,7 +148,8 @@ impl Catalog for Sql {
 
     async fn backlog(&self) -> Result<Backlog> {
         let query = sql(format!(
-            "SELECT count(*) AS queued, min(create_time) AS oldest, \
+            "SELECT count(*) AS queued, \
+             min(coalesce(nullif(queue_time, 0), create_time)) AS oldest, \
              (SELECT count(*) FROM jobs WHERE state = {RUNNING}) AS running \
              FROM jobs WHERE state = {QUEUED}"
         ));

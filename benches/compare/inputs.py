@@ -61,7 +61,7 @@ TIERS = {
         Case("towns_gb", 15_000, 50),
         Case("uniform_1000_100", 10, 20),
     ],
-    "minute": [Case("towns_gb", 15_000, 70)],
+    "minute": [Case("towns_gb", 15_000, 67)],
     "many": [Case("towns_world", 25_000, 3000), Case("uniform_1000000_4000", 10, 10_000)],
 }
 

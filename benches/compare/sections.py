@@ -226,7 +226,9 @@ def restarts(bench: Bench) -> Lines:
             with Daemon(bench.product.binary, "--max-attempts", "100") as daemon:
                 began = time.perf_counter()
                 answer, seconds, count = long_jobs.prove(daemon, case, stop)
-                cells = [*map(figure, (seconds, seconds / alone.seconds, time.perf_counter() - began))]
+                cells = [
+                    *map(figure, (seconds, seconds / alone.seconds, time.perf_counter() - began))
+                ]
             if answer["covered_weight"] != weight:
                 raise WrongAnswerError(f"{case}: {answer['covered_weight']} after restarts")
             yield row("", stop.name if stop else "nothing", count, "the same", *cells)
@@ -236,7 +238,9 @@ def checkpoints(bench: Bench) -> Lines:
     yield header("Case", "Checkpoints", "Largest, MiB", "Share of the time")
     for case in bench.choose(TIERS["minute"] + TIERS["many"]):
         with Daemon(bench.product.binary) as daemon:
-            count, share, largest = long_jobs.checkpoint_cost(daemon, case, bench.product.time_limit)
+            count, share, largest = long_jobs.checkpoint_cost(
+                daemon, case, bench.product.time_limit
+            )
         yield row(case, count, figure(largest), f"{share:.1%}")
 
 

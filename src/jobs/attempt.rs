@@ -8,6 +8,7 @@ use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
 
 use super::answer::{ABORTED, INVALID_ARGUMENT, failure};
+use super::cadence::Cadence;
 use super::error::JobError;
 use super::journal::{Journal, JournalWriter, persist};
 use super::queue::Jobs;
@@ -147,8 +148,10 @@ impl Attempt {
             earlier,
             task.options.memory_limit,
         );
+        let Job { progress, attempts, .. } = self.claim.job;
+        let cadence = Cadence { interval, spent: spent(progress), crashes: attempts - 1 };
         let solve = async { Ok(task.solve(writer, Some(link), cancel, alive).await) };
-        let (outcome, has_checkpoint) = tokio::try_join!(solve, keeper.run(jobs, lease, interval))?;
+        let (outcome, has_checkpoint) = tokio::try_join!(solve, keeper.run(jobs, lease, cadence))?;
         let reason = outcome.as_ref().map(|answer| answer.stop_reason());
         let is_done =
             matches!(reason, Ok(StopReason::Proven | StopReason::Gap | StopReason::Greedy));

@@ -8,6 +8,7 @@ use mostpoints::hosting::{Checkpoint, Checkpoints, Unfit};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::{Instant, timeout_at};
 
+use super::cadence::Cadence;
 use super::journal::persist;
 use super::queue::Jobs;
 use super::store::{Lease, StoreError};
@@ -16,15 +17,6 @@ use super::worker::Turn;
 /// A checkpoint takes at most this, and at most this share of the job's memory limit.
 const MOST_BYTES: u64 = 128 << 20;
 const MEMORY_SHARE: u64 = 8;
-
-/// The next one waits this many times what the last one took, which keeps their cost to 2%.
-const REST_PER_COST: u32 = 50;
-
-/// It also waits this part of the attempt so far, to spare the database where daemons do not crash.
-const AGE_PER_REST: u32 = 6;
-
-/// But it is stored within this, which bounds what a crash loses.
-const LONGEST_REST: Duration = Duration::from_secs(25);
 
 /// About how fast one is taken and stored, for a guess at the cost of an attempt's first.
 const BYTES_PER_SECOND: f64 = 150e6;
@@ -108,16 +100,13 @@ impl Keeper {
         mut self,
         jobs: &Jobs,
         lease: &Lease,
-        interval: Duration,
+        cadence: Cadence,
     ) -> Result<bool, StoreError> {
         let (opened, mut has_any) = (Instant::now(), self.earlier_bytes.is_some());
         let guess = self.earlier_bytes.unwrap_or(0) as f64 / BYTES_PER_SECOND;
         let (mut cost, mut lateness) = (Duration::from_secs_f64(guess), Duration::ZERO);
         for serial in 1.. {
-            let rest = (REST_PER_COST * cost).max(opened.elapsed() / AGE_PER_REST);
-            // The next is likely to be as late as the last.
-            let due =
-                Instant::now() + rest.min(LONGEST_REST.saturating_sub(lateness)).max(interval);
+            let due = Instant::now() + cadence.rest(opened.elapsed(), cost, lateness);
             let Some(Checkpoint { bytes, is_whole, pause }) = self.next(due).await else { break };
             let began = Instant::now();
             let stored = match &bytes {

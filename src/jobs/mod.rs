@@ -6,6 +6,7 @@ mod answer;
 mod assignments;
 mod attempt;
 mod best_so_far;
+mod cadence;
 mod centres;
 mod checkpoints;
 mod dispatch;

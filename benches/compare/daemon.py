@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import signal
 import socket
 import subprocess
@@ -65,3 +66,12 @@ class Daemon:
     def log(self, message: str) -> list[dict[str, Any]]:
         lines = map(json.loads, self.log_file.read_text().splitlines())
         return [line for line in lines if line["message"] == message]
+
+    def seconds_beside_solvers(self) -> float:
+        """The processor time of its other threads. It needs Linux."""
+        ticks = 0
+        for thread in Path(f"/proc/{self.process.pid}/task").glob("*/stat"):
+            with contextlib.suppress(OSError):
+                name, _, rest = thread.read_text().rpartition(")")
+                ticks += 0 if name.endswith("(solver") else sum(map(int, rest.split()[11:13]))
+        return ticks / os.sysconf("SC_CLK_TCK")

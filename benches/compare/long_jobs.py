@@ -1,11 +1,13 @@
 """What a long job pays for checkpoints and restarts, and what a short one waits behind it."""
 
 import json
+import os
 import signal
 import statistics
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
 
 from daemon import Daemon
 from inputs import Case, locate
@@ -36,14 +38,26 @@ def prove(daemon: Daemon, case: Case, stop: signal.Signals | None) -> tuple[Answ
     return answer, seconds_spent(daemon, job), restarts
 
 
-def checkpoint_cost(daemon: Daemon, case: Case, seconds: float) -> tuple[int, float, float]:
-    """How many checkpoints a job takes in so long, their share of it, and the largest in MiB."""
-    flags = ["--prove", "final", "--time-limit", str(seconds)]
+@dataclass(frozen=True)
+class CheckpointCost:
+    count: int
+    largest_mebibytes: float
+    standing_still: float
+    """The share of the solver's time in which it wrote them out."""
+    storing: float
+    """The share of the cores that the rest of the daemon took, mostly to store them."""
+
+
+def checkpoint_cost(daemon: Daemon, case: Case, limit: float) -> CheckpointCost:
+    flags = ["--prove", "final", "--time-limit", str(limit)]
     job = daemon.command("submit", *case.arguments(), *flags).strip()
+    before = daemon.seconds_beside_solvers()
     daemon.command("result", job)
-    stored = daemon.log("checkpoint stored")
-    share = sum(line["seconds"] for line in stored) / seconds_spent(daemon, job)
-    return len(stored), share, max(line["bytes"] for line in stored) / 2**20
+    storing = (daemon.seconds_beside_solvers() - before) / (os.cpu_count() or 1)
+    stored, seconds = daemon.log("checkpoint stored"), seconds_spent(daemon, job)
+    largest = max(line["bytes"] for line in stored) / 2**20
+    still = sum(line["still"] for line in stored)
+    return CheckpointCost(len(stored), largest, still / seconds, storing / seconds)
 
 
 def waits(daemon: Daemon, long: Case, short: Case) -> Iterator[tuple[int, float, float]]:

@@ -235,13 +235,12 @@ def restarts(bench: Bench) -> Lines:
 
 
 def checkpoints(bench: Bench) -> Lines:
-    yield header("Case", "Checkpoints", "Largest, MiB", "Share of the time")
+    yield header("Case", "Checkpoints", "Largest, MiB", "Search stands still", "Store's CPU")
     for case in bench.choose(TIERS["minute"] + TIERS["many"]):
         with Daemon(bench.product.binary) as daemon:
-            count, share, largest = long_jobs.checkpoint_cost(
-                daemon, case, bench.product.time_limit
-            )
-        yield row(case, count, figure(largest), f"{share:.1%}")
+            cost = long_jobs.checkpoint_cost(daemon, case, bench.product.time_limit)
+        shares = [f"{share:.1%}" for share in (cost.standing_still, cost.storing)]
+        yield row(case, cost.count, figure(cost.largest_mebibytes), *shares)
 
 
 def turns(bench: Bench) -> Lines:

@@ -123,7 +123,10 @@ impl Keeper {
             jobs.metrics.count_checkpoint(outcome);
             jobs.metrics.checkpoint_seconds.inc_by(seconds);
             match stored {
-                Ok(()) => tracing::debug!(bytes, seconds, is_whole, "checkpoint stored"),
+                Ok(()) => {
+                    let still = pause.as_secs_f64();
+                    tracing::debug!(bytes, seconds, still, is_whole, "checkpoint stored");
+                }
                 Err(error) => tracing::warn!(error, "checkpoint not stored"),
             }
         }

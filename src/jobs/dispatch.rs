@@ -135,7 +135,8 @@ impl Dispatcher {
 
     /// Waits for a reason to look again, and returns the attempt that has ended, if that is one.
     async fn wait(&mut self, queue_signal: &mut watch::Receiver<()>) -> Option<Id> {
-        let (is_idle, poll) = (self.has_idle_worker(), POLL_INTERVAL.min(self.workers.turn / 20));
+        let is_idle = self.has_idle_worker();
+        let poll = if is_idle { POLL_INTERVAL } else { POLL_INTERVAL.min(self.workers.turn / 40) };
         tokio::select! {
             Some(ended) = self.attempts.join_next_with_id() => {
                 // A panic has been logged already.

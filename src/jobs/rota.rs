@@ -104,9 +104,9 @@ impl Rota {
         jobs.min_by_key(|job| self.order(job, self.rank(job)))
     }
 
-    /// With the usual turn, a courtesy lasts half a second and comes every four.
+    /// With the usual turn, a courtesy lasts half a second and comes every three.
     fn is_courtesy_due(&self) -> bool {
-        self.since_courtesy >= self.turn * 2 / 5
+        self.since_courtesy >= self.turn * 3 / 10
     }
 
     /// The job that a free worker should take.

@@ -25,7 +25,7 @@ impl Trim {
         result
     }
 
-    /// The most memory that something may take and be written.
+    /// The most memory that something may take and be written. Below 4 KiB it falls to nothing.
     fn largest(self) -> usize {
         const AT_SECOND_LEVEL: usize = 1 << 30;
         let quarters = self.0.checked_sub(2);

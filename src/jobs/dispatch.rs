@@ -24,6 +24,9 @@ const SUSPECT_AFTER: u32 = 2;
 /// No job yields to one that has waited less, since an idle replica may be about to take that.
 const LEAST_WAIT: Duration = POLL_INTERVAL.saturating_add(Duration::from_millis(100));
 
+/// A reading of the queue serves this much longer, so that a burst of small jobs shares one.
+const BURST: Duration = Duration::from_millis(30);
+
 fn is_suspect(job: &Unfinished) -> bool {
     job.attempts >= SUSPECT_AFTER
 }
@@ -82,7 +85,7 @@ impl Dispatcher {
         }
         if Instant::now() >= self.expiry || self.others.iter().all(|job| job.is_running) {
             self.others = self.jobs.store.unfinished().await?;
-            self.expiry = line::expiry(self.others.len());
+            self.expiry = line::expiry(self.others.len()) + BURST;
             self.rota.enrol(&self.others);
             self.others.retain(|job| self.running.values().all(|it| it.job.id != job.id));
         }

@@ -83,19 +83,29 @@ impl Dispatcher {
         {
             return Ok(());
         }
-        if Instant::now() >= self.expiry || self.others.iter().all(|job| job.is_running) {
+        let is_recent = Instant::now() < self.expiry;
+        if is_recent {
+            self.fill_workers(draining).await?;
+        }
+        // No worker stays idle on an old reading, since the signals of newer jobs have been taken.
+        if !is_recent || self.has_idle_worker() {
             self.others = self.jobs.store.unfinished().await?;
             self.expiry = line::expiry(self.others.len()) + BURST;
             self.rota.enrol(&self.others);
             self.others.retain(|job| self.running.values().all(|it| it.job.id != job.id));
+            self.fill_workers(draining).await?;
         }
+        self.ask_to_yield();
+        Ok(())
+    }
+
+    async fn fill_workers(&mut self, draining: &CancellationToken) -> Result<(), StoreError> {
         while self.has_idle_worker() && !draining.is_cancelled() {
             let waiting = waiting(&self.others, self.running.values());
             let Some(job) = self.rota.next(&waiting).cloned() else { break };
             self.others.retain(|other| other.id != job.id);
             self.start(job).await?;
         }
-        self.ask_to_yield();
         Ok(())
     }
 

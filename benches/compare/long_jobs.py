@@ -51,10 +51,10 @@ class CheckpointCost:
 def checkpoint_cost(daemon: Daemon, case: Case, limit: float) -> CheckpointCost:
     flags = ["--prove", "final", "--time-limit", str(limit)]
     job = daemon.command("submit", *case.arguments(), *flags).strip()
-    before = daemon.seconds_beside_solvers()
+    before, began = daemon.seconds_beside_solvers(), time.perf_counter()
     daemon.command("result", job)
     storing = (daemon.seconds_beside_solvers() - before) / (os.cpu_count() or 1)
-    stored, seconds = daemon.log("checkpoint stored"), seconds_spent(daemon, job)
+    stored, seconds = daemon.log("checkpoint stored"), time.perf_counter() - began
     largest = max(line["bytes"] for line in stored) / 2**20
     still = sum(line["still"] for line in stored)
     return CheckpointCost(len(stored), largest, still / seconds, storing / seconds)

@@ -245,7 +245,7 @@ def checkpoints(bench: Bench) -> Lines:
 
 def turns(bench: Bench) -> Lines:
     yield header("Behind four of", "Priority", "Median, s", "Longest, s")
-    for case in bench.choose(TIERS["many"]):
+    for case in bench.choose(TIERS["many"][-1:]):
         with Daemon(bench.product.binary) as daemon:
             for priority, median, longest in long_jobs.waits(daemon, case, TIERS["usual"][0]):
                 yield row(case, priority, figure(median), figure(longest))

@@ -16,6 +16,10 @@ pub struct ReadArgs {
     #[arg(long, value_name = "COLUMN", help_heading = POINTS)]
     weight: Option<String>,
 
+    /// A weight that stands for "none", such as -9999
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = POINTS)]
+    pub(super) nodata: Option<String>,
+
     /// The column that names each point [default: one such as "id" or "name"]
     #[arg(long, value_name = "COLUMN", help_heading = POINTS)]
     id: Option<String>,
@@ -83,6 +87,17 @@ pub struct ReadArgs {
     /// The three columns of --distances, by name or number
     #[arg(long, value_name = "SITE,POINT,DISTANCE", help_heading = CENTRES)]
     pub(super) distance_columns: Option<String>,
+
+    /// --distances is a wide matrix or a router's reply, and this is what its rows are
+    #[arg(long, value_name = "WHAT", requires = "distances", help_heading = CENTRES)]
+    pub(super) matrix_rows: Option<MatrixRows>,
+}
+
+/// What the rows of a matrix of distances stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum MatrixRows {
+    Points,
+    Sites,
 }
 
 /// A decimal mark.

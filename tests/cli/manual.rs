@@ -75,7 +75,13 @@ fn the_command_line_s_manual_shows_what_its_commands_print() {
 
 #[test]
 fn every_flag_of_a_client_command_is_in_the_manual() {
-    let pages = ["docs/command-line.md", "docs/formats.md"];
+    let pages = [
+        "docs/command-line.md",
+        "docs/formats.md",
+        "docs/distances.md",
+        "docs/coordinate-systems.md",
+        "docs/rasters-and-areas.md",
+    ];
     let manual =
         pages.map(|page| std::fs::read_to_string(Path::new(ROOT).join(page)).unwrap()).concat();
     for command in ["solve", "submit", "watch", "jobs", "result", "cancel", "delete"] {

@@ -2,12 +2,15 @@
 #![cfg(feature = "cli")]
 
 mod archives;
+mod areas;
 mod centres;
 mod columns;
 mod delimited;
 mod distances;
 mod encodings;
+mod flatgeobuf;
 mod geopackage;
+mod geotiff;
 mod json;
 mod numbers;
 mod parquet;

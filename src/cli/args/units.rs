@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::cli::answer::METRES_PER_DEGREE;
 use crate::cli::text::significant;
 
-const LENGTH_UNITS: [(&[&str], f64); 7] = [
+const LENGTH_UNITS: [(&[&str], f64); 9] = [
     (&["m", "metre", "metres", "meter", "meters"], 1.0),
     (&["km", "kilometre", "kilometres", "kilometer", "kilometers"], 1000.0),
     (&["mi", "mile", "miles"], 1609.344),
@@ -13,6 +13,8 @@ const LENGTH_UNITS: [(&[&str], f64); 7] = [
     (&["yd", "yard", "yards"], 0.9144),
     (&["nmi"], 1852.0),
     (&["deg", "degree", "degrees", "°"], METRES_PER_DEGREE),
+    (&["arcmin", "arcminute", "arcminutes"], METRES_PER_DEGREE / 60.0),
+    (&["arcsec", "arcsecond", "arcseconds"], METRES_PER_DEGREE / 3600.0),
 ];
 
 /// A length above zero.
@@ -34,7 +36,7 @@ pub fn length(text: &str) -> Result<Length, String> {
     match LENGTH_UNITS.iter().find(|(names, _)| names.contains(&unit.as_str())) {
         // The rounding keeps 1.1km from becoming 1100.0000000000002 m.
         Some((_, metres)) => Ok(Length::Metres(significant(value * metres, 15))),
-        None => Err("the units are m, km, mi, ft, yd, nmi and deg".into()),
+        None => Err("the units are m, km, mi, ft, yd, nmi, deg, arcmin and arcsec".into()),
     }
 }
 

@@ -4,6 +4,7 @@ mod attributes;
 mod axes;
 mod choice;
 mod coordinate;
+mod doubts;
 mod message;
 mod position;
 mod role;
@@ -45,6 +46,7 @@ pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<
         };
         let used: Vec<_> = used.into_iter().chain(weights.as_ref().map(|w| w.column)).collect();
         let id = attributes::choose_id(&layout, &used, request)?;
+        doubts::warn(&layout, &used, role, request);
         send(Message::Frame(system.frame()))?;
 
         let sink = Sink::new(system, layout.row_noun, request, send);

@@ -5,14 +5,24 @@
 /** @typedef {{left: number, right: number, bottom: number, top: number}} Box */
 /** @typedef {{kind: string, halfWidth: number, halfHeight: number, angle: number}} Shape */
 
-/** @typedef {{x: Float64Array, y: Float64Array, weights: Float64Array | null, names: string[] | null}} Columns */
+/** @typedef {'plane' | 'sphere' | 'wgs84' | 'sky'} Surface */
+
+/**
+ * @typedef {object} Columns
+ * @property {Float64Array} x
+ * @property {Float64Array} y
+ * @property {Float64Array | null} weights
+ * @property {string[] | null} names
+ * @property {Uint8Array | null} [states] What covers each, where no shape can tell.
+ */
 
 /**
  * What a map shows, apart from the new disks.
  * @typedef {object} Scene
- * @property {number | null} earthRadius Null in the plane.
+ * @property {Surface} surface
  * @property {Shape} shape
  * @property {Columns} points
+ * @property {number} share Of the job's points, those that are here: a random sample if below 1.
  * @property {Centre[]} existing
  * @property {Centre[]} centres Those that are known to come, which the projection must suit.
  */
@@ -50,4 +60,20 @@ function readable(value) {
 function roundNumber(limit) {
   const power = 10 ** Math.floor(Math.log10(limit));
   return power * ([5, 2].find((digit) => digit * power <= limit) ?? 1);
+}
+
+/**
+ * The value that this share of them lies below, judged by a few thousand.
+ * @param {ArrayLike<number>} values
+ * @param {number} share
+ */
+function quantile(values, share) {
+  const length = Math.min(values.length, 4001);
+  const some = Float64Array.from({ length }, (_, at) => values[Math.floor((at * values.length) / length)]);
+  return some.sort()[Math.round(share * (length - 1))];
+}
+
+/** @param {Surface} surface */
+function isGround(surface) {
+  return surface === 'sphere' || surface === 'wgs84';
 }

@@ -4,27 +4,8 @@ const UNCOVERED = 0;
 const COVERED = 1;
 const ALREADY_COVERED = 2;
 
-/**
- * @param {Iterable<Pair>} places
- * @returns {Box}
- */
-function boxAround(places) {
-  const box = { left: Infinity, right: -Infinity, bottom: Infinity, top: -Infinity };
-  for (const [x, y] of places) include(box, x, y);
-  return box;
-}
-
-/**
- * @param {Box} box
- * @param {number} x
- * @param {number} y
- */
-function include(box, x, y) {
-  box.left = Math.min(box.left, x);
-  box.right = Math.max(box.right, x);
-  box.bottom = Math.min(box.bottom, y);
-  box.top = Math.max(box.top, y);
-}
+/** This share of the points may lie far out on each side, and not widen the map. */
+const STRAYS = 0.02;
 
 /** The points, sorted by grid cell so that those in a box lie in a few runs. */
 class Points {
@@ -32,13 +13,17 @@ class Points {
    * @param {Space} space
    * @param {Columns} columns
    */
-  constructor(space, { x, y, weights, names }) {
+  constructor(space, { x, y, weights, names, states }) {
     const [flatX, flatY] = [new Float64Array(x.length), new Float64Array(x.length)];
     this.box = boxAround([]);
     for (let at = 0; at < x.length; at++) {
       [flatX[at], flatY[at]] = space.flatten(x[at], y[at]);
       include(this.box, flatX[at], flatY[at]);
     }
+    const [[left, right], [bottom, top]] = [flatX, flatY].map((axis) => [quantile(axis, STRAYS), quantile(axis, 1 - STRAYS)]);
+    const most = { left, right, bottom, top };
+    /** The box without the strays. */
+    this.bulk = overlap(grown(most, longerSide(most) / 5), this.box) ?? this.box;
     this.side = Math.ceil(Math.sqrt(x.length) / 2);
 
     const cells = new Uint32Array(x.length);
@@ -53,7 +38,7 @@ class Points {
     const [next, order] = [this.cellStarts.slice(), new Uint32Array(x.length)];
     for (let at = 0; at < x.length; at++) order[next[cells[at]]++] = at;
 
-    /** @param {Float64Array} column */
+    /** @param {ArrayLike<number>} column */
     const sorted = (column) => {
       const result = new Float64Array(order.length);
       for (let at = 0; at < order.length; at++) result[at] = column[order[at]];
@@ -64,6 +49,7 @@ class Points {
     this.flatX = sorted(flatX);
     this.flatY = sorted(flatY);
     this.weights = weights && sorted(weights);
+    this.states = states ? Uint8Array.from(sorted(states)) : new Uint8Array(x.length);
     this.heaviest = this.weights?.reduce((most, weight) => Math.max(most, weight)) || 1;
     /** @type {(at: number) => string} */
     this.name = (at) => names?.[order[at]] ?? '';
@@ -71,12 +57,12 @@ class Points {
 
   /** @param {number} x */
   column(x) {
-    return this.cellAlong((x - this.box.left) / (this.box.right - this.box.left || 1));
+    return this.cellAlong((x - this.bulk.left) / (this.bulk.right - this.bulk.left || 1));
   }
 
   /** @param {number} y */
   row(y) {
-    return this.cellAlong((y - this.box.bottom) / (this.box.top - this.box.bottom || 1));
+    return this.cellAlong((y - this.bulk.bottom) / (this.bulk.top - this.bulk.bottom || 1));
   }
 
   /** @param {number} share */
@@ -108,7 +94,7 @@ class Coverage {
   constructor(space, points, existing) {
     this.space = space;
     this.points = points;
-    this.states = new Uint8Array(points.x.length);
+    this.states = points.states;
     this.depths = new Uint32Array(points.x.length);
     /** @type {Centre[]} */
     this.centres = [];
@@ -137,10 +123,8 @@ class Coverage {
     const covers = this.space.coverTest(centre);
     for (const ring of this.space.outlines(centre)) {
       // The true rim bulges beyond the ring's straight sides.
-      const { left, right, bottom, top } = boxAround(ring);
-      const slack = (right - left + top - bottom) / 20;
-      const box = { left: left - slack, right: right + slack, bottom: bottom - slack, top: top + slack };
-      for (const [from, to] of this.points.runsIn(box)) {
+      const box = boxAround(ring);
+      for (const [from, to] of this.points.runsIn(grown(box, longerSide(box) / 10))) {
         for (let at = from; at < to; at++) if (covers(x[at], y[at])) visit(at);
       }
     }

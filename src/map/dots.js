@@ -1,67 +1,27 @@
-// Draws the points into a picture that the map can move and stretch between redraws.
+// Draws points that lie anywhere: a few as marks, and many as a shade.
 
-/** Up to this many points on screen are marks with a form; more are a shaded raster. */
+/** Up to this many points on screen are marks with a form. */
 const MOST_MARKS = 10000;
-const MOST_LABELS = 14;
 const STATE_COLOURS = ['uncovered', 'covered', 'already'];
 
-/**
- * @param {HTMLCanvasElement} canvas
- * @param {number} width
- * @param {number} height
- * @param {number} density Canvas pixels for each CSS pixel.
- */
-function blankContext(canvas, width, height, density) {
-  const [columns, rows] = [Math.ceil(width * density), Math.ceil(height * density)];
-  if (canvas.width !== columns || canvas.height !== rows) [canvas.width, canvas.height] = [columns, rows];
-  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
-  context.setTransform(density, 0, 0, density, 0, 0);
-  context.clearRect(0, 0, columns / density, rows / density);
-  return context;
-}
+/** One name for so many pixels of the map. */
+const PIXELS_FOR_A_NAME = 28000;
 
-/**
- * Text with a halo, so that it reads over points.
- * @param {CanvasRenderingContext2D} context
- * @param {string} text
- * @param {Pair} place
- * @param {string} font
- */
-function drawText(context, text, [left, top], font) {
-  context.font = `${font} system-ui, sans-serif`;
-  [context.textAlign, context.textBaseline, context.lineJoin] = ['center', 'middle', 'round'];
-  [context.strokeStyle, context.fillStyle, context.lineWidth] = [colour('paper'), colour('ink'), 4];
-  context.strokeText(text, left, top);
-  context.fillText(text, left, top);
-}
-
-class Dots {
-  /**
-   * @param {Points} points
-   * @param {Uint8Array} states
-   */
-  constructor(points, states) {
+class Dots extends Picture {
+  /** @param {Points} points */
+  constructor(points) {
+    super();
     this.points = points;
-    this.states = states;
-    this.canvas = document.createElement('canvas');
-    /** What the picture shows. */
-    this.view = new View();
-    this.density = 1;
-    this.milliseconds = 0;
     /** @type {number[]} The points drawn as marks, heaviest first. */
     this.marks = [];
   }
 
-  /** @param {View} view */
-  draw(view) {
-    const began = performance.now();
-    this.view = view.copy();
-    const runs = this.points.runsIn(view.box());
+  paint() {
+    const runs = this.points.runsIn(this.view.box());
     const marks = this.fewOnScreen(runs);
     this.marks = marks ?? [];
     if (marks) this.drawMarks();
-    else this.drawRaster(runs);
-    this.milliseconds = performance.now() - began;
+    else this.drawShade(runs);
   }
 
   /**
@@ -82,103 +42,125 @@ class Dots {
   }
 
   /** @param {number} at */
-  onScreen(at) {
-    return this.view.toScreen([this.points.flatX[at], this.points.flatY[at]]);
+  onScreen(at, view = this.view) {
+    return view.toScreen([this.points.flatX[at], this.points.flatY[at]]);
+  }
+
+  /**
+   * The least radius of a mark and what the heaviest adds, so that they do not run together where
+   * they crowd into a part of the screen.
+   * @param {Pair[]} places
+   */
+  markSizes(places) {
+    const { weights, heaviest } = this.points;
+    const side = 24;
+    const squares = new Set(places.map(([left, top]) => 4096 * Math.floor(top / side) + Math.floor(left / side)));
+    const room = squares.size * side ** 2;
+    const weight = weights ? this.marks.reduce((sum, at) => sum + weights[at] / heaviest, 0) : 0;
+    return [Math.max(0.9, Math.min(4, Math.sqrt(room / places.length) / 7)), Math.min(7, Math.sqrt(room / weight) / 7)];
   }
 
   /** Filled dots are covered, rings are not, and squares were already. Area follows weight. */
   drawMarks() {
-    const { width, height } = this.view;
-    const { weights, heaviest } = this.points;
-    this.density = devicePixelRatio;
-    const context = blankContext(this.canvas, width, height, this.density);
-    const room = Math.sqrt((width * height) / this.marks.length);
-    const least = Math.max(1.2, Math.min(4, room / 12));
+    const { weights, heaviest, states } = this.points;
+    const [context, places] = [this.begin(), this.marks.map((at) => this.onScreen(at))];
+    const [least, more] = this.markSizes(places);
     const colours = STATE_COLOURS.map(colour);
     [context.lineWidth, context.globalAlpha] = [Math.max(1, least / 2), 0.85];
+    this.marks.forEach((at, index) => {
+      const [left, top] = places[index];
+      const radius = least + (weights ? more * Math.sqrt(weights[at] / heaviest) : 0);
+      context.beginPath();
+      if (states[at] === ALREADY_COVERED) context.rect(left - radius, top - radius, 2 * radius, 2 * radius);
+      else context.arc(left, top, radius, 0, 2 * Math.PI);
+      context.fillStyle = context.strokeStyle = colours[states[at]];
+      if (states[at] === UNCOVERED) context.stroke();
+      else context.fill();
+    });
+  }
+
+  /**
+   * Names the heaviest points that have room.
+   * @param {Labels} labels
+   */
+  addLabels(labels) {
+    const most = Math.max(6, (this.view.width * this.view.height) / PIXELS_FOR_A_NAME);
+    if (!this.points.weights && this.marks.length > most) return;
+    /** @type {Map<string, Pair>} */
+    const named = new Map();
+    for (const at of this.marks.slice(0, 4 * most)) {
+      const name = [...this.points.name(at)].slice(0, 24).join('');
+      const [left, top] = this.onScreen(at, labels.view);
+      // Of two close points, one named above and one below would seem to have changed places.
+      const isCrowded = [...named.values()].some(([x, y]) => Math.abs(x - left) < 60 && Math.abs(y - top) < 40);
+      if (!/\p{L}/u.test(name) || named.has(name) || named.size >= most || isCrowded) continue;
+      if (labels.add(name, '12px', [[left, top - 16], [left, top + 16]])) named.set(name, [left, top]);
+    }
+  }
+
+  /**
+   * The mark nearest to a place on screen, or -1.
+   * @param {Pair} place
+   */
+  pointAt(place) {
+    let [nearest, least] = [-1, 14];
     for (const at of this.marks) {
       const [left, top] = this.onScreen(at);
-      const radius = least + (weights ? 7 * Math.sqrt(weights[at] / heaviest) : 0);
-      const state = this.states[at];
-      context.beginPath();
-      if (state === ALREADY_COVERED) context.rect(left - radius, top - radius, 2 * radius, 2 * radius);
-      else context.arc(left, top, radius, 0, 2 * Math.PI);
-      context.fillStyle = context.strokeStyle = colours[state];
-      if (state === UNCOVERED) context.stroke();
-      else context.fill();
+      const distance = Math.hypot(left - place[0], top - place[1]);
+      if (distance < least) [nearest, least] = [at, distance];
     }
+    return nearest;
   }
 
   /**
-   * Names the heaviest points that have room, since there is no base map to steer by.
-   * @param {CanvasRenderingContext2D} context
-   * @param {View} view
-   * @param {Pair[]} taken Places that hold other text.
-   */
-  drawLabels(context, view, taken) {
-    if (!this.points.weights && this.marks.length > MOST_LABELS) return;
-    /** @type {Pair[][]} The points that have a label, and the labels. */
-    const [named, placed] = [[], []];
-    /** @type {(others: Pair[], place: Pair, width: number, height?: number) => boolean} */
-    const crowds = (others, [left, top], width, height = 16) =>
-      others.some(([x, y]) => Math.abs(x - left) < width && Math.abs(y - top) < height);
-    for (const at of this.marks.slice(0, 3 * MOST_LABELS)) {
-      const name = [...this.points.name(at)].slice(0, 24).join('');
-      if (!/\p{L}/u.test(name) || placed.length === MOST_LABELS) continue;
-      const [left, top] = view.toScreen([this.points.flatX[at], this.points.flatY[at]]);
-      /** @type {Pair[]} */
-      const choices = [[left, top - 17], [left, top + 17]];
-      const place = choices.find((place) => !crowds(placed, place, 90) && !crowds(taken, place, 45));
-      // Of two close points, one named above and one below would seem to have changed places.
-      if (!place || crowds(named, [left, top], 50, 34)) continue;
-      named.push([left, top]);
-      placed.push(place);
-      drawText(context, name, place, '12px');
-    }
-  }
-
-  /**
-   * A cell takes the colour of one of its points, the deeper the more points it has.
+   * A pixel takes the colour of one of its points, the deeper the more points it has.
    * @param {Pair[]} runs
    */
-  drawRaster(runs) {
+  drawShade(runs) {
     const { width, height, scale } = this.view;
-    const { flatX, flatY } = this.points;
+    const { flatX, flatY, states } = this.points;
     const many = runs.reduce((sum, [from, to]) => sum + to - from, 0) > (width * height) / 4;
-    this.density = many ? 1 : 0.5;
-    const context = blankContext(this.canvas, width, height, this.density);
+    const context = this.begin(many ? 1 : 0.5);
     const { width: columns, height: rows } = this.canvas;
-    const [{ left, top }, perUnit, states] = [this.view.box(), scale * this.density, this.states];
-    // A cell's low two bits are a state, and the rest count its points.
-    const cells = new Uint32Array(columns * rows);
+    const [{ left, top }, perUnit] = [this.view.box(), scale * this.density];
+    // A pixel's low two bits are a state, and the rest count its points.
+    const pixels = new Uint32Array(columns * rows);
     for (const [from, to] of runs) {
       for (let at = from; at < to; at++) {
         const column = (flatX[at] - left) * perUnit;
         const row = (top - flatY[at]) * perUnit;
         if (!(column >= 0 && column < columns && row >= 0 && row < rows)) continue;
-        const cell = (row | 0) * columns + (column | 0);
-        cells[cell] = ((cells[cell] & ~3) + 4) | states[at];
+        const pixel = (row | 0) * columns + (column | 0);
+        pixels[pixel] = ((pixels[pixel] & ~3) + 4) | states[at];
       }
     }
-    const palette = shades();
+    const palette = shades(32, (count, state) => (state === UNCOVERED ? 110 : 190) + 30 * Math.log2(count));
     const deepest = palette.length - 4;
-    for (let cell = 0; cell < cells.length; cell++) {
-      cells[cell] = palette[Math.min(cells[cell] & ~3, deepest) | (cells[cell] & 3)];
+    for (let pixel = 0; pixel < pixels.length; pixel++) {
+      pixels[pixel] = palette[Math.min(pixels[pixel] & ~3, deepest) | (pixels[pixel] & 3)];
     }
-    context.putImageData(new ImageData(new Uint8ClampedArray(cells.buffer), columns, rows), 0, 0);
+    putPixels(context, pixels);
   }
 }
 
-/** The pixel for each value of a raster cell. */
-function shades() {
-  const levels = 32;
+/**
+ * The pixel for each level and state, at 4 × level + state. Level 0 is clear.
+ * @param {number} levels
+ * @param {(level: number, state: number) => number} opacity Up to 255.
+ */
+function shades(levels, opacity) {
   const bytes = new Uint8ClampedArray(levels * 16);
   STATE_COLOURS.map(colour).forEach((hex, state) => {
     const rgb = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-    const faintest = state === UNCOVERED ? 110 : 190;
-    for (let count = 1; count < levels; count++) {
-      bytes.set([...rgb, faintest + 30 * Math.log2(count)], 4 * (4 * count + state));
-    }
+    for (let level = 1; level < levels; level++) bytes.set([...rgb, opacity(level, state)], 4 * (4 * level + state));
   });
   return new Uint32Array(bytes.buffer);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Uint32Array<ArrayBuffer>} pixels
+ */
+function putPixels(context, pixels) {
+  context.putImageData(new ImageData(new Uint8ClampedArray(pixels.buffer), context.canvas.width), 0, 0);
 }

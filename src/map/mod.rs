@@ -6,13 +6,32 @@ use sha2::{Digest, Sha256};
 
 pub const STYLE: &str = include_str!("style.css");
 
+/// Coasts and borders from Natural Earth, as `make_coasts.py` packs them.
+pub static COASTS: &[u8] = include_bytes!("coasts.bin");
+
+/// Where `streets.js` gets its images, as a Content-Security-Policy names it.
+pub const TILE_SOURCE: &str = "https://tile.openstreetmap.org";
+
 const SCRIPT: &str = concat!(
     "'use strict';\n",
     include_str!("basics.js"),
+    include_str!("boxes.js"),
     include_str!("space.js"),
+    include_str!("globe.js"),
+    include_str!("earth.js"),
     include_str!("coverage.js"),
     include_str!("view.js"),
+    include_str!("picture.js"),
+    include_str!("labels.js"),
     include_str!("dots.js"),
+    include_str!("lattice.js"),
+    include_str!("cells.js"),
+    include_str!("paths.js"),
+    include_str!("coasts.js"),
+    include_str!("streets.js"),
+    include_str!("backdrop.js"),
+    include_str!("areas.js"),
+    include_str!("disks.js"),
     include_str!("glide.js"),
     include_str!("map.js"),
     include_str!("chart.js"),

@@ -16,6 +16,33 @@ function listenToRows(id, choose) {
 }
 
 /**
+ * Marks the columns that tell where each disk is, which a narrow screen puts under its figures.
+ * On the ground they gain a link.
+ * @param {Surface | null} surface
+ * @param {Centre[]} centres
+ * @param {number} radius
+ */
+function placeDisks(surface, centres, radius) {
+  const [head, ...rows] = element('disks').querySelectorAll('tr');
+  if (rows.length === 0) return;
+  const firstFigure = [...head.cells].findIndex((cell) => cell.textContent === 'Covers');
+  for (const row of [head, ...rows]) [...row.cells].slice(1, firstFigure).forEach((cell) => cell.classList.add('place'));
+  if (!surface || !isGround(surface)) return;
+  head.append(Object.assign(document.createElement('th'), { className: 'place link', textContent: 'Map' }));
+  rows.forEach((row, index) => {
+    const link = Object.assign(document.createElement('a'), {
+      href: streetMapAddress(centres[index], radius),
+      target: '_blank',
+      rel: 'noopener noreferrer',
+      textContent: 'OSM',
+      ariaLabel: `Number ${index + 1} on OpenStreetMap`,
+    });
+    for (const kind of ['click', 'keydown']) link.addEventListener(kind, (event) => event.stopPropagation());
+    Object.assign(row.insertCell(), { className: 'place link' }).append(link);
+  });
+}
+
+/**
  * @param {Centre[]} centres
  * @param {Centre[]} before
  */

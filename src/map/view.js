@@ -14,6 +14,11 @@ class View {
     return new View(this.x, this.y, this.scale, this.width, this.height);
   }
 
+  /** @param {View} other */
+  equals({ x, y, scale, width, height }) {
+    return x === this.x && y === this.y && scale === this.scale && width === this.width && height === this.height;
+  }
+
   /** @type {(flat: Pair) => Pair} */
   toScreen = ([x, y]) => [
     this.width / 2 + (x - this.x) * this.scale,

@@ -82,7 +82,7 @@ impl Guard {
         }
         if matches!(*request.method(), Method::GET | Method::HEAD) {
             // Any site may link to the page, since opening it changes nothing.
-            let is_page = request.uri().path() == "/";
+            let is_page = matches!(request.uri().path(), "/" | "/coasts");
             return if is_page { Ok(()) } else { Err((StatusCode::NOT_FOUND, "no such page")) };
         }
         // Programs other than browsers send neither header.

@@ -19,6 +19,7 @@ const SCRIPTS: &[&str] = &[
     include_str!("page/list.js"),
     include_str!("page/job/history.js"),
     include_str!("page/job/sample.js"),
+    include_str!("page/job/ground.js"),
     include_str!("page/job/timeline.js"),
     include_str!("page/job/placement.js"),
     include_str!("page/job/counts.js"),
@@ -29,16 +30,17 @@ const SCRIPTS: &[&str] = &[
     include_str!("page/main.js"),
 ];
 
-/// The page, with a policy that admits only its own script and style, and calls to its own origin.
-/// Trusted types make it an error to parse any string as markup.
+/// The page, with a policy that admits only its own script and style, calls to its own origin,
+/// and the street map's images. Trusted types make it an error to parse any string as markup.
 pub fn page(schema: &serde_json::Value) -> anyhow::Result<(HeaderMap, Html<Bytes>)> {
     let (script, style) = (Inline::script(SCRIPTS), Inline::style(include_str!("page/style.css")));
     let policy = format!(
-        "default-src 'none'; script-src {}; style-src {}; connect-src 'self'; img-src data:; \
+        "default-src 'none'; script-src {}; style-src {}; connect-src 'self'; img-src data: {}; \
          base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
          require-trusted-types-for 'script'; trusted-types 'none'",
         script.hash(),
         style.hash(),
+        map::TILE_SOURCE,
     );
     let html = format!(
         include_str!("page/index.html"),

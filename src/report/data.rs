@@ -2,6 +2,9 @@
 
 use serde::Serialize;
 
+use super::areas::PackedAreas;
+use super::bytes::Base64;
+use super::coasts;
 use super::history::Change;
 use super::points::MapPoints;
 
@@ -9,7 +12,6 @@ use super::points::MapPoints;
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ScriptData {
-    pub earth_radius: Option<f64>,
     pub shape: Shape,
     pub existing_weight: f64,
     pub target_weight: Option<f64>,
@@ -17,7 +19,43 @@ pub struct ScriptData {
     pub changes: Vec<Change>,
     pub steps: Vec<Step>,
     pub chosen: Vec<usize>,
-    pub map: Option<MapPoints>,
+    pub map: Option<MapData>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Surface {
+    Plane,
+    Sphere,
+    Wgs84,
+    Sky,
+}
+
+#[derive(Serialize)]
+pub struct MapData {
+    surface: Surface,
+    #[serde(flatten)]
+    points: MapPoints,
+    coasts: Option<Base64>,
+    areas: Option<PackedAreas>,
+}
+
+impl MapData {
+    /// The coasts are most detailed near the `centres`.
+    pub fn new(
+        surface: Surface,
+        points: MapPoints,
+        centres: impl Iterator<Item = (f64, f64)>,
+        areas: Option<PackedAreas>,
+    ) -> Self {
+        let coasts = matches!(surface, Surface::Sphere | Surface::Wgs84)
+            .then(|| Base64(coasts::around(centres.chain(points.places()))));
+        Self { surface, points, coasts, areas }
+    }
+
+    pub fn is_on_ground(&self) -> bool {
+        self.coasts.is_some()
+    }
 }
 
 #[derive(Serialize)]

@@ -1,13 +1,14 @@
 //! Fills in the page.
 //!
 //! The user's text reaches the page only escaped as HTML, or inside JSON that the script shows
-//! as text. The page's policy allows no script but its own, and no request.
+//! as text. The page's policy allows no script but its own, and no request but for the street
+//! map's images.
 
 use std::io::{self, Write};
 
 use quick_xml::escape::escape;
 
-use super::data::ScriptData;
+use super::data::{MapData, ScriptData};
 use crate::map::{self, Inline};
 
 const SCRIPTS: [&str; 2] = [include_str!("page/data.js"), include_str!("page/main.js")];
@@ -16,8 +17,8 @@ const SCRIPTS: [&str; 2] = [include_str!("page/data.js"), include_str!("page/mai
 pub struct Report {
     pub headline: String,
     pub sentences: Vec<String>,
-    /// Says so if the map shows only some of the points.
-    pub sample_note: Option<String>,
+    /// What the map leaves out.
+    pub map_notes: Vec<String>,
     pub disk_table: Vec<TableColumn>,
     pub disk_legend: Vec<String>,
     pub step_table: Vec<TableColumn>,
@@ -34,16 +35,18 @@ pub struct TableColumn {
 impl Report {
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let script = Inline::script(&SCRIPTS);
+        let has_streets = self.data.map.as_ref().is_some_and(MapData::is_on_ground);
         write!(
             out,
             include_str!("page/index.html"),
             script_hash = script.hash(),
+            images = if has_streets { map::TILE_SOURCE } else { "'none'" },
             style = map::STYLE,
             headline = escape(&self.headline),
             sentences = paragraphs(&self.sentences),
             noun = self.data.shape.kind,
             map = map::frame(self.data.shape.kind),
-            sample_note = paragraphs(self.sample_note.as_slice()),
+            map_notes = paragraphs(&self.map_notes),
             disk_table = table(&self.disk_table),
             disk_legend = paragraphs(&self.disk_legend),
             step_table = table(&self.step_table),

@@ -1,10 +1,9 @@
 //! The points that the report's map shows.
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
+use super::bytes::Base64;
 use crate::proto::{AssignmentBatch, SiteBatch};
 
 /// Beyond this the map shows a random sample, so that the page still opens on a phone.
@@ -19,7 +18,10 @@ pub struct MapPoints {
     y: Vec<f64>,
     weights: Vec<f64>,
     names: Vec<String>,
+    /// What covers each point, as `coverage.js` numbers it, where no shape can tell.
+    states: Option<Vec<u8>>,
     pub existing: SiteBatch,
+    total: u64,
     unseen: u64,
     keeps_names: bool,
     random: fastrand::Rng,
@@ -27,8 +29,10 @@ pub struct MapPoints {
 
 impl MapPoints {
     /// `total` is how many points will be offered.
-    pub fn expecting(total: u64) -> Self {
+    pub fn expecting(total: u64, keeps_states: bool) -> Self {
         Self {
+            states: keeps_states.then(Vec::new),
+            total,
             unseen: total,
             keeps_names: total <= MOST_NAMED_POINTS,
             random: fastrand::Rng::with_seed(0),
@@ -43,6 +47,13 @@ impl MapPoints {
                 self.x.push(x);
                 self.y.push(y);
                 self.weights.push(batch.weights.get(at).copied().unwrap_or(1.0));
+                if let Some(states) = &mut self.states {
+                    states.push(match batch.disks.get(at) {
+                        Some(1..) => 1,
+                        Some(..0) => 2,
+                        _ => 0,
+                    });
+                }
                 if self.keeps_names {
                     self.names.push(batch.ids.get(at).cloned().unwrap_or_default());
                 }
@@ -51,29 +62,30 @@ impl MapPoints {
         }
     }
 
+    pub fn places(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.x.iter().copied().zip(self.y.iter().copied())
+    }
+
     pub fn count(&self) -> u64 {
         self.x.len() as u64
     }
 }
 
-/// As the `MapData` of `page/data.js`.
+/// As part of the `MapData` of `page/data.js`.
 impl Serialize for MapPoints {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let weighted = self.weights.iter().any(|&weight| weight != 1.0);
         let named = self.names.iter().any(|name| !name.is_empty());
         let existing = self.existing.x.iter().zip(&self.existing.y);
         json!({
-            "x": packed(&self.x),
-            "y": packed(&self.y),
-            "weights": weighted.then(|| packed(&self.weights)),
+            "x": Base64::of_doubles(&self.x),
+            "y": Base64::of_doubles(&self.y),
+            "weights": weighted.then(|| Base64::of_doubles(&self.weights)),
             "names": named.then_some(&self.names),
+            "states": self.states.clone().map(Base64),
+            "share": self.count() as f64 / self.total as f64,
             "existing": existing.map(|(x, y)| json!({"x": x, "y": y})).collect::<Value>(),
         })
         .serialize(serializer)
     }
-}
-
-/// Whole doubles, so that the page finds the same points on a rim as the solver did.
-fn packed(values: &[f64]) -> String {
-    BASE64_STANDARD.encode(values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>())
 }

@@ -6,13 +6,14 @@ use super::assignments::AssignmentStream;
 use super::grid::{Align, Grid};
 use super::summary::summary;
 use super::table::{disk_legend, disk_table, step_table};
-use crate::cli::answer::{Answer, EARTH_RADIUS_METRES, site_name};
+use crate::cli::answer::{Answer, METRES_PER_DEGREE, length, site_name};
 use crate::cli::connect::Client;
+use crate::cli::error::from_status;
 use crate::cli::sources::Sources;
 use crate::cli::text::{count, number, percent};
-use crate::proto::Space;
+use crate::proto::{Earth, ListAreasRequest, Problem, Space};
 use crate::report::{
-    History, MapPoints, NamedCentre, Report, ScriptData, Shape, Step, TableColumn,
+    History, MapData, MapPoints, NamedCentre, PackedAreas, Polygons, Report, ScriptData, Shape, Step, Surface, TableColumn,
 };
 
 pub async fn write(
@@ -22,32 +23,77 @@ pub async fn write(
     sources: &Sources,
     out: &mut impl Write,
 ) -> anyhow::Result<()> {
-    let points = match answer.axes() {
-        Some(_) => Some(fetch_points(client, answer).await?),
-        None => None,
-    };
+    let mut map_notes = Vec::new();
+    let map = fetch_map(client, answer, &mut map_notes).await?;
     let mut sentences = summary(answer);
     let headline = sentences.remove(0);
     sentences.extend(answer.solution.warnings.iter().map(|warning| format!("Warning: {warning}")));
-    let sample = points.as_ref().map(MapPoints::count).filter(|&n| n < answer.solution.points);
-    let sample_note = sample.map(|shown| {
-        let (shown, all) = (number(shown as f64), count(answer.solution.points, "point"));
-        format!("The map shows a random {shown} of the {all}. The figures count them all.")
-    });
     let report = Report {
         headline,
         sentences,
-        sample_note,
+        map_notes,
         disk_table: columns(disk_table(answer)),
         disk_legend: disk_legend(answer),
         step_table: columns(step_table(answer)),
-        data: script_data(answer, history, sources, points),
+        data: script_data(answer, history, sources, map),
     };
     Ok(report.write(out)?)
 }
 
+/// Where the points lie, if they have positions.
+fn surface_of(problem: &Problem) -> Option<Surface> {
+    let is_sets = problem.space() == Space::Sets;
+    match if is_sets { problem.point_space() } else { problem.space() } {
+        Space::Plane => Some(Surface::Plane),
+        Space::Earth if problem.source_crs == "sky" => Some(Surface::Sky),
+        Space::Earth if problem.earth() == Earth::Wgs84 => Some(Surface::Wgs84),
+        Space::Earth => Some(Surface::Sphere),
+        Space::Sets | Space::Unspecified => None,
+    }
+}
+
+/// Adds to the `notes` whatever the map leaves out.
+async fn fetch_map(
+    client: &Client,
+    answer: &Answer,
+    notes: &mut Vec<String>,
+) -> anyhow::Result<Option<MapData>> {
+    let Some(surface) = surface_of(&answer.problem) else { return Ok(None) };
+    let (points, all) = (fetch_points(client, answer).await?, answer.solution.points);
+    if points.count() < all {
+        let (shown, all) = (number(points.count() as f64), count(all, "point"));
+        notes.push(format!("The map shows a random {shown} of the {all}. The figures count them all."));
+    }
+    let has_centres = answer.axes().is_some();
+    if !has_centres {
+        notes.push("The map shows what the whole answer covers, wherever the slider is.".into());
+    }
+    let areas = match answer.solution.has_areas {
+        true => Some(fetch_areas(client, answer).await?),
+        false => None,
+    };
+    if let Some(error) = areas.as_ref().and_then(|areas| areas.error) {
+        let unit = if answer.space() == Space::Earth { METRES_PER_DEGREE } else { 1.0 };
+        let error = length(error * unit, answer.space(), 2);
+        notes.push(format!("The allowed area is drawn to within {error}. The answer keeps to its true edge."));
+    }
+    let centres = answer.disks().filter(|_| has_centres).map(|(.., at)| (at.x, at.y));
+    Ok(Some(MapData::new(surface, points, centres, areas)))
+}
+
+async fn fetch_areas(client: &Client, answer: &Answer) -> anyhow::Result<PackedAreas> {
+    let request = ListAreasRequest { job_id: answer.job_id.clone() };
+    let mut stream = client.clone().list_areas(request).await.map_err(from_status)?.into_inner();
+    let (mut within, mut avoid) = (Polygons::default(), Polygons::default());
+    while let Some(response) = stream.message().await.map_err(from_status)? {
+        within.add(response.within.unwrap_or_default());
+        avoid.add(response.avoid.unwrap_or_default());
+    }
+    Ok(PackedAreas::new(&within, &avoid))
+}
+
 async fn fetch_points(client: &Client, answer: &Answer) -> anyhow::Result<MapPoints> {
-    let mut points = MapPoints::expecting(answer.solution.points);
+    let mut points = MapPoints::expecting(answer.solution.points, answer.space() == Space::Sets);
     let mut stream = AssignmentStream::open(client, answer).await?;
     while let Some(batch) = stream.next().await? {
         points.add(&batch);
@@ -69,7 +115,7 @@ fn script_data(
     answer: &Answer,
     mut history: History,
     sources: &Sources,
-    map: Option<MapPoints>,
+    map: Option<MapData>,
 ) -> ScriptData {
     let solution = &answer.solution;
     let chosen: Vec<_> = answer.disks().map(|(.., centre)| history.index_of(&centre)).collect();
@@ -95,7 +141,6 @@ fn script_data(
     });
     let (extent, half) = (answer.extent(), (1.0 + solution.widening) / 2.0);
     ScriptData {
-        earth_radius: (answer.space() == Space::Earth).then_some(EARTH_RADIUS_METRES),
         shape: Shape {
             kind: answer.noun(),
             half_width: extent.width * half,

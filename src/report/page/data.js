@@ -6,18 +6,22 @@
  */
 
 /**
- * The columns are little-endian doubles in base64.
+ * The columns are little-endian doubles. They and all other bytes are in base64.
  * @typedef {object} MapData
  * @property {string} x
  * @property {string} y
  * @property {string | null} weights
  * @property {string[] | null} names
+ * @property {string | null} states A byte for each point, if sets tell what covers it.
+ * @property {number} share
  * @property {Centre[]} existing
+ * @property {Surface} surface
+ * @property {string | null} coasts
+ * @property {{step: number, within: string, avoid: string} | null} areas A group of paths for each polygon.
  */
 
 /**
  * @typedef {object} Answer
- * @property {number | null} earthRadius Null in the plane.
  * @property {Shape} shape
  * @property {number} existingWeight
  * @property {number | null} targetWeight
@@ -25,15 +29,15 @@
  * @property {{added: number[], removed: number[]}[]} changes
  * @property {Step[]} steps
  * @property {number[]} chosen The answer's centres, in the order of its table.
- * @property {MapData | null} map Null for a table of distances.
+ * @property {MapData | null} map Null if the points have no positions.
  */
 
 /** @param {string} base64 */
-function unpack(base64) {
+function bytesOf(base64) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return new Float64Array(bytes.buffer);
+  return bytes;
 }
 
 /**
@@ -55,9 +59,15 @@ function centresOf(answer, count) {
 /**
  * @param {Answer} answer
  * @param {MapData} data
- * @returns {Scene}
  */
-function sceneOf({ earthRadius, shape, centres }, { x, y, weights, names, existing }) {
-  const points = { x: unpack(x), y: unpack(y), weights: weights === null ? null : unpack(weights), names };
-  return { earthRadius, shape, points, existing, centres };
+function openMap({ shape, centres }, { x, y, weights, names, states, share, existing, surface, coasts, areas }) {
+  const column = (/** @type {string} */ base64) => new Float64Array(bytesOf(base64).buffer);
+  const points = { x: column(x), y: column(y), weights: weights ? column(weights) : null, names, states: states ? bytesOf(states) : null };
+  const map = new CoverageMap({ surface, shape, points, share, existing, centres: states ? [] : centres });
+  if (coasts) map.showCoasts(bytesOf(coasts));
+  if (areas) {
+    const [within, avoid] = [areas.within, areas.avoid].map((polygons) => unpackPaths(bytesOf(polygons), [0, 0], areas.step));
+    map.showAreas({ within, avoid });
+  }
+  return map;
 }

@@ -2,7 +2,7 @@
 
 /**
  * @param {Answer} answer
- * @param {CoverageMap | null} map
+ * @param {CoverageMap | null} map Null if it has no disks to show.
  */
 function startSteps(answer, map) {
   const last = answer.steps.length;
@@ -42,9 +42,11 @@ function start() {
   const answer = JSON.parse(element('data').textContent ?? '');
   element('data').remove();
   element('map-section').hidden = !answer.map;
-  const map = answer.map && new CoverageMap(sceneOf(answer, answer.map));
-  map?.makeRoomFor(answer.chosen.map((index) => answer.centres[index]));
-  if (answer.steps.length > 0) startSteps(answer, map);
+  const map = answer.map && openMap(answer, answer.map);
+  const withRims = answer.map?.states === null ? answer.map : null;
+  for (const item of document.querySelectorAll('.of-rims')) item.toggleAttribute('hidden', !withRims);
+  placeDisks(withRims?.surface ?? null, answer.chosen.map((index) => answer.centres[index]), answer.shape.halfWidth);
+  if (answer.steps.length > 0) startSteps(answer, withRims && map);
   return map;
 }
 

@@ -1,7 +1,7 @@
 // gRPC-Web calls to the daemon that served the page.
 
 /** The gRPC codes that the page tells apart. */
-const CODE = { invalidArgument: 3, deadlineExceeded: 4, notFound: 5, outOfRange: 11, unavailable: 14, unauthenticated: 16 };
+const CODE = { invalidArgument: 3, deadlineExceeded: 4, notFound: 5, outOfRange: 11, unimplemented: 12, unavailable: 14, unauthenticated: 16 };
 
 const FRAME_HEADER_BYTES = 5;
 const TRAILERS_FLAG = 0x80;

@@ -9,10 +9,13 @@
 /** @typedef {Standing & {centres: Place[], optimal: boolean}} Iteration */
 /** @typedef {Standing & {phase: string, activity: string}} Progress */
 /** @typedef {{x: number[], y: number[], weights: number[], ids: string[]}} PointBatch */
+/** @typedef {{rings: {x: number[], y: number[], hole: boolean, continues: boolean}[]}} AreaBatch */
 
 /**
  * @typedef {object} Problem
  * @property {string} space
+ * @property {string} earth
+ * @property {string} sourceCrs
  * @property {number} [radius]
  * @property {Extent} [rectangle]
  * @property {Extent} [ellipse]
@@ -36,6 +39,7 @@
  * @property {string[]} warnings
  * @property {Time} [elapsed]
  * @property {number} widening
+ * @property {boolean} hasAreas
  */
 
 /** @typedef {{problem: Problem, requestId: string, labels: Map<string, string>, priority: number}} JobSpec */
@@ -76,6 +80,7 @@
  * @property {{jobs: Job[], nextPageToken: string}} ListJobs
  * @property {{event: JobEvent}} WatchJob
  * @property {{points?: PointBatch, existing?: {x: number[], y: number[]}}} SamplePoints
+ * @property {{within?: AreaBatch, avoid?: AreaBatch}} ListAreas
  */
 
 /** @param {Time | undefined} time */

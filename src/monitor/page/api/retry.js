@@ -4,7 +4,7 @@ const [FIRST_RETRY_MILLISECONDS, LONGEST_RETRY_MILLISECONDS] = [250, 3000];
 const POLL_MILLISECONDS = 1000;
 
 /** Trying again would not mend these. */
-const FINAL_CODES = [CODE.invalidArgument, CODE.notFound, CODE.outOfRange, CODE.unauthenticated];
+const FINAL_CODES = [CODE.invalidArgument, CODE.notFound, CODE.outOfRange, CODE.unimplemented, CODE.unauthenticated];
 
 /** @type {Map<object, string>} Why each task that is being repeated last failed. */
 const troubles = new Map();
@@ -73,4 +73,19 @@ async function whileVisible(signal, work) {
   } finally {
     over.abort();
   }
+}
+
+/**
+ * All the replies of a stream that reads a job's input.
+ * @template {keyof Replies} Method
+ * @param {Method} method
+ * @param {object} request
+ * @param {AbortSignal} signal
+ */
+function gather(method, request, signal) {
+  return persist(signal, async (onOpen) => {
+    const all = [];
+    for await (const reply of stream(method, request, signal, { patience: LONG_PATIENCE, onOpen })) all.push(reply);
+    return all;
+  });
 }

@@ -118,7 +118,7 @@ function cutAtAntimeridian(ring, side) {
  */
 function geoJsonRings(problem, centre) {
   const shape = shapeOf(problem, problem.options?.tolerance ?? 0);
-  const onEarth = () => equirectangular(shape.halfWidth / EARTH_RADIUS_METRES).outlines(centre);
+  const onEarth = () => equirectangular(capOn(surfaceOf(problem), shape.halfWidth)).outlines(centre);
   const rings = problem.space === 'earth' ? onEarth().map((ring) => cutAtAntimeridian(cutAtAntimeridian(ring, 1), -1)) : plane(shape).outlines(centre);
   // Only a ring round the South Pole runs clockwise.
   const isClockwise = (/** @type {Pair[]} */ ring) => problem.space === 'earth' && ring[0][1] === -90;

@@ -53,8 +53,9 @@ class JobPage {
     if (!isSample) this.totalWeight = weights?.reduce((sum, weight) => sum + weight, 0) ?? x.length;
     const sample = `The map shows a random ${readable(x.length)} of the ${counted(this.job.points, 'point')}. The figures count them all.`;
     setText('sample-note', isSample ? sample : '');
-    this.placement.openMap(scene);
+    const map = this.placement.openMap(scene);
     this.draw();
+    await Promise.all([addAreas(map, this.job, this.signal), isGround(scene.surface) && addCoasts(map)]);
   }
 
   /** @param {Job} job */
@@ -86,7 +87,9 @@ class JobPage {
   /** @param {Solution} solution */
   showAnswer(solution) {
     this.hasShownAnswer = true;
-    showAnswer(this.job.spec.problem, solution);
+    const { problem } = this.job.spec;
+    showAnswer(problem, solution);
+    placeDisks(surfaceOf(problem), solution.disks.map((disk) => disk.centre), problem.radius ?? 0);
     if (!this.placement.hasMap) return;
     listenToRows('disks', (index) => {
       this.counts.choose(Infinity);

@@ -32,6 +32,7 @@ class Placement {
   openMap(scene) {
     this.map = new CoverageMap(scene);
     this.draw();
+    return this.map;
   }
 
   /**
@@ -96,7 +97,6 @@ class Placement {
     const [centres, fewer] = [places.map(centreAt), before?.map(centreAt)];
     setText('step-moves', movesText(centres, fewer ?? []));
     if (!this.hasMap) return listSites(centres, fewer ?? centres);
-    this.map?.makeRoomFor(centres);
     this.map?.glideTo(centres, fewer ?? centres, numbered);
   }
 

@@ -3,8 +3,13 @@
 /** Enough for a picture of any input, and few enough to draw in a frame. */
 const MOST_MAP_POINTS = 200_000;
 
-/** As `SPACE_EARTH` has it. */
-const EARTH_RADIUS_METRES = 6_371_008.8;
+/**
+ * @param {Problem} problem
+ * @returns {Surface}
+ */
+function surfaceOf({ space, sourceCrs, earth }) {
+  return space !== 'earth' ? 'plane' : sourceCrs === 'sky' ? 'sky' : earth === 'wgs84' ? 'wgs84' : 'sphere';
+}
 
 /**
  * @param {Problem} problem
@@ -39,16 +44,13 @@ function expectedWidening(problem, { x, y }) {
  */
 async function fetchScene(job, signal) {
   const request = { jobId: job.id, mostPoints: MOST_MAP_POINTS };
-  const replies = await persist(signal, async (onOpen) => {
-    const all = [];
-    for await (const reply of stream('SamplePoints', request, signal, { patience: LONG_PATIENCE, onOpen })) all.push(reply);
-    return all;
-  });
+  const replies = await gather('SamplePoints', request, signal);
   const [{ problem }, points] = [job.spec, columnsOf(replies.flatMap((reply) => reply.points ?? []))];
   return {
-    earthRadius: problem.space === 'earth' ? EARTH_RADIUS_METRES : null,
+    surface: surfaceOf(problem),
     shape: shapeOf(problem, job.solution?.widening ?? expectedWidening(problem, points)),
     points,
+    share: points.x.length / job.points,
     existing: replies.flatMap(({ existing }) => existing?.x.map((x, at) => ({ x, y: existing.y[at] })) ?? []),
     centres: job.solution?.disks.map((disk) => disk.centre) ?? [],
   };

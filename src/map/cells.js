@@ -3,7 +3,7 @@
 const CELL_LEVELS = 64;
 
 /** A cell reaches a little into its neighbours, so that rounding leaves no gap. The nearest wins. */
-const CELL_OVERLAP = 0.15;
+const CELL_OVERLAP = 0.2;
 
 /** The chance that a sample leaves a cell with no neighbour to stand in for it. */
 const HOLE_CHANCE = 1e-5;

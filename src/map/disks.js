@@ -3,6 +3,9 @@
 /** A disk smaller than this many pixels gets a ring round it, or it could not be found. */
 const SMALLEST_DISK = 8;
 
+/** A disk larger than this has its very centre marked. */
+const LARGE_DISK = 120;
+
 /** More numbers than this on screen would hide the map. */
 const MOST_NUMBERS = 150;
 
@@ -113,11 +116,12 @@ class Disks {
     const places = inView.map(([, { x, y }]) => this.view.toScreen(this.space.flatten(x, y)));
     inView.forEach(([index, centre], at) => {
       const [[left, top], across] = [places[at], Math.max(SMALLEST_DISK, this.pixelsAcross(centre))];
+      const isMarked = across > LARGE_DISK && labels.add('+', '16px', [[left, top]]);
       /** @type {Pair[]} */
       const beside = [[left, top - across / 2 - 9], [left, top + across / 2 + 10]];
       // A number on another disk would seem to be that one's.
       const free = beside.filter(([x, y]) => !places.some((place, other) => other !== at && Math.hypot(place[0] - x, place[1] - y) < across / 2 + 10));
-      labels.add(String(index + 1), `bold ${across < 30 ? 11 : 14}px`, across < 17 ? free : [[left, top]]);
+      labels.add(String(index + 1), `bold ${across < 30 ? 11 : 14}px`, across < 17 ? free : [[left, isMarked ? top - 18 : top]]);
     });
   }
 }

@@ -126,10 +126,11 @@ function findLattice(points, share) {
     const basis = own.length >= FEWEST_CELLS / 4 && basisOf(clusterOf(points, own, clusterSize), share);
     return basis ? { patch, basis, area: Math.abs(cross(...basis)) } : [];
   });
-  // A sparse patch may show every second cell, and a grid of uneven steps is no raster.
   const usual = quantile(found.map(({ area }) => area), 0.5);
-  const sound = found.filter(({ area }) => area < 1.6 * usual && area > usual / 1.6);
-  if (sound.reduce((sum, { patch }) => sum + members[patch].length, 0) < 0.6 * count) return null;
+  const alike = (/** @type {number} */ ratio) => found.filter(({ area }) => area < ratio * usual && area > usual / ratio);
+  // A grid of uneven steps is no raster, though the map may stretch the far parts of one.
+  if (alike(1.6).reduce((sum, { patch }) => sum + members[patch].length, 0) < 0.6 * count) return null;
+  const sound = alike(3.5);
 
   /** @type {(a: number, b: number) => number} */
   const apart = (a, b) => Math.hypot((a % side) - (b % side), Math.floor(a / side) - Math.floor(b / side));

@@ -24,8 +24,8 @@ function findChromium() {
   return process.env.MOSTPOINTS_TEST_CHROMIUM ?? found ?? assert.fail('no Chromium is on the PATH');
 }
 
-// Names under .test lead to loopback, as a rebound name would.
-const args = ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP *.test 127.0.0.1'];
+// Names under .test lead to loopback, as a rebound name would. Only a mock answers for the street map.
+const args = ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP *.test 127.0.0.1, MAP *.openstreetmap.org ~NOTFOUND'];
 export const browser = await chromium.launch({ executablePath: findChromium(), args });
 
 export const closeBrowser = () => browser.close();

@@ -111,7 +111,7 @@ export class Daemon {
     const isError = (message) => message.type() === 'error' && !EXPECTED_ERRORS.test(message.text());
     page.on('pageerror', (error) => this.faults.push(error.stack));
     page.on('console', (message) => isError(message) && this.faults.push(message.text()));
-    page.on('request', (request) => request.url().startsWith(url) || this.faults.push(request.url()));
+    page.on('request', (request) => request.url().startsWith(url) || page.mocks?.test(request.url()) || this.faults.push(request.url()));
     await page.goto(`${url}#${id}`);
     return page;
   }

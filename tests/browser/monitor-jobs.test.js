@@ -55,7 +55,7 @@ test('the page can read and write every type of field in the messages that it us
   const page = await (await Daemon.start(t)).open();
   const unknown = await page.evaluate(() => {
     const typesIn = (name) => fieldsOf(name).flatMap(({ type, typeName }) => (type === 'message' ? typesIn(typeName) : type));
-    const used = ['GetJob', 'CancelJob', 'ResubmitJob', 'ListJobs', 'WatchJob', 'SamplePoints'];
+    const used = ['GetJob', 'CancelJob', 'ResubmitJob', 'ListJobs', 'WatchJob', 'SamplePoints', 'ListAreas'];
     return used.flatMap((method) => Object.values(SCHEMA.methods[method])).flatMap(typesIn).filter((type) => !CODECS[type]);
   });
   assert.deepEqual(unknown, []);

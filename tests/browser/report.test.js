@@ -4,20 +4,11 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 
 import { PHONE, PLACES, TOWNS, closeBrowser, colourShares, coveredOnMap, grid, settle, view } from './browser.js';
-import { openReport } from './report.js';
+import { assertMapAgrees, openReport } from './report.js';
 
 const TRAP = 'name,x,y,weight\nAsh,0,0,6\nBirch,10,0,7\nCedar,20,0,7\nDamson,30,0,6\n';
 
 after(closeBrowser);
-
-/** At every position of the slider, the map must mark just the weight that the solver counted. */
-async function assertMapAgrees({ page, answer }) {
-  assert.ok(answer.iterations.length > 0);
-  for (const step of answer.iterations.toReversed()) {
-    await page.fill('#slider', String(step.disks));
-    assert.equal(await coveredOnMap(page), step.covered_weight, `with ${step.disks} disks`);
-  }
-}
 
 test('the page shows the answer as a sentence, a map, a curve and a table', async (t) => {
   const report = await openReport(t, 'towns', TOWNS);
@@ -53,7 +44,7 @@ test('dragging, the wheel, the keys and the table move the map', async (t) => {
   assert.ok(Math.abs((await view(page)).scale / whole.scale - 1) < 1e-9);
   await page.click('#disks tbody tr');
   assert.ok((await view(page)).scale > 3 * whole.scale);
-  await page.click('#zoom-all');
+  await page.click('#zoom-home');
   assert.deepEqual(await view(page), whole);
 });
 
@@ -63,7 +54,7 @@ test('the scale bar agrees with the size of a disk', async (t) => {
   await settle(page);
   const [kilometres] = (await page.textContent('#scale')).match(/^[\d.]+(?= km)/);
   const bar = await page.locator('#scale').boundingBox();
-  const diameter = await page.evaluate(() => map.pixelsAcross(map.step.centres[0]));
+  const diameter = await page.evaluate(() => map.disks.pixelsAcross(map.step.centres[0]));
   assert.ok(Math.abs((diameter / bar.width) * kilometres - 30) < 0.3);
 });
 

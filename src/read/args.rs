@@ -7,6 +7,7 @@ use super::encodings::encoding_named;
 
 const POINTS: &str = "Reading files";
 const CENTRES: &str = "Reading --sites, --existing and --distances";
+const AREAS: &str = "Reading --within and --avoid";
 
 /// Settles what the readers cannot tell from a file itself.
 #[derive(clap::Args, Clone, Debug, Default)]
@@ -91,6 +92,22 @@ pub struct ReadArgs {
     /// --distances is a wide matrix or a router's reply, and this is what its rows are
     #[arg(long, value_name = "WHAT", requires = "distances", help_heading = CENTRES)]
     pub(super) matrix_rows: Option<MatrixRows>,
+
+    /// As --crs, for --within [default: what the file declares, else that of the points]
+    #[arg(long, value_name = "EPSG:N|plane", help_heading = AREAS)]
+    within_crs: Option<System>,
+
+    /// As --layer, for --within
+    #[arg(long, value_name = "NAME", help_heading = AREAS)]
+    within_layer: Option<String>,
+
+    /// As --crs, for --avoid [default: what the file declares, else that of the points]
+    #[arg(long, value_name = "EPSG:N|plane", help_heading = AREAS)]
+    avoid_crs: Option<System>,
+
+    /// As --layer, for --avoid
+    #[arg(long, value_name = "NAME", help_heading = AREAS)]
+    avoid_layer: Option<String>,
 }
 
 /// What the rows of a matrix of distances stand for.
@@ -114,6 +131,15 @@ pub enum CentresFile {
     Sites,
     /// `--existing`.
     Existing,
+}
+
+/// A file of areas that limits where centres lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AreasFile {
+    /// `--within`.
+    Within,
+    /// `--avoid`.
+    Avoid,
 }
 
 /// The flags that each file has for itself.
@@ -159,14 +185,30 @@ impl ReadArgs {
                 &self.existing_layer,
             ),
         };
+        let flags = self.for_other_file(prefix, crs.as_ref(), layer.as_ref());
+        FileFlags { id: id.clone(), coordinates: coordinates.clone(), ..flags }
+    }
+
+    pub(super) fn for_areas(&self, which: AreasFile) -> FileFlags {
+        let (prefix, crs, layer) = match which {
+            AreasFile::Within => ("--within-", &self.within_crs, &self.within_layer),
+            AreasFile::Avoid => ("--avoid-", &self.avoid_crs, &self.avoid_layer),
+        };
+        self.for_other_file(prefix, crs.as_ref(), layer.as_ref())
+    }
+
+    fn for_other_file(
+        &self,
+        prefix: &'static str,
+        crs: Option<&System>,
+        layer: Option<&String>,
+    ) -> FileFlags {
         // `--crs plane` disregards geography, and that can only hold for all files at once.
         let plane = self.crs.clone().filter(|system| matches!(system, System::Plane));
         FileFlags {
             prefix,
-            id: id.clone(),
-            coordinates: coordinates.clone(),
-            crs: crs.clone().or(plane),
-            layer: layer.clone(),
+            crs: crs.cloned().or(plane),
+            layer: layer.cloned(),
             ..FileFlags::default()
         }
     }

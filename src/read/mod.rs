@@ -1,9 +1,10 @@
-//! Reads users' files: points, sites, existing disks and tables of distances.
+//! Reads users' files: points, sites, existing disks, areas and tables of distances.
 //!
 //! Every format in [`formats`] is shown as the same [`table::Table`] of cells. [`points`] and
 //! [`distances`] give those cells their meaning, so each rule holds for all formats alike. What
 //! is in doubt is refused, and what was assumed or left out becomes a warning.
 
+mod areas;
 mod args;
 mod crs;
 mod distances;
@@ -15,6 +16,7 @@ mod input;
 mod names;
 mod origins;
 mod points;
+mod polygons;
 mod reader;
 mod request;
 mod table;
@@ -22,7 +24,8 @@ mod tally;
 mod text;
 mod values;
 
-pub use args::{CentresFile, ReadArgs};
+pub use areas::{Areas, read_areas};
+pub use args::{AreasFile, CentresFile, ReadArgs};
 pub use crs::{Crs, Space};
 pub use distances::{DistanceTable, SiteSet, read_distances};
 pub use error::ReadError;

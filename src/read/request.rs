@@ -45,9 +45,8 @@ pub struct Layer {
 
 impl Request {
     pub fn new(path: &Path, goal: Goal, args: &ReadArgs, flags: FileFlags) -> Self {
-        let is_piped = path == Path::new("-");
         Self {
-            file: if is_piped { "standard input".into() } else { path.display().to_string() },
+            file: Self::name_of(path),
             goal,
             args: args.clone(),
             bytes_read: Arc::default(),
@@ -55,6 +54,11 @@ impl Request {
             flags,
             warnings: RefCell::default(),
         }
+    }
+
+    /// A file, as messages name it.
+    pub fn name_of(path: &Path) -> String {
+        if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
     }
 
     pub fn fits(&self, names: &[String]) -> bool {

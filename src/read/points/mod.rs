@@ -8,6 +8,7 @@ mod doubts;
 mod message;
 mod position;
 mod role;
+mod shape_column;
 mod sink;
 mod system;
 
@@ -25,6 +26,7 @@ use message::Send;
 pub use message::{Batch, Message, Summary};
 use position::{Found, Position};
 pub use role::Role;
+pub use shape_column::ShapeColumn;
 use sink::Sink;
 
 pub const GOAL: Goal = Goal { what: "points", fits: choice::fits, numeric: true, has_shapes: true };
@@ -126,7 +128,7 @@ impl Pass<'_> {
             Found::Nothing => self.skipped.no_coordinates.add(row.number),
             Found::Point(point) => self.place(row, &[point])?,
             Found::Shape(shape) => {
-                if shape.has_other_shapes {
+                if shape.has_other_shapes || shape.has_areas() {
                     self.skipped.other_shapes.add(row.number);
                 } else if shape.points.is_empty() {
                     self.skipped.no_coordinates.add(row.number);

@@ -5,7 +5,9 @@ mod dbf;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use shapefile::{Shape, ShapeReader};
+use shapefile::record::polygon::GenericPolygon;
+use shapefile::record::traits::HasXY;
+use shapefile::{PolygonRing, Shape, ShapeReader};
 
 use crate::read::encodings::encoding_named;
 use crate::read::error::{Result, damaged, refuse};
@@ -73,7 +75,7 @@ pub fn read(part: &mut OpenPart, request: &Request, consume: &mut Consume) -> Re
             .map(|(cells, number)| Ok(Row { number, cells: cells?.unwrap_or_default() }));
         return consume(Table::new(Layout::new("dBase", "row", columns), &mut { rows })?);
     };
-    if dbf.is_none() {
+    if dbf.is_none() && request.goal.what != "areas" {
         request.warn("there is no .dbf file with it, so the points have no attributes");
     }
     let system = sidecar(part, "prj")?;
@@ -111,6 +113,11 @@ pub fn read(part: &mut OpenPart, request: &Request, consume: &mut Consume) -> Re
     consume(Table::new(layout, &mut { kept })?)
 }
 
+fn to_area<P: HasXY>(polygon: &GenericPolygon<P>) -> Geometry {
+    let ring = |ring: &PolygonRing<P>| ring.points().iter().map(|p| [p.x(), p.y()]).collect();
+    Geometry::from_rings(polygon.rings().iter().map(ring).collect())
+}
+
 fn to_geometry(shape: &Shape) -> Geometry {
     let mut points = match shape {
         Shape::NullShape => Vec::new(),
@@ -120,6 +127,9 @@ fn to_geometry(shape: &Shape) -> Geometry {
         Shape::Multipoint(many) => many.points().iter().map(|p| [p.x, p.y]).collect(),
         Shape::MultipointM(many) => many.points().iter().map(|p| [p.x, p.y]).collect(),
         Shape::MultipointZ(many) => many.points().iter().map(|p| [p.x, p.y]).collect(),
+        Shape::Polygon(polygon) => return to_area(polygon),
+        Shape::PolygonM(polygon) => return to_area(polygon),
+        Shape::PolygonZ(polygon) => return to_area(polygon),
         _ => return Geometry::other_shape(),
     };
     // Esri writes an empty point as a number below -1e38.

@@ -95,8 +95,7 @@ export const AREAS = {
 
 /**
  * Along the equator a degree is 111,319 m on the ellipsoid, and along a meridian 110,574 m there;
- * on the sphere both are 111,195 m. So a disk of 111,250 m holds all four only on the sphere, and
- * one of 111,000 m holds two only on the ellipsoid.
+ * on the sphere both are 111,195 m. So a disk of 111,000 m holds two of these, but none on the sphere.
  */
 export const CROSS = {
   flags: ['cross.csv', '--weight', 'weight', '--sites', 'site.csv', '-m', '1', '--earth', 'wgs84'],

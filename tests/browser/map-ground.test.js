@@ -118,7 +118,7 @@ test('geodesics have the lengths that GeographicLib gives them', async (t) => {
 test('asking again keeps the ellipsoid and the allowed area', async (t) => {
   const daemon = await Daemon.start(t, [], AREAS.files);
   const { page, id } = await daemon.openSolved([...QUICK_TOWNS, ...AREAS.flags, '--earth', 'wgs84']);
-  assert.match(await page.textContent('#facts'), /WGS84.*allowed area/);
+  assert.match(await page.textContent('#question'), /on WGS84/);
   await page.click('#ask');
   await page.fill('#ask-count', '3');
   await page.click('#ask-send');

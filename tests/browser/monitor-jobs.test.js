@@ -22,7 +22,9 @@ async function assertDownloadsAgree(daemon, { id, answer, page }) {
   assert.deepEqual(cells(await downloaded(page, '#csv')), cells(printed('csv')));
   if (answer.space === 'sets') return assert.ok(await page.isHidden('#geojson'));
 
-  const [saved, expected] = [await downloaded(page, '#geojson'), printed('geojson')].map((text) => JSON.parse(text).features);
+  const collections = [await downloaded(page, '#geojson'), printed('geojson')].map((text) => JSON.parse(text));
+  assert.deepEqual(...collections.map((collection) => ({ ...collection, features: [] })));
+  const [saved, expected] = collections.map(({ features }) => features);
   assert.equal(saved.length, expected.length);
   saved.forEach((feature, at) => {
     if (feature.geometry.type === 'Point') return assert.deepEqual(feature, expected[at]);
@@ -62,7 +64,7 @@ test('the page can read and write every type of field in the messages that it us
 });
 
 const SOUTH_POLE = [grid('lon,lat', 20, (u, v) => [360 * u - 180, -88 - 2 * v]), '-r', '70km'];
-for (const [name, [input, ...shape]] of Object.entries({ ...PLACES, south: SOUTH_POLE })) {
+for (const [name, [input, ...shape]] of Object.entries({ ...PLACES, south: SOUTH_POLE, ellipsoid: [...PLACES.world, '--earth', 'wgs84'] })) {
   test(`the map and the downloads agree with the solver: ${name}`, async (t) => {
     const daemon = await Daemon.start(t);
     const solved = await daemon.openSolved(['-', ...shape, '-m', '3', '--greedy'], input);

@@ -58,6 +58,19 @@ async fn no_response_can_be_framed_sniffed_or_read_by_another_origin() {
 }
 
 #[tokio::test]
+async fn the_page_may_load_its_own_coasts_and_the_street_maps_images_and_nothing_else() {
+    let fixture = monitored(&[]);
+    let web = fixture.daemon.web();
+    let page = web.page().await;
+    let policy = page.headers["content-security-policy"].to_str().unwrap();
+    let open: Vec<_> = policy.split("; ").filter(|rule| rule.contains(':')).collect();
+    assert_eq!(open, ["img-src data: https://tile.openstreetmap.org"]);
+    let coasts = Reply::read(web.send(Method::GET, "/coasts", Vec::new()).await).await;
+    assert_eq!(coasts.status, 200);
+    assert_eq!(coasts.headers["cross-origin-resource-policy"], "same-origin");
+}
+
+#[tokio::test]
 async fn without_tokens_a_call_acts_only_from_the_own_origin_and_as_grpc_web() {
     let Fixture { daemon, client, .. } = &monitored(&[]);
     let job_id = client.submit(Upload::small()).await.unwrap().id;

@@ -53,6 +53,7 @@ function questionText(problem) {
   if (extent) size = ` of ${readable(extent.width)} by ${readable(extent.height)}`;
   if (extent?.angleDegrees) size += ` turned by ${readable(extent.angleDegrees)}°`;
   if (radius !== undefined) size = ` ${space === 'sets' ? 'with a reach of' : 'of radius'} ${lengthText(problem, radius)}`;
+  if (problem.earth === 'wgs84') size += ' (on WGS84)';
   if (targetShare === undefined) return counted(disks, noun) + size;
   const cap = disks ? `, at most ${readable(disks)}` : '';
   return `The fewest ${noun}s${size} for ${readable(significant(100 * targetShare, 12))}%${cap}`;
@@ -96,7 +97,7 @@ function statusText(job) {
 function verdictText(problem, solution) {
   const { target, disks, optimal, stopReason } = solution;
   const why = STOP_REASONS[stopReason] ?? 'the search ended without that proof';
-  if (!target) return optimal ? 'This is proven best.' : `This is not proven best: ${why}.`;
+  if (!target) return optimal ? `This is proven best${solution.hasAreas ? ' for centres in the allowed area' : ''}.` : `This is not proven best: ${why}.`;
   const noun = nounOf(problem);
   const least = target.minDisks ? ` It is proven to take at least ${counted(target.minDisks, noun)}.` : '';
   if (!target.reached) {

@@ -40,6 +40,7 @@
  * @property {Time} [elapsed]
  * @property {number} widening
  * @property {boolean} hasAreas
+ * @property {number} [wgs84Weight]
  */
 
 /** @typedef {{problem: Problem, requestId: string, labels: Map<string, string>, priority: number}} JobSpec */

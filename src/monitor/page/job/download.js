@@ -63,6 +63,8 @@ function asJson(problem, solution) {
     stop_reason: solution.stopReason,
     target: target && { share: problem.targetShare, reached: target.reached, min_disks: target.minDisks, fewest: isFewest(solution) },
     space: problem.space,
+    earth: problem.space === 'earth' ? (problem.earth === 'wgs84' ? 'wgs84' : 'sphere') : undefined,
+    wgs84_weight: solution.wgs84Weight,
     unit: unitOf(problem),
     shape: shapeCells(problem),
     disks: solution.disks.map((disk, index) => diskCells(problem, disk, index)),
@@ -126,16 +128,19 @@ function geoJsonRings(problem, centre) {
 }
 
 /** @type {Format} */
-function asGeoJson(problem, { disks }) {
+function asGeoJson(problem, { disks, coveredWeight, upperBound, optimal }) {
+  const proof = { upper_bound: upperBound, optimal };
   const features = disks.flatMap((disk, index) => {
     const geometries = {
       centre: { type: 'Point', coordinates: [disk.centre.x, disk.centre.y] },
       outline: { type: 'MultiPolygon', coordinates: geoJsonRings(problem, disk.centre).map((ring) => [ring]) },
     };
     const record = diskRecord(problem, disk, index);
-    return Object.entries(geometries).map(([role, geometry]) => ({ type: 'Feature', properties: { ...record, role }, geometry }));
+    return Object.entries(geometries).map(([role, geometry]) => {
+      return { type: 'Feature', properties: { ...record, role, answer_weight: coveredWeight, ...proof }, geometry };
+    });
   });
-  return `${JSON.stringify({ type: 'FeatureCollection', features })}\n`;
+  return `${JSON.stringify({ type: 'FeatureCollection', covered_weight: coveredWeight, ...proof, features })}\n`;
 }
 
 /** @type {Record<string, Format>} By the ending of the file's name. */

@@ -50,7 +50,7 @@ impl MapPoints {
                 if let Some(states) = &mut self.states {
                     states.push(match batch.disks.get(at) {
                         Some(1..) => 1,
-                        Some(..0) => 2,
+                        Some(..=-1) => 2,
                         _ => 0,
                     });
                 }

@@ -21,7 +21,7 @@ class CoverageMap {
     this.view = new View();
     const lattice = findLattice(this.points, share);
     this.backdrop = new Backdrop(this.space, isGround(surface), () => this.requestFrame());
-    this.dots = lattice ? new Cells(this.points, lattice, share) : new Dots(this.points);
+    this.dots = lattice ? new Raster(this.points, lattice, share) : new Dots(this.points);
     /** @type {Barred | null} */
     this.barred = null;
     this.disks = new Disks(this.space, this.view);
@@ -63,11 +63,11 @@ class CoverageMap {
       already: points.states.includes(ALREADY_COVERED) || this.existing.length > 0,
       existing: this.existing.length > 0,
       barred: this.barred !== null,
-      weights: dots instanceof Cells && points.weights !== null,
+      weights: dots instanceof Raster && points.weights !== null,
     };
     for (const [name, isShown] of Object.entries(shown)) element(`legend-${name}`).hidden = !isShown;
-    element('legend').classList.toggle('of-cells', dots instanceof Cells);
-    if (dots instanceof Cells) element('deepest').textContent = readable(Number(dots.deepest.toPrecision(2)));
+    element('legend').classList.toggle('of-cells', dots instanceof Raster);
+    if (dots instanceof Raster) element('deepest').textContent = readable(Number(dots.deepest.toPrecision(2)));
   }
 
   /** @param {Uint8Array} tiles */
@@ -168,7 +168,7 @@ class CoverageMap {
     const context = blankContext(this.canvas, view);
     context.save();
     // A raster would hide the streets.
-    if (this.backdrop.streets && dots instanceof Cells) context.globalAlpha = 0.55;
+    if (this.backdrop.streets && dots instanceof Raster) context.globalAlpha = 0.55;
     dots.drawOn(context, view, isMoving);
     context.globalAlpha = 1;
     if (this.space.edge) this.clipTo(context, this.space.edge);

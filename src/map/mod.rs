@@ -25,7 +25,7 @@ const SCRIPT: &str = concat!(
     include_str!("labels.js"),
     include_str!("dots.js"),
     include_str!("lattice.js"),
-    include_str!("cells.js"),
+    include_str!("raster.js"),
     include_str!("paths.js"),
     include_str!("coasts.js"),
     include_str!("streets.js"),

@@ -24,7 +24,7 @@ export async function lookAt(page, [x, y], height) {
 /** The [red, green, blue, opacity] of each pixel of a layer, in a square round a place. */
 export async function pixelsAt(page, layer, place, side = 1) {
   return (await mapOf(page)).evaluate((map, [layer, place, side]) => {
-    const [left, top] = map.view.toScreen(map.space.flatten(...place)).map((at) => Math.floor(at * devicePixelRatio) - (side >> 1));
+    const [left, top] = map.view.toScreen(map.space.flatten(...place)).map((at) => Math.floor(at * (map[layer].density ?? devicePixelRatio)) - (side >> 1));
     const { data } = map[layer].canvas.getContext('2d').getImageData(left, top, side, side);
     return Array.from({ length: side * side }, (_, at) => [...data.subarray(4 * at, 4 * at + 4)]);
   }, [layer, place, side]);

@@ -51,7 +51,7 @@ test('a rim stands out from covered dots on both sides of it, in light and in da
     });
     assert.ok(Math.max(...row) - Math.min(...row) > 130, `${colorScheme}: ${row}`);
     const greens = (await pixelsAt(page, 'dots', [50, 50], 12)).filter((pixel) => pixel[3]).map((pixel) => pixel[1]);
-    assert.ok(greens.length > 0 && greens.every((green) => green > 150 === (colorScheme === 'dark')));
+    assert.ok(greens.length > 0 && greens.every((green) => green > 150 === (colorScheme === 'dark')), `${colorScheme}: ${greens}`);
   }
 });
 

@@ -84,6 +84,7 @@ async function whileVisible(signal, work) {
  */
 function gather(method, request, signal) {
   return persist(signal, async (onOpen) => {
+    /** @type {Replies[Method][]} */
     const all = [];
     for await (const reply of stream(method, request, signal, { patience: LONG_PATIENCE, onOpen })) all.push(reply);
     return all;

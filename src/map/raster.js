@@ -8,7 +8,7 @@ const CELL_OVERLAP = 0.2;
 /** The chance that a sample leaves a cell with no neighbour to stand in for it. */
 const HOLE_CHANCE = 1e-5;
 
-class Cells extends Picture {
+class Raster extends Picture {
   /**
    * @param {Points} points
    * @param {NonNullable<ReturnType<typeof findLattice>>} lattice

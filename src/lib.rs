@@ -40,6 +40,7 @@ pub use solver::{solve, solve_with};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod admission {
+    pub use crate::geometry::area::{BYTES_PER_RING, BYTES_PER_VERTEX};
     pub use crate::geometry::precision::Precision;
     pub use crate::solver::INDEX_BYTES_PER_POINT;
 }

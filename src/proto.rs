@@ -17,3 +17,25 @@ impl Progress {
         Self { phase: phase.into(), disks, covered_weight, upper_bound, elapsed, ..Self::default() }
     }
 }
+
+/// The `source_crs` of right ascension and declination.
+pub const SKY: &str = "sky";
+
+impl Ring {
+    pub fn begins_polygon(&self) -> bool {
+        !self.hole && !self.continues
+    }
+}
+
+impl Problem {
+    pub fn is_wgs84(&self) -> bool {
+        self.earth() == Earth::Wgs84
+    }
+}
+
+impl Job {
+    /// What it asks.
+    pub fn problem(&self) -> Problem {
+        self.spec.as_ref().and_then(|spec| spec.problem.clone()).unwrap_or_default()
+    }
+}

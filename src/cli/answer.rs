@@ -56,6 +56,12 @@ impl Answer {
         }
     }
 
+    /// The figure that distances on the ground are measured on, for a program.
+    pub fn earth(&self) -> Option<&'static str> {
+        let figure = if self.problem.is_wgs84() { "wgs84" } else { "sphere" };
+        (self.space() == Space::Earth).then_some(figure)
+    }
+
     /// The unit of every length, for a program.
     pub fn unit(&self) -> &'static str {
         if self.space() == Space::Earth { "m" } else { "input" }
@@ -139,10 +145,6 @@ pub fn job_standing(job: &proto::Job) -> String {
     }
 }
 
-pub fn problem_of(job: &proto::Job) -> proto::Problem {
-    job.spec.as_ref().and_then(|spec| spec.problem.clone()).unwrap_or_default()
-}
-
 pub fn has_coordinates(job: &proto::Job) -> bool {
-    problem_of(job).space() != Space::Sets
+    job.problem().space() != Space::Sets
 }

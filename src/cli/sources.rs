@@ -82,10 +82,16 @@ impl Sources {
     }
 
     fn reword(&self, field: &str, reason: &str) -> Option<String> {
+        if field == "upload" {
+            return Some("--earth wgs84, --within and --avoid need a newer server".into());
+        }
         let place = match (field.split(['.', '[']).next()?, index_in(field)) {
             ("points", Some(index)) => self.points.name(&[index]),
             ("sites", Some(index)) => self.sites.name(&[index]),
             ("existing", Some(index)) => self.existing.name(&[index]),
+            (flag @ ("within" | "avoid"), Some(index)) => {
+                format!("polygon {} of --{flag}", index + 1)
+            }
             _ => flag_for(field)?.into(),
         };
         Some(format!("{place}: {reason}"))
@@ -112,6 +118,7 @@ fn flag_for(field: &str) -> Option<&'static str> {
         "radius" => "--radius",
         "rectangle" => "--rectangle",
         "ellipse" => "--ellipse",
+        "earth" => "--earth",
         "disks" => "--disks",
         "target_share" => "--target",
         "labels" => "--label",

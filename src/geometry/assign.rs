@@ -5,7 +5,7 @@ use super::frame::Frame;
 use super::grid::Grid;
 use super::vector::Vector;
 use crate::model::answer::Centre;
-use crate::model::problem::{Coordinates, Problem};
+use crate::model::problem::{Coordinates, Problem, Space};
 
 /// The disk that covers a point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,12 +32,21 @@ impl Assigner {
     /// Takes the shape and the existing disks from `problem`, which need hold no points, and
     /// `widening` from the [`Solution`](crate::Solution). In a problem of sets it finds nothing.
     pub fn new(problem: &Problem, centres: &[Centre], widening: f64) -> Self {
+        Self::in_space(problem.space, problem, centres, widening)
+    }
+
+    pub(crate) fn in_space(
+        space: Space,
+        problem: &Problem,
+        centres: &[Centre],
+        widening: f64,
+    ) -> Self {
         let mut all: Coordinates = problem.existing.clone();
         all.x.extend(centres.iter().map(|centre| centre.x));
         all.y.extend(centres.iter().map(|centre| centre.y));
-        let disks = Frame::of(problem.space).map(|frame| {
+        let disks = Frame::of(space).map(|frame| {
             let grid = Grid::over(&frame, all.places(), frame.widened(widening));
-            let centres = Centres::file(&frame, &grid, &all);
+            let centres = Centres::file(&frame, &grid, &all, |_| true);
             (frame, grid, centres)
         });
         Self { disks, existing: problem.existing.len(), widening }
@@ -61,8 +70,7 @@ impl Assigner {
             let flat = Some(frame.flatten(x, y)).filter(|&flat| grid.holds(flat))?;
             let (point, radius) = (frame.raise(flat), frame.widened(self.widening));
             let near = centres.directory.around(grid, flat).into_iter().flatten();
-            let covers =
-                move |&k: &usize| frame.metric.squared(centres.at[k] - point) <= radius * radius;
+            let covers = move |&k: &usize| frame.holds(centres.at[k], point, radius);
             Some(near.filter(covers).map(move |k| {
                 let id = centres.ids[k] as usize;
                 let disk = id.checked_sub(self.existing).unwrap_or(id);

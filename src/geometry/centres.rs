@@ -6,7 +6,7 @@ use super::directory::Directory;
 use super::frame::Frame;
 use super::grid::Grid;
 use super::index::Index;
-use super::vector::{Metric, Vector};
+use super::vector::Vector;
 use crate::model::problem::Coordinates;
 
 #[derive(Debug)]
@@ -19,11 +19,19 @@ pub struct Centres {
 }
 
 impl Centres {
-    /// Leaves out those off the grid, which reach no point on it.
-    pub fn file(frame: &Frame, grid: &Grid, list: &Coordinates) -> Self {
+    /// Leaves out those off the grid, which reach no point on it, and those not allowed.
+    pub fn file(
+        frame: &Frame,
+        grid: &Grid,
+        list: &Coordinates,
+        is_allowed: impl Fn([f64; 2]) -> bool,
+    ) -> Self {
         let flat = |id: u32| frame.flatten(list.x[id as usize], list.y[id as usize]);
-        let on_grid = (0..list.len() as u32).filter(|&id| grid.holds(flat(id)));
-        let mut keys: Vec<(u64, u32)> = on_grid.map(|id| (grid.key(flat(id)), id)).collect();
+        let is_kept = |&id: &u32| {
+            grid.holds(flat(id)) && is_allowed([list.x[id as usize], list.y[id as usize]])
+        };
+        let kept = (0..list.len() as u32).filter(is_kept);
+        let mut keys: Vec<(u64, u32)> = kept.map(|id| (grid.key(flat(id)), id)).collect();
         keys.sort_unstable();
         let cells = keys.chunk_by(|a, b| Grid::same_cell(a.0, b.0));
         Self {
@@ -40,7 +48,7 @@ impl Centres {
         &self,
         grid: &Grid,
         Index { points, directory }: &Index,
-        metric: Metric,
+        frame: &Frame,
         radius: f64,
         stop: impl Fn() -> bool + Sync,
     ) -> Option<Vec<bool>> {
@@ -52,8 +60,7 @@ impl Centres {
             for (cell, &column) in cells.columns.iter().enumerate() {
                 let ranges = near.items(column);
                 for point in &points[cells.items(cell..cell + 1)] {
-                    let covers =
-                        |centre: &Vector| metric.squared(*centre - point.at) <= radius * radius;
+                    let covers = |centre: &Vector| frame.holds(*centre, point.at, radius);
                     let others =
                         || ranges.iter().flat_map(|r| &self.at[r.clone()]).copied().find(covers);
                     last = last.filter(covers).or_else(others);

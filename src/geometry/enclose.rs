@@ -1,14 +1,54 @@
 //! The middle of the smallest shape round some points.
 
+use super::ellipsoid::{Likeness, Tangent};
+use super::frame::Frame;
 use super::vector::{Ball, Metric, Vector};
 
 /// The method ends within about ten rounds; this only guards against a cycle of rounding errors.
 const MOST_ROUNDS: usize = 100;
 
-/// On the sphere the result lies below the surface, on the ray through the centre.
-pub fn middle(points: &[Vector], metric: Metric) -> Vector {
+/// In the user's coordinates. Its shape is within about `noise` of the smallest.
+pub fn middle(points: &[Vector], frame: &Frame, noise: f64) -> [f64; 2] {
+    let (by_chords, outermost) = lifted_middle(points, frame.metric);
+    match frame.is_ellipsoid() {
+        true => by_geodesics(frame.lower(by_chords), outermost, points, frame, noise),
+        false => frame.lower(by_chords),
+    }
+}
+
+/// Moves to the middle of the farthest points' twins, which is true once it stands still.
+fn by_geodesics(
+    mut middle: [f64; 2],
+    mut outermost: Vec<Vector>,
+    points: &[Vector],
+    frame: &Frame,
+    noise: f64,
+) -> [f64; 2] {
+    let mut least_radius = 0.0;
+    for _ in 0..MOST_ROUNDS {
+        let tangent = Tangent::at(frame.lift(middle[0], middle[1]));
+        let (farthest, radius) = frame.farthest(tangent.at, points);
+        if radius <= least_radius + noise {
+            break;
+        }
+        if outermost.iter().all(|&known| (known - farthest).length() > noise) {
+            outermost.push(farthest);
+        }
+        let twin = |&point: &Vector| tangent.twin(point - tangent.at, Likeness::Geodesic);
+        let twins = Vec::from_iter(outermost.iter().map(twin));
+        let moved = (lifted_middle(&twins, Metric::Round).0 + tangent.up).unit() - tangent.up;
+        least_radius = twins.iter().map(|&twin| (twin - moved).length()).fold(0.0, f64::max);
+        least_radius -= Likeness::Geodesic.error(moved.length(), radius);
+        middle = frame.lower(tangent.at + moved);
+    }
+    middle
+}
+
+/// On the sphere the result lies below the surface, on the ray through the centre. For a disk it
+/// comes with the points that fix it.
+fn lifted_middle(points: &[Vector], metric: Metric) -> (Vector, Vec<Vector>) {
     if metric == Metric::Square {
-        return Vector::middle(points.iter().copied());
+        return (Vector::middle(points.iter().copied()), Vec::new());
     }
     // Elzinga and Hearn: keep the ball of at most three points, and take in the farthest point.
     let origin = points[0];
@@ -23,7 +63,7 @@ pub fn middle(points: &[Vector], metric: Metric) -> Vector {
         }
         (ball, support) = smallest_through(farthest, &support);
     }
-    origin + ball.centre
+    (origin + ball.centre, support.into_iter().map(|offset| origin + offset).collect())
 }
 
 /// The smallest ball with `new` on its rim that holds `old`, and the points that fix it.

@@ -5,8 +5,9 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use super::ellipsoid;
 use super::vector::{Metric, Vector};
-use crate::model::problem::Space;
+use crate::model::problem::{LARGEST_WGS84_RADIUS, Space};
 use crate::model::shape::{Shape, ShapeKind};
 
 pub const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
@@ -20,7 +21,8 @@ const EARTH_ROUNDING: f64 = 1e-14;
 #[derive(Clone, Copy, Debug)]
 enum Surface {
     Plane { cos: f64, sin: f64, stretch: f64 },
-    Earth,
+    Sphere,
+    Ellipsoid,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +33,7 @@ pub struct Frame {
     size: f64,
 }
 
-/// The radii of the rim rule, as distances in the lifted space.
+/// The radii of the rim rule, as distances in the lifted space. On the ellipsoid they are spans.
 #[derive(Clone, Copy, Debug)]
 pub struct Radii {
     /// Bounds hold for disks of this radius.
@@ -51,13 +53,15 @@ impl Frame {
     pub fn of(space: Space) -> Option<Self> {
         match space {
             Space::Plane(shape) => Some(Self::plane(shape)),
-            Space::Earth { radius } => Some(Self {
-                surface: Surface::Earth,
-                metric: Metric::Round,
-                size: radius / EARTH_RADIUS_METRES,
-            }),
+            Space::Sphere { radius } => Some(Self::earth(Surface::Sphere, radius)),
+            Space::Wgs84 { radius } => Some(Self::earth(Surface::Ellipsoid, radius)),
             Space::Sets => None,
         }
+    }
+
+    fn earth(surface: Surface, radius: f64) -> Self {
+        let unit = Self { surface, metric: Metric::Round, size: 1.0 };
+        Self { size: radius / unit.unit_metres(), ..unit }
     }
 
     fn plane(shape: Shape) -> Self {
@@ -71,13 +75,62 @@ impl Frame {
     }
 
     pub fn is_earth(&self) -> bool {
-        matches!(self.surface, Surface::Earth)
+        !matches!(self.surface, Surface::Plane { .. })
+    }
+
+    #[inline]
+    pub fn is_ellipsoid(&self) -> bool {
+        matches!(self.surface, Surface::Ellipsoid)
+    }
+
+    fn unit_metres(&self) -> f64 {
+        if self.is_ellipsoid() { ellipsoid::UNIT_METRES } else { EARTH_RADIUS_METRES }
+    }
+
+    /// Whether two places are within a radius of each other.
+    #[inline]
+    pub fn holds(&self, a: Vector, b: Vector, radius: f64) -> bool {
+        let squared = self.metric.squared(a - b);
+        squared <= radius * radius
+            && (!self.is_ellipsoid() || ellipsoid::confirms(a, b, squared, radius))
+    }
+
+    /// The least radius that holds the two.
+    pub fn span(&self, a: Vector, b: Vector) -> f64 {
+        if self.is_ellipsoid() { ellipsoid::span(a, b) } else { self.metric.distance(a, b) }
+    }
+
+    /// A radius holds all places up to this lifted distance.
+    #[inline]
+    pub fn sure(&self, radius: f64) -> f64 {
+        if self.is_ellipsoid() { ellipsoid::sure_chord(radius) } else { radius }
+    }
+
+    /// The farthest of some points, with its [`Self::span`].
+    pub fn farthest(&self, from: Vector, points: &[Vector]) -> (Vector, f64) {
+        let squared = |point: &Vector| self.metric.squared(*point - from);
+        let most = points.iter().map(squared).fold(0.0, f64::max);
+        let least = most.min(self.sure(most.sqrt()).powi(2));
+        let spans =
+            points.iter().filter(|it| squared(it) >= least).map(|&it| (it, self.span(from, it)));
+        spans.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((from, 0.0))
+    }
+
+    /// Two directions along the surface, at a right angle.
+    pub fn axes(&self, at: Vector) -> [Vector; 2] {
+        let [x, y, z] = [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)]
+            .map(|(x, y, z)| Vector::new(x, y, z));
+        if !self.is_earth() {
+            return [x, y];
+        }
+        let along = (if at.z.abs() < 0.9 { z } else { x }).cross(at).unit();
+        [along, at.unit().cross(along)]
     }
 
     /// The share of the size that the rounding of a place can come to.
     pub fn rounding_share(&self, largest_coordinate: f64) -> f64 {
         let rounding = match self.surface {
-            Surface::Earth => EARTH_ROUNDING,
+            Surface::Sphere | Surface::Ellipsoid => EARTH_ROUNDING,
             Surface::Plane { sin, stretch, .. } => {
                 // Turning and stretching round too; a plain disk is lifted exactly.
                 let ulps = if sin == 0.0 && stretch == 1.0 { 4.0 } else { 16.0 * stretch.max(1.0) };
@@ -90,7 +143,11 @@ impl Frame {
     pub fn radii(&self, largest_coordinate: f64, tolerance: f64) -> Radii {
         let slack = RIM_SHARE + self.rounding_share(largest_coordinate);
         // A disk on the Earth is convex only while it is smaller than a hemisphere.
-        let room = if self.is_earth() { (FRAC_PI_2 - 1e-3) / self.size - 1.0 } else { tolerance };
+        let room = match self.surface {
+            Surface::Plane { .. } => tolerance,
+            Surface::Sphere => (FRAC_PI_2 - 1e-3) / self.size - 1.0,
+            Surface::Ellipsoid => LARGEST_WGS84_RADIUS / self.unit_metres() / self.size - 1.0,
+        };
         let widening = slack.max(tolerance.min(room));
         Radii {
             bound: self.widened(slack / 2.0),
@@ -114,7 +171,7 @@ impl Frame {
             Surface::Plane { cos, sin, stretch } => {
                 [x * cos + y * sin, (y * cos - x * sin) * stretch]
             }
-            Surface::Earth => {
+            Surface::Sphere | Surface::Ellipsoid => {
                 let turns = f64::from(i8::from(x >= 180.0) - i8::from(x < -180.0));
                 let longitude = if y.abs() == 90.0 { 0.0 } else { x - 360.0 * turns };
                 [longitude.to_radians(), y.to_radians()]
@@ -124,45 +181,62 @@ impl Frame {
 
     #[inline]
     pub fn raise(&self, [x, y]: [f64; 2]) -> Vector {
-        if !self.is_earth() {
-            return Vector::new(x, y, 0.0);
+        match self.surface {
+            Surface::Plane { .. } => Vector::new(x, y, 0.0),
+            Surface::Sphere => Vector::from_angles([x, y]),
+            Surface::Ellipsoid => ellipsoid::from_normal(Vector::from_angles([x, y])),
         }
-        let ((sin_x, cos_x), (sin_y, cos_y)) = (x.sin_cos(), y.sin_cos());
-        Vector::new(cos_y * cos_x, cos_y * sin_x, sin_y)
     }
 
     pub fn lift(&self, x: f64, y: f64) -> Vector {
         self.raise(self.flatten(x, y))
     }
 
-    /// The user's coordinates of a lifted point, which need not lie on the sphere itself.
+    /// The user's coordinates of a lifted point, which need not lie on the surface itself.
     pub fn lower(&self, at: Vector) -> [f64; 2] {
         match self.surface {
             Surface::Plane { cos, sin, stretch } => {
                 let across = at.y / stretch;
                 [at.x * cos - across * sin, at.x * sin + across * cos]
             }
-            Surface::Earth => {
-                [at.y.atan2(at.x).to_degrees(), at.z.atan2(at.x.hypot(at.y)).to_degrees()]
-            }
+            Surface::Sphere => at.angles(),
+            Surface::Ellipsoid => ellipsoid::lower(at),
         }
     }
 
-    /// The straight or great-circle distance, in the user's unit.
+    /// The straight or geodesic distance, in the user's unit.
     pub fn user_distance(&self, a: Vector, b: Vector) -> f64 {
         let offset = a - b;
         match self.surface {
             Surface::Plane { stretch, .. } => offset.x.hypot(offset.y / stretch),
-            Surface::Earth => 2.0 * EARTH_RADIUS_METRES * (offset.length() / 2.0).min(1.0).asin(),
+            Surface::Sphere => 2.0 * EARTH_RADIUS_METRES * (offset.length() / 2.0).min(1.0).asin(),
+            Surface::Ellipsoid => ellipsoid::UNIT_METRES * ellipsoid::geodesic(a, b),
         }
     }
 
-    /// How far the centre can move, in the user's unit, and keep the point in a shape that has
-    /// grown by `tolerance`. For an ellipse it is a safe underestimate.
-    pub fn margin(&self, centre: Vector, point: Vector, tolerance: f64) -> f64 {
+    /// What a lifted distance is at least, in the user's unit.
+    pub fn least_user_distance(&self, lifted: f64) -> f64 {
+        match self.surface {
+            Surface::Plane { stretch, .. } => lifted / stretch.max(1.0),
+            Surface::Sphere | Surface::Ellipsoid => self.unit_metres() * ellipsoid::arc(lifted),
+        }
+    }
+
+    /// How far the centre can move, in the user's unit and up to `most`, and keep the point in a shape
+    /// that has grown by `tolerance`. For an ellipse it is a safe underestimate.
+    pub fn margin(&self, centre: Vector, point: Vector, tolerance: f64, most: f64) -> f64 {
         let (size, offset) = (self.size * (1.0 + tolerance), point - centre);
+        let longest =
+            || ellipsoid::TIGHTEST * ellipsoid::arc(offset.length() / ellipsoid::TIGHTEST);
         let margin = match (self.surface, self.metric) {
-            (Surface::Earth, _) => size * EARTH_RADIUS_METRES - self.user_distance(centre, point),
+            (Surface::Ellipsoid, _)
+                if (size - longest() - EARTH_ROUNDING) * self.unit_metres() > most =>
+            {
+                most
+            }
+            (Surface::Sphere | Surface::Ellipsoid, _) => {
+                size * self.unit_metres() - self.user_distance(centre, point)
+            }
             (Surface::Plane { stretch, .. }, Metric::Round) => {
                 (size - offset.length()) / stretch.max(1.0)
             }
@@ -170,6 +244,6 @@ impl Frame {
                 (size - offset.x.abs()).min((size - offset.y.abs()) / stretch)
             }
         };
-        margin.max(0.0)
+        margin.clamp(0.0, most)
     }
 }

@@ -1,7 +1,8 @@
 //! Cuts the plane or the sphere into cells about one radius wide.
 //!
 //! On the sphere the rows are bands of latitude, each cut into as many cells as keeps them near
-//! square. The grid only says where to look: no distance is ever measured in it.
+//! square. The grid only says where to look: no distance is ever measured in it. The ellipsoid
+//! has the grid of its normals on the sphere.
 
 use std::f64::consts::{FRAC_PI_2, PI, SQRT_2, TAU};
 use std::ops::{Range, RangeInclusive};
@@ -9,6 +10,8 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::chart::Chart;
+use super::ellipsoid;
 use super::frame::Frame;
 use super::vector::Vector;
 
@@ -50,6 +53,7 @@ pub struct Cell {
 #[derive(Clone, Debug)]
 pub struct Grid {
     earth: bool,
+    is_ellipsoid: bool,
     corner: [f64; 2],
     side: f64,
     /// How far a disk reaches: a length in the plane, an angle on the sphere.
@@ -94,53 +98,6 @@ impl Link {
     }
 }
 
-/// A square of flat coordinates that covers one cell. No distance grows on the way from the chart
-/// to the surface, so a square's corner bounds how far its centres are from its middle.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Chart {
-    pub origin: Vector,
-    pub east: Vector,
-    pub north: Vector,
-    pub half_side: f64,
-    pub curved: bool,
-}
-
-impl Chart {
-    /// The place at these chart coordinates, as an offset from the origin.
-    #[inline(always)]
-    pub fn offset(&self, u: f64, v: f64) -> Vector {
-        if !self.curved {
-            return Vector::new(u, v, 0.0);
-        }
-        let shrink = 1.0 / (1.0 + u * u + v * v).sqrt();
-        (self.east * u + self.north * v) * shrink + self.origin * (shrink - 1.0)
-    }
-
-    /// The unit normal of the surface at an offset from the origin.
-    #[inline(always)]
-    pub fn up(&self, offset: Vector) -> Vector {
-        if self.curved { self.origin + offset } else { Vector::new(0.0, 0.0, 1.0) }
-    }
-
-    /// Whether the points all lie beyond one side of the square. The middle of the smallest disk
-    /// round any of them is then outside it too.
-    pub fn is_beside(&self, points: impl Iterator<Item = Vector>) -> bool {
-        let mut sides = 0b1111;
-        for point in points {
-            let offset = point - self.origin;
-            let height = if self.curved { point.dot(self.origin) } else { 1.0 };
-            let (u, v) = (offset.dot(self.east), offset.dot(self.north));
-            let edge = self.half_side * height;
-            let beyond = [u > edge, -u > edge, v > edge, -v > edge];
-            sides &= beyond.iter().fold(0, |bits, &side| bits << 1 | u8::from(side));
-            if sides == 0 {
-                return false;
-            }
-        }
-        true
-    }
-}
-
 impl Grid {
     fn plane(low: [f64; 2], high: [f64; 2], radius: f64) -> Self {
         let extent = (high[0] - low[0]).max(high[1] - low[1]);
@@ -149,20 +106,36 @@ impl Grid {
         let side = (radius * SAFETY * SAFETY).max(extent / MOST_CELLS).max(largest * 1e-9);
         let count = |axis: usize| ((high[axis] - low[axis]) / side) as u32 + 4;
         let corner = low.map(|value| value - 1.5 * side);
-        Self { earth: false, corner, side, reach: radius, rows: count(1), columns: count(0) }
+        Self {
+            earth: false,
+            is_ellipsoid: false,
+            corner,
+            side,
+            reach: radius,
+            rows: count(1),
+            columns: count(0),
+        }
     }
 
-    fn earth(chord: f64) -> Self {
-        let reach = 2.0 * (chord / 2.0).min(1.0).asin();
+    fn earth(radius: f64, is_ellipsoid: bool) -> Self {
+        let reach = ellipsoid::arc(radius) / if is_ellipsoid { ellipsoid::TIGHTEST } else { 1.0 };
         let rows = (PI / (reach * SAFETY * SAFETY).clamp(TAU / MOST_CELLS, LARGEST_BAND)) as u32;
         let side = PI / f64::from(rows);
-        Self { earth: true, corner: [-PI, -FRAC_PI_2], side, reach, rows, columns: 2 * rows + 2 }
+        Self {
+            earth: true,
+            is_ellipsoid,
+            corner: [-PI, -FRAC_PI_2],
+            side,
+            reach,
+            rows,
+            columns: 2 * rows + 2,
+        }
     }
 
     /// A grid for these places. In the plane it spans only them, and a cell more on each side.
     pub fn over(frame: &Frame, places: impl Iterator<Item = [f64; 2]>, radius: f64) -> Self {
         if frame.is_earth() {
-            return Self::earth(radius);
+            return Self::earth(radius, frame.is_ellipsoid());
         }
         let mut flat = places.map(|[x, y]| frame.flatten(x, y));
         let first = flat.next().unwrap_or_default();
@@ -174,6 +147,12 @@ impl Grid {
                 [0, 1].map(|axis| if place[axis] > high[axis] { place[axis] } else { high[axis] });
         });
         Self::plane(low, high, radius)
+    }
+
+    /// The same cells of the sphere, for looking up what is so many times as far.
+    pub fn reaching(&self, times: f64) -> Self {
+        debug_assert!(self.earth);
+        Self { reach: self.reach * times, ..*self }
     }
 
     pub fn side(&self) -> f64 {
@@ -257,6 +236,7 @@ impl Grid {
                 north: Vector::new(0.0, 1.0, 0.0),
                 half_side: self.side / 2.0 * SAFETY,
                 curved: false,
+                normal: None,
             };
         }
         let half_width = PI / f64::from(self.columns_in(cell.row));
@@ -266,8 +246,10 @@ impl Grid {
         let half = self.side / 2.0;
         let bend = half * half_width / 2.0 * sin_y.abs();
         let farthest = SQRT_2 * (half + bend);
+        let up = Vector::new(cos_y * cos_x, cos_y * sin_x, sin_y);
         Chart {
-            origin: Vector::new(cos_y * cos_x, cos_y * sin_x, sin_y),
+            origin: if self.is_ellipsoid { ellipsoid::from_normal(up) } else { up },
+            normal: self.is_ellipsoid.then_some(up),
             east: Vector::new(-sin_x, cos_x, 0.0),
             north: Vector::new(-sin_y * cos_x, -sin_y * sin_x, cos_y),
             half_side: (half + bend) * SAFETY / (1.0 - farthest * farthest).sqrt(),

@@ -4,7 +4,7 @@
 
 use multiversion::multiversion;
 
-use super::grid::Chart;
+use super::chart::Chart;
 use super::index::Point;
 use super::vector::{Ball, Metric, Vector};
 

@@ -2,12 +2,16 @@
 //!
 //! Every kind of problem is lifted into 3-space, where the shape is a ball of one of two metrics:
 //! the plane lies at z = 0, an ellipse or a rectangle is stretched into a disk or a square, and
-//! the Earth is the unit sphere, on which a great-circle radius is a chord.
+//! the Earth is the unit sphere, on which a great-circle radius is a chord, or an ellipsoid, on
+//! which it is nearly one.
 
+pub mod area;
 pub mod arrangement;
 pub mod assign;
 pub mod centres;
+pub mod chart;
 pub mod directory;
+pub mod ellipsoid;
 pub mod enclose;
 pub mod frame;
 pub mod grid;

@@ -6,6 +6,7 @@
 use super::frame::Frame;
 use crate::model::error::InputError;
 use crate::model::options::Options;
+use crate::model::polygons::Polygons;
 use crate::model::problem::Problem;
 
 /// Rounding may widen a disk by this share of its size, or by the tolerance if that is more.
@@ -61,6 +62,31 @@ impl Precision {
              origin nearer to the points"
         );
         Err(InputError::at(field, first_index + point as u64, reason))
+    }
+
+    /// Refuses a polygon with a coordinate so far out that its edges would blur.
+    pub fn check_ring(
+        &self,
+        field: &'static str,
+        coordinates: &[f64],
+        polygon: u64,
+    ) -> Result<(), InputError> {
+        let most = self.largest_coordinate;
+        let Some(value) = coordinates.iter().find(|value| value.abs() > most) else {
+            return Ok(());
+        };
+        let reason = format!(
+            "a vertex is at {value:e}, and beyond about ±{most:.1e} rounding would noticeably move \
+             an edge for a disk of this size; cut the polygon down to the region of the points"
+        );
+        Err(InputError::at(field, polygon, reason))
+    }
+
+    pub(crate) fn check_polygons(&self, polygons: &Polygons) -> Result<(), InputError> {
+        polygons.rings.iter().try_for_each(|ring| {
+            let coordinates = polygons.of_ring(ring).as_flattened();
+            self.check_ring(ring.rule.field(), coordinates, ring.polygon.into())
+        })
     }
 }
 

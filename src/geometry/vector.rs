@@ -36,6 +36,18 @@ impl Vector {
         self * (1.0 / self.length())
     }
 
+    /// The unit vector at a longitude and a latitude in radians.
+    #[inline]
+    pub fn from_angles([x, y]: [f64; 2]) -> Self {
+        let ((sin_x, cos_x), (sin_y, cos_y)) = (x.sin_cos(), y.sin_cos());
+        Self::new(cos_y * cos_x, cos_y * sin_x, sin_y)
+    }
+
+    /// The longitude and the latitude of its direction, in degrees.
+    pub fn angles(self) -> [f64; 2] {
+        [self.y.atan2(self.x).to_degrees(), self.z.atan2(self.x.hypot(self.y)).to_degrees()]
+    }
+
     /// The middle of the smallest box that holds the points.
     pub fn middle(points: impl IntoIterator<Item = Self>) -> Self {
         let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
@@ -92,6 +104,22 @@ impl Metric {
 
     pub fn distance(self, a: Vector, b: Vector) -> f64 {
         self.squared(a - b).sqrt()
+    }
+
+    /// The share of the way along a step from `from` at which it is nearest to the origin.
+    #[inline]
+    pub fn nearest_share(self, from: Vector, step: Vector) -> f64 {
+        // A NaN from a step of no length becomes 0.
+        let clamp = |share: f64| if share > 0.0 { share.min(1.0) } else { 0.0 };
+        if self == Self::Round {
+            return clamp(-from.dot(step) / step.dot(step));
+        }
+        let on_diagonal = |sign: f64| clamp(-(from.x + sign * from.y) / (step.x + sign * step.y));
+        let distance = |share: &f64| self.squared(from + step * *share).to_bits();
+        [on_diagonal(1.0), on_diagonal(-1.0), 0.0, 1.0]
+            .into_iter()
+            .min_by_key(distance)
+            .unwrap_or(0.0)
     }
 
     /// The distance from the middle of a square to its corner.

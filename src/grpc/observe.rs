@@ -19,7 +19,7 @@ use tonic::Code;
 use crate::proto::solver_service_server::SERVICE_NAME;
 
 /// Only these become labels, so that no caller can invent a series.
-const METHODS: [&str; 10] = [
+const METHODS: [&str; 11] = [
     "Solve",
     "SubmitJob",
     "ResubmitJob",
@@ -30,6 +30,7 @@ const METHODS: [&str; 10] = [
     "DeleteJob",
     "ListAssignments",
     "SamplePoints",
+    "ListAreas",
 ];
 const BUCKETS: [f64; 11] = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 5.0, 30.0, 300.0];
 

@@ -47,6 +47,7 @@ impl SolverService for Service {
     type SolveStream = Replies<SolveResponse>;
     type WatchJobStream = Replies<WatchJobResponse>;
     type SamplePointsStream = Replies<SamplePointsResponse>;
+    type ListAreasStream = Replies<ListAreasResponse>;
     type ListAssignmentsStream = Replies<ListAssignmentsResponse>;
 
     async fn solve(&self, request: Request<Streaming<SolveRequest>>) -> Reply<Self::SolveStream> {
@@ -124,6 +125,11 @@ impl SolverService for Service {
     ) -> Reply<Self::ListAssignmentsStream> {
         let (owner, request) = open(request)?;
         Ok(Response::new(self.jobs.clone().assignments(owner, request).await?.err_into().boxed()))
+    }
+
+    async fn list_areas(&self, request: Request<ListAreasRequest>) -> Reply<Self::ListAreasStream> {
+        let (owner, request) = open(request)?;
+        Ok(Response::new(self.jobs.clone().areas(owner, request).await?.err_into().boxed()))
     }
 
     async fn sample_points(

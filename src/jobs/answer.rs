@@ -6,8 +6,8 @@ use mostpoints as solver;
 
 use super::reports::Difference;
 use crate::proto::{
-    Activity, Branch, Centre, Disk, Failure, Iteration, Phase, Progress, Solution, Statistics,
-    StopReason, TargetOutcome, TechniqueStatistics,
+    Activity, Branch, Centre, Disk, Failure, Iteration, Phase, Problem, Progress, SKY, Solution,
+    Statistics, StopReason, TargetOutcome, TechniqueStatistics,
 };
 
 /// Values of `google.rpc.Code`.
@@ -25,7 +25,20 @@ impl From<solver::InputError> for Failure {
     }
 }
 
-pub fn solution(solution: solver::Solution, site_id: impl Fn(u32) -> Option<String>) -> Solution {
+/// Leaves `has_areas` unset.
+pub fn solution(
+    mut solution: solver::Solution,
+    asked: &Problem,
+    site_id: impl Fn(u32) -> Option<String>,
+) -> Solution {
+    let wgs84_weight = solution.wgs84_weight.filter(|_| asked.source_crs != SKY);
+    if let Some(recount) = wgs84_weight.filter(|&recount| recount < solution.covered_weight) {
+        solution.warnings.push(format!(
+            "on the WGS84 ellipsoid, where a GIS measures, these disks cover {recount} and not {}; \
+             to place them for the ellipsoid, pass --earth wgs84",
+            solution.covered_weight
+        ));
+    }
     let disk = |disk: &solver::Disk| Disk {
         centre: Some(centre(&disk.centre)),
         site_id: disk.centre.site.and_then(&site_id).unwrap_or_default(),
@@ -70,6 +83,8 @@ pub fn solution(solution: solver::Solution, site_id: impl Fn(u32) -> Option<Stri
         warnings: solution.warnings,
         elapsed: solution.elapsed.try_into().ok(),
         widening: solution.widening,
+        wgs84_weight,
+        has_areas: false,
     }
 }
 

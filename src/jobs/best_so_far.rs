@@ -8,6 +8,7 @@ use mostpoints::hosting::{Recount, Totals};
 
 use super::answer::{self, solver_centre, solver_iteration};
 use super::error::{JobError, Result};
+use super::polygons::Polygons;
 use super::question::Question;
 use super::queue::Jobs;
 use super::reports::Reports;
@@ -44,16 +45,19 @@ impl Jobs {
         let Some(best) = totals.best_of(&iterations, &options) else { return Ok(None) };
         let centres = Vec::from_iter(reports.centres(best).iter().map(solver_centre));
 
-        let mut sites = ChosenSites::of(&centres);
+        let (mut sites, mut polygons) = (ChosenSites::of(&centres), Polygons::default());
         let mut chunks = pin!(self.store.chunks(&job.id, Some(Lane::Sites)));
         while let Some(chunk) = chunks.try_next().await? {
             for part in chunk.parts() {
                 match part {
                     Part::Existing(batch) => problem.add_existing(&batch.x, &batch.y)?,
+                    Part::Within(batch) => polygons.within.add(batch),
+                    Part::Avoid(batch) => polygons.avoid.add(batch),
                     other => sites.add(other),
                 }
             }
         }
+        let has_areas = polygons.move_to(&mut problem)?;
         let mut recount = Recount::new(&problem, &options, &totals, centres);
         sites.members.drain(..).for_each(|(disk, points)| recount.add_members(disk, &points));
         let add =
@@ -61,10 +65,12 @@ impl Jobs {
         let mut solution =
             self.fold_points(&job.id, recount, add).await?.finish(&iterations, &options);
         solution.elapsed = solution.elapsed.max(spent(job.progress));
-        let solution = answer::solution(solution, |site| sites.ids.get(&site).cloned());
+        let solution =
+            answer::solution(solution, &job.problem(), |site| sites.ids.get(&site).cloned());
         Ok(Some(Solution {
             stop_reason: StopReason::Unfinished.into(),
             statistics: None,
+            has_areas,
             ..solution
         }))
     }
@@ -121,7 +127,7 @@ impl ChosenSites {
                     }
                 }
             }
-            Part::Spec(_) | Part::Points(_) | Part::Existing(_) => {}
+            _ => {}
         }
     }
 

@@ -1,7 +1,7 @@
 //! The memory that an input takes in a worker, counted batch by batch.
 
 use bytesize::ByteSize;
-use mostpoints::admission::INDEX_BYTES_PER_POINT;
+use mostpoints::admission::{BYTES_PER_RING, BYTES_PER_VERTEX, INDEX_BYTES_PER_POINT};
 
 use super::error::Result;
 use super::limits::{Limits, within};
@@ -67,7 +67,7 @@ fn bytes_not_loaded(part: &Part) -> usize {
     match part {
         Part::Points(batch) => batch.ids.iter().map(name).sum(),
         Part::Sets(batch) => batch.sets.iter().map(|set| 8 * set.distances.len()).sum(),
-        Part::Spec(_) | Part::Sites(_) | Part::Existing(_) => 0,
+        Part::Spec(_) | Part::Sites(_) | Part::Existing(_) | Part::Within(_) | Part::Avoid(_) => 0,
     }
 }
 
@@ -77,6 +77,9 @@ fn bytes_without_weights(part: &Part) -> usize {
         Part::Points(batch) => 16 * batch.x.len(),
         Part::Sites(batch) => 16 * batch.x.len() + batch.ids.iter().map(name).sum::<usize>(),
         Part::Existing(batch) => 16 * batch.x.len(),
+        Part::Within(batch) | Part::Avoid(batch) => {
+            batch.rings.iter().map(|ring| BYTES_PER_RING + BYTES_PER_VERTEX * ring.x.len()).sum()
+        }
         Part::Sets(batch) => {
             batch.sets.iter().map(|set| 4 * set.points.len() + 32 + name(&set.id)).sum()
         }

@@ -8,6 +8,7 @@ use mostpoints::Problem;
 use super::error::Result;
 use super::footprint::Footprint;
 use super::limits::Limits;
+use super::polygons::Polygons;
 use super::store::Store;
 use crate::proto::PointSet;
 use crate::proto::upload_part::Part;
@@ -18,7 +19,10 @@ pub struct LoadedInput {
     /// The ids of the sites or the sets. It ends early where the rest have none.
     pub site_ids: Vec<String>,
     pub footprint: Footprint,
+    pub has_areas: bool,
+    is_sets: bool,
     sites: usize,
+    polygons: Polygons,
     /// The last set so far, which the next may continue.
     open_set: Option<(Vec<u32>, bool)>,
 }
@@ -30,10 +34,20 @@ impl LoadedInput {
         store: &Store,
         job_id: &str,
         problem: Problem,
+        is_sets: bool,
         limits: &Limits,
     ) -> Result<Self> {
-        let (site_ids, footprint) = Default::default();
-        let mut input = Self { problem, site_ids, footprint, sites: 0, open_set: None };
+        let (site_ids, footprint, has_areas, polygons) = Default::default();
+        let mut input = Self {
+            problem,
+            site_ids,
+            footprint,
+            has_areas,
+            is_sets,
+            sites: 0,
+            polygons,
+            open_set: None,
+        };
         let mut chunks = pin!(store.chunks(job_id, None));
         while let Some(chunk) = chunks.try_next().await? {
             for part in chunk.parts() {
@@ -44,13 +58,20 @@ impl LoadedInput {
             tokio::task::yield_now().await;
         }
         input.close_set()?;
+        input.has_areas = std::mem::take(&mut input.polygons).move_to(&mut input.problem)?;
         Ok(input)
     }
 
     fn add(&mut self, part: &Part) -> Result<()> {
         match part {
             Part::Spec(_) => {}
+            // The positions of a set's points are only for maps.
+            Part::Points(batch) if self.is_sets => {
+                self.problem.add_points(&[], &[], &batch.weights)?
+            }
             Part::Points(batch) => self.problem.add_points(&batch.x, &batch.y, &batch.weights)?,
+            Part::Within(batch) => self.polygons.within.add(batch),
+            Part::Avoid(batch) => self.polygons.avoid.add(batch),
             Part::Existing(batch) => self.problem.add_existing(&batch.x, &batch.y)?,
             Part::Sites(batch) => {
                 self.problem.add_sites(&batch.x, &batch.y)?;

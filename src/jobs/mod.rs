@@ -3,6 +3,7 @@
 //! It speaks the API's messages, which double as the stored format, but knows no transport.
 
 mod answer;
+mod areas;
 mod assignments;
 mod attempt;
 mod best_so_far;
@@ -20,6 +21,7 @@ mod line;
 mod listing;
 mod metrics;
 mod parts;
+mod polygons;
 mod question;
 mod queue;
 mod repeat;

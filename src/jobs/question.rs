@@ -8,7 +8,7 @@ use mostpoints::{Options, Problem, Prove, Shape};
 
 use super::error::{JobError, Result};
 use super::limits::{FOR_EVER, Limits, within};
-use crate::proto::{self, JobSpec, Space, problem};
+use crate::proto::{self, Earth, JobSpec, Space, problem};
 
 const MOST_LABELS: usize = 32;
 const LONGEST_LABEL_NAME: usize = 128;
@@ -22,6 +22,8 @@ pub struct Question {
     pub problem: Problem,
     pub options: Options,
     pub is_sets: bool,
+    /// Checks the points of sets, if they have positions.
+    pub positions: Option<Problem>,
 }
 
 impl Question {
@@ -53,7 +55,7 @@ impl Question {
             let reason = "a tolerance does not combine with sets, which have no radius to widen";
             return Err(JobError::invalid("options.tolerance", reason));
         }
-        Ok(Self { problem, options, is_sets })
+        Ok(Self { problem, options, is_sets, positions: positions(asked)? })
     }
 
     pub fn most_disks(&self) -> u32 {
@@ -66,6 +68,13 @@ fn empty_problem(asked: &proto::Problem) -> Result<Problem> {
     let plane_only = |field, space| {
         Err(JobError::invalid(field, format!("{field}s work in the plane only, not {space}")))
     };
+    match Earth::try_from(asked.earth) {
+        Err(unknown) => return Err(JobError::invalid("earth", unknown.to_string())),
+        Ok(Earth::Wgs84) if asked.space() != Space::Earth => {
+            return Err(JobError::invalid("earth", "the ellipsoid needs SPACE_EARTH"));
+        }
+        Ok(_) => {}
+    }
     match (asked.space(), asked.shape) {
         (Space::Unspecified, _) => {
             Err(JobError::invalid("space", "name SPACE_PLANE, SPACE_EARTH or SPACE_SETS"))
@@ -80,6 +89,7 @@ fn empty_problem(asked: &proto::Problem) -> Result<Problem> {
         (Space::Plane, Some(Ellipse(size))) => {
             Ok(Problem::plane(Shape::ellipse(size.width, size.height).turned(size.angle_degrees))?)
         }
+        (Space::Earth, Some(Radius(radius))) if asked.is_wgs84() => Ok(Problem::wgs84(radius)?),
         (Space::Earth, Some(Radius(radius))) => Ok(Problem::earth(radius)?),
         (Space::Earth, Some(Rectangle(_))) => plane_only("rectangle", "on the Earth"),
         (Space::Earth, Some(Ellipse(_))) => plane_only("ellipse", "on the Earth"),
@@ -90,6 +100,18 @@ fn empty_problem(asked: &proto::Problem) -> Result<Problem> {
         (Space::Sets, None | Some(Radius(_))) => Ok(Problem::sets()),
         (Space::Sets, Some(Rectangle(_))) => plane_only("rectangle", "with sets"),
         (Space::Sets, Some(Ellipse(_))) => plane_only("ellipse", "with sets"),
+    }
+}
+
+fn positions(asked: &proto::Problem) -> Result<Option<Problem>> {
+    match (asked.space(), Space::try_from(asked.point_space)) {
+        (_, Ok(Space::Unspecified)) => Ok(None),
+        (Space::Sets, Ok(Space::Plane)) => Ok(Some(Problem::plane(Shape::disk(1.0))?)),
+        (Space::Sets, Ok(Space::Earth)) => Ok(Some(Problem::earth(1.0)?)),
+        _ => {
+            let reason = "it goes with SPACE_SETS, and is SPACE_PLANE or SPACE_EARTH";
+            Err(JobError::invalid("point_space", reason))
+        }
     }
 }
 

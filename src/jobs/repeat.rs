@@ -8,7 +8,7 @@ use futures_util::TryStreamExt;
 use super::error::Result;
 use super::store::Store;
 use crate::proto::upload_part::Part;
-use crate::proto::{Job, JobSpec, Problem, Prove, SearchOptions, SiteBatch};
+use crate::proto::{AreaBatch, Job, JobSpec, Problem, Prove, SearchOptions, SiteBatch};
 
 /// Hashes of an input, whatever batches it came in. They are never stored, and so may change.
 #[derive(Default)]
@@ -17,6 +17,8 @@ pub struct Fingerprint {
     sites: DefaultHasher,
     existing: DefaultHasher,
     sets: DefaultHasher,
+    within: DefaultHasher,
+    avoid: DefaultHasher,
 }
 
 impl Fingerprint {
@@ -41,6 +43,8 @@ impl Fingerprint {
             }
             Part::Sites(batch) => add_centres(batch, &mut self.sites),
             Part::Existing(batch) => add_centres(batch, &mut self.existing),
+            Part::Within(batch) => add_rings(batch, &mut self.within),
+            Part::Avoid(batch) => add_rings(batch, &mut self.avoid),
             Part::Sets(batch) => {
                 for set in &batch.sets {
                     if !set.continues {
@@ -54,13 +58,14 @@ impl Fingerprint {
         }
     }
 
-    fn differences(&self, other: &Self) -> [(&'static str, bool); 4] {
+    fn differences(&self, other: &Self) -> [(&'static str, bool); 5] {
         let differ = |a: &DefaultHasher, b: &DefaultHasher| a.finish() != b.finish();
         [
             ("points", differ(&self.points, &other.points)),
             ("sites", differ(&self.sites, &other.sites)),
             ("existing disks", differ(&self.existing, &other.existing)),
             ("sets", differ(&self.sets, &other.sets)),
+            ("areas", differ(&self.within, &other.within) || differ(&self.avoid, &other.avoid)),
         ]
     }
 }
@@ -68,6 +73,15 @@ impl Fingerprint {
 fn add_centres(batch: &SiteBatch, hasher: &mut DefaultHasher) {
     for row in 0..batch.x.len() {
         ([bits(&batch.x, row), bits(&batch.y, row)], id(&batch.ids, row)).hash(hasher);
+    }
+}
+
+fn add_rings(batch: &AreaBatch, hasher: &mut DefaultHasher) {
+    for ring in &batch.rings {
+        if !ring.continues {
+            ring.hole.hash(hasher);
+        }
+        (0..ring.x.len()).for_each(|row| [bits(&ring.x, row), bits(&ring.y, row)].hash(hasher));
     }
 }
 
@@ -86,8 +100,7 @@ pub fn warning(
     earlier: &Job,
     earlier_input: &Fingerprint,
 ) -> Option<String> {
-    let problem = |spec: &JobSpec| spec.problem.clone().unwrap_or_default();
-    let asked = differences(problem(spec), earlier.spec.as_ref().map(problem).unwrap_or_default());
+    let asked = differences(spec.problem.clone().unwrap_or_default(), earlier.problem());
     let all = asked.into_iter().chain(input.differences(earlier_input));
     let differing: Vec<_> = all.filter_map(|(what, differs)| differs.then_some(what)).collect();
     (!differing.is_empty()).then(|| {
@@ -100,7 +113,7 @@ pub fn warning(
     })
 }
 
-fn differences(a: Problem, b: Problem) -> [(&'static str, bool); 5] {
+fn differences(a: Problem, b: Problem) -> [(&'static str, bool); 6] {
     // The threads change no answer, and there are two ways to ask for every proof.
     let search = |problem: &Problem| {
         let options = problem.options.unwrap_or_default();
@@ -108,6 +121,7 @@ fn differences(a: Problem, b: Problem) -> [(&'static str, bool); 5] {
     };
     [
         ("coordinate system", (a.space, &a.source_crs) != (b.space, &b.source_crs)),
+        ("sphere or ellipsoid", a.is_wgs84() != b.is_wgs84()),
         ("radius or shape", a.shape != b.shape),
         ("number of disks", a.disks != b.disks),
         ("target", a.target_share != b.target_share),

@@ -30,7 +30,7 @@ impl Jobs {
         mut spec: JobSpec,
     ) -> Result<Accepted> {
         let earlier = self.stored(owner, id).await?;
-        let before = earlier.spec.clone().and_then(|spec| spec.problem).unwrap_or_default();
+        let before = earlier.problem();
         let asked = spec.problem.get_or_insert_with(|| before.clone()).clone();
         let question = Question::admit(&spec, &self.limits)?;
         let reach = shorter_reach(&before, &asked)?;
@@ -99,6 +99,7 @@ impl Inheritance {
         let goes_as_far =
             asked.target_share.is_none_or(|new| before.target_share.is_some_and(|old| old <= new));
         if (before.shape, old.tolerance) != (asked.shape, new.tolerance)
+            || before.is_wgs84() != asked.is_wgs84()
             || (new.greedy && (!old.greedy || old.gap != new.gap))
             || !goes_as_far
         {
@@ -118,6 +119,9 @@ fn shorter_reach(before: &Problem, asked: &Problem) -> Result<Option<f64>> {
     if asked.space != before.space {
         let reason = format!("the earlier job's points are in {}", before.space().as_str_name());
         return Err(JobError::invalid("space", reason));
+    }
+    if asked.point_space != before.point_space {
+        return Err(JobError::invalid("point_space", "it must be that of the earlier job"));
     }
     if asked.source_crs != before.source_crs {
         return Err(JobError::invalid("source_crs", "it must be that of the earlier job"));

@@ -8,7 +8,7 @@ use super::footprint::Footprint;
 use super::limits::{Limits, within};
 use super::question::Question;
 use crate::proto::upload_part::Part;
-use crate::proto::{PointBatch, PointSet, SiteBatch};
+use crate::proto::{AreaBatch, PointBatch, PointSet, SiteBatch};
 
 const LONGEST_ID: usize = 1024;
 
@@ -30,6 +30,9 @@ pub struct Tally<'a> {
     /// Allowed sites, or sets.
     sites: u64,
     existing: u64,
+    /// Polygons of each kind.
+    within: u64,
+    avoid: u64,
     longest_site_id: usize,
     upload_bytes: u64,
     footprint: Footprint,
@@ -47,6 +50,8 @@ impl<'a> Tally<'a> {
             points: 0,
             sites: 0,
             existing: 0,
+            within: 0,
+            avoid: 0,
             longest_site_id: 0,
             upload_bytes: 0,
             footprint: Footprint::default(),
@@ -76,6 +81,14 @@ impl<'a> Tally<'a> {
             Part::Sets(batch) => {
                 batch.sets.iter().try_for_each(|set| self.add_set(set))?;
                 bytes += batch.sets.len() * OVERHEAD_BYTES;
+            }
+            Part::Within(batch) => {
+                self.within = self.check_rings("within", batch, self.within)?;
+                bytes += batch.rings.len() * OVERHEAD_BYTES;
+            }
+            Part::Avoid(batch) => {
+                self.avoid = self.check_rings("avoid", batch, self.avoid)?;
+                bytes += batch.rings.len() * OVERHEAD_BYTES;
             }
         }
         self.upload_bytes += bytes as u64;
@@ -107,7 +120,11 @@ impl<'a> Tally<'a> {
     }
 
     fn add_points(&mut self, batch: &PointBatch) -> Result<()> {
-        self.question.problem.check_points(&batch.x, &batch.y, &batch.weights, self.points)?;
+        let problem = self.question.positions.as_ref().unwrap_or(&self.question.problem);
+        problem.check_points(&batch.x, &batch.y, &batch.weights, self.points)?;
+        if self.question.positions.is_some() && batch.weights.len() != batch.x.len() {
+            return Err(JobError::invalid("points.weights", "with sets each point needs a weight"));
+        }
         self.precision.check_points(&batch.x, &batch.y, &batch.weights, self.points)?;
         check_ids("points", &batch.ids, batch.len(), self.points)?;
         self.points += batch.len() as u64;
@@ -121,6 +138,20 @@ impl<'a> Tally<'a> {
             return Err(JobError::invalid(field, reason));
         }
         check_ids(field, &batch.ids, batch.x.len(), first)
+    }
+
+    /// Takes and returns the number of polygons so far.
+    fn check_rings(&self, field: &'static str, batch: &AreaBatch, mut count: u64) -> Result<u64> {
+        for ring in &batch.rings {
+            count += u64::from(ring.begins_polygon());
+            let Some(polygon) = count.checked_sub(1) else {
+                return Err(JobError::invalid_at(field, 0, "the first ring must begin a polygon"));
+            };
+            self.question.problem.check_ring(field, &ring.x, &ring.y, polygon)?;
+            self.precision.check_ring(field, &ring.x, polygon)?;
+            self.precision.check_ring(field, &ring.y, polygon)?;
+        }
+        Ok(count)
     }
 
     fn add_set(&mut self, set: &PointSet) -> Result<()> {

@@ -19,7 +19,7 @@ use super::queue::Jobs;
 use super::reports::Reports;
 use super::store::{Claim, StoredEvent, spent};
 use super::worker::Workers;
-use crate::proto::{Failure, Solution, event};
+use crate::proto::{Failure, Problem, Solution, event};
 
 /// As much as a main thread has.
 const SOLVER_STACK_BYTES: usize = 8 << 20;
@@ -34,16 +34,15 @@ pub struct Task {
     centres: CentreWriter,
     /// The solver's time in earlier attempts. Reported times count on from it.
     spent: Duration,
-    /// The job has a target, and only the daemon's limit caps its disks.
-    is_uncapped: bool,
+    asked: Problem,
 }
 
 impl Task {
     pub async fn load(jobs: &Jobs, claim: &Claim, workers: Workers) -> Result<Self> {
         let (Jobs { store, limits, .. }, Claim { job, last_sequence, .. }) = (jobs, claim);
         let spec = job.spec.clone().unwrap_or_default();
-        let Question { problem, mut options, .. } = Question::read(&spec, limits)?;
-        let input = LoadedInput::load(store, &job.id, problem, limits).await?;
+        let Question { problem, mut options, is_sets, .. } = Question::read(&spec, limits)?;
+        let input = LoadedInput::load(store, &job.id, problem, is_sets, limits).await?;
         let reports = Reports::read(store, &job.id, *last_sequence).await?;
         // A worker may have been lost after a checkpoint, and before any of its events was stored.
         let has_begun = *last_sequence > 0 || job.attempts > 1;
@@ -57,8 +56,7 @@ impl Task {
         };
         options.threads = workers.threads_for(options.threads);
         let centres = CentreWriter::after(reports.last_centres);
-        let is_uncapped = spec.problem.is_some_and(|asked| asked.disks == 0);
-        Ok(Self { input, options, checkpoint, workers, centres, spent, is_uncapped })
+        Ok(Self { input, options, checkpoint, workers, centres, spent, asked: job.problem() })
     }
 
     /// Neither the runtime nor the process waits for the thread. `alive` lasts as long as it does.
@@ -97,7 +95,7 @@ impl Task {
         checkpoints: Option<&dyn Checkpoints>,
         cancel: &Cancel,
     ) -> Outcome {
-        let Self { input, options, workers, centres, spent, is_uncapped, .. } = self;
+        let Self { input, options, workers, centres, spent, asked, .. } = self;
         let mut report = |event| match event {
             Event::Iteration(mut iteration) => {
                 iteration.elapsed += *spent;
@@ -120,12 +118,14 @@ impl Task {
         }
         let is_short = solution.target.is_some_and(|target| !target.reached);
         let placed = solution.disks.len() as u32;
-        if *is_uncapped && is_short && options.disks == Some(placed) {
+        // With no count of its own, only the daemon's limit caps a job's disks.
+        if asked.disks == 0 && is_short && options.disks == Some(placed) {
             let warning =
                 format!("stopped short of the target at {placed} disks (limit: max_disks)");
             solution.warnings.push(warning);
         }
-        Ok(answer::solution(solution, |site| input.site_ids.get(site as usize).cloned()))
+        let site_id = |site: u32| input.site_ids.get(site as usize).cloned();
+        Ok(Solution { has_areas: input.has_areas, ..answer::solution(solution, asked, site_id) })
     }
 }
 

@@ -201,6 +201,8 @@ pub struct Solution {
     /// The share of its size by which each disk was widened for the recount: 1e-9 and a few
     /// ulps of the largest coordinate, or the tolerance. Rounding never takes more than 1e-4.
     pub widening: f64,
+    /// On the sphere: what the same disks cover on the WGS84 ellipsoid, as a GIS would count it.
+    pub wgs84_weight: Option<f64>,
     /// How long the solve took.
     pub elapsed: Duration,
     /// What `--stats` prints. Not part of the API.

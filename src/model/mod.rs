@@ -4,6 +4,7 @@ pub mod answer;
 pub mod checkpoints;
 pub mod error;
 pub mod options;
+pub mod polygons;
 pub mod problem;
 pub mod shape;
 pub mod statistics;

@@ -1,10 +1,19 @@
 //! The question. Every number is checked here, once, so the solver never sees a NaN.
 
+use std::sync::Arc;
+
 use super::error::InputError;
+use super::polygons::{Polygons, Rule};
 use super::shape::{LARGEST_NUMBER, Shape};
 
 /// A disk on the Earth stays smaller than a hemisphere, or it would not be convex.
 const LARGEST_EARTH_RADIUS: f64 = 10_000_000.0;
+
+/// The ellipsoid's disks cease to be convex a little sooner.
+pub const LARGEST_WGS84_RADIUS: f64 = 9_000_000.0;
+
+/// Vertices are numbered with 32 bits, and so are the nodes of their index.
+const MOST_VERTICES: usize = 1 << 30;
 
 /// Points are numbered with 32 bits.
 const MOST_POINTS: u64 = u32::MAX as u64 - 1;
@@ -12,8 +21,17 @@ const MOST_POINTS: u64 = u32::MAX as u64 - 1;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Space {
     Plane(Shape),
-    Earth { radius: f64 },
+    Sphere { radius: f64 },
+    Wgs84 { radius: f64 },
     Sets,
+}
+
+impl Space {
+    /// For the sphere: the ellipsoid, with disks of the same radius.
+    pub fn on_ellipsoid(self) -> Option<Self> {
+        let Self::Sphere { radius } = self else { return None };
+        Some(Self::Wgs84 { radius })
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -58,6 +76,7 @@ pub struct Problem {
     pub(crate) sites: Coordinates,
     pub(crate) existing: Coordinates,
     pub(crate) sets: Vec<PointSet>,
+    pub(crate) polygons: Arc<Polygons>,
 }
 
 impl Problem {
@@ -70,13 +89,15 @@ impl Problem {
     /// Points at a longitude (x) and a latitude (y) in degrees, on a sphere of radius
     /// 6,371,008.8 m. The disk's radius is at most 10,000 km.
     pub fn earth(radius_metres: f64) -> Result<Self, InputError> {
-        Shape::disk(radius_metres).check()?;
-        if radius_metres > LARGEST_EARTH_RADIUS {
-            let reason =
-                format!("on the Earth the radius is at most 10,000 km, not {radius_metres} m");
-            return Err(InputError::new("radius", reason));
-        }
-        Ok(Self::empty(Space::Earth { radius: radius_metres }))
+        check_radius(radius_metres, LARGEST_EARTH_RADIUS, "the Earth")?;
+        Ok(Self::empty(Space::Sphere { radius: radius_metres }))
+    }
+
+    /// As [`Problem::earth`], but distances are geodesics on the WGS84 ellipsoid, as a GIS measures
+    /// them. The disk's radius is at most 9,000 km.
+    pub fn wgs84(radius_metres: f64) -> Result<Self, InputError> {
+        check_radius(radius_metres, LARGEST_WGS84_RADIUS, "WGS84")?;
+        Ok(Self::empty(Space::Wgs84 { radius: radius_metres }))
     }
 
     /// Points without coordinates, covered by the sets of [`Problem::add_set`].
@@ -93,6 +114,7 @@ impl Problem {
             sites: Coordinates::default(),
             existing: Coordinates::default(),
             sets: Vec::new(),
+            polygons: Arc::default(),
         }
     }
 
@@ -122,6 +144,37 @@ impl Problem {
     pub fn add_existing(&mut self, x: &[f64], y: &[f64]) -> Result<(), InputError> {
         self.check_existing(x, y, self.existing.len() as u64)?;
         self.existing.extend(x, y);
+        Ok(())
+    }
+
+    /// Adds a polygon: its outer ring, and then its holes. Once there is one, centres go only in
+    /// such polygons or on their edges. Edges are straight in x and y, on the Earth too.
+    pub fn add_within(&mut self, rings: &[impl AsRef<[[f64; 2]]>]) -> Result<(), InputError> {
+        self.add_polygon(Rule::Within, rings)
+    }
+
+    /// Adds a polygon that centres stay out of. Its edge is allowed, except where it borders on
+    /// more that is not.
+    pub fn add_avoid(&mut self, rings: &[impl AsRef<[[f64; 2]]>]) -> Result<(), InputError> {
+        self.add_polygon(Rule::Avoid, rings)
+    }
+
+    fn add_polygon(
+        &mut self,
+        rule: Rule,
+        rings: &[impl AsRef<[[f64; 2]]>],
+    ) -> Result<(), InputError> {
+        let mut vertices = self.polygons.vertices.len();
+        for ring in rings.iter().map(AsRef::as_ref) {
+            let (x, y): (Vec<_>, Vec<_>) = ring.iter().map(|&[x, y]| (x, y)).unzip();
+            self.check_ring(rule.field(), &x, &y, self.polygons.count(rule).into())?;
+            vertices += ring.len() + 1;
+        }
+        if vertices > MOST_VERTICES {
+            let reason = format!("more than {MOST_VERTICES} vertices");
+            return Err(InputError::new(rule.field(), reason));
+        }
+        Arc::make_mut(&mut self.polygons).push(rule, rings);
         Ok(())
     }
 
@@ -169,6 +222,22 @@ impl Problem {
         self.check_columns(["existing.x", "existing.y"], x, y, first_index)
     }
 
+    /// Checks some vertices of the polygon with this index. Not part of the API.
+    #[doc(hidden)]
+    pub fn check_ring(
+        &self,
+        field: &'static str,
+        x: &[f64],
+        y: &[f64],
+        polygon: u64,
+    ) -> Result<(), InputError> {
+        if self.space == Space::Sets {
+            return Err(InputError::new(field, "polygons do not combine with sets"));
+        }
+        let checked = self.check_columns([field; 2], x, y, 0);
+        checked.map_err(|error| InputError::at(field, polygon, error.reason))
+    }
+
     fn check_columns(
         &self,
         fields: [&'static str; 2],
@@ -183,7 +252,7 @@ impl Problem {
         let within = |what, most: f64, hint| Range { what, low: -most, high: most, hint };
         let [along, across] = match self.space {
             Space::Plane(_) => ["x", "y"].map(|what| within(what, LARGEST_NUMBER, "")),
-            Space::Earth { .. } => [
+            Space::Sphere { .. } | Space::Wgs84 { .. } => [
                 within("longitude", 360.0, ""),
                 within("latitude", 90.0, "; are longitude and latitude swapped?"),
             ],
@@ -209,7 +278,7 @@ impl Problem {
     pub(crate) fn bytes(&self) -> usize {
         let places = self.points.len() + self.sites.len() + self.existing.len();
         let sets: usize = self.sets.iter().map(|set| 48 + 4 * set.points.capacity()).sum();
-        16 * places + 8 * self.weights.len() + sets
+        16 * places + 8 * self.weights.len() + sets + self.polygons.bytes()
     }
 
     /// The checks that need the whole input.
@@ -228,6 +297,16 @@ impl Problem {
         }
         Ok(())
     }
+}
+
+fn check_radius(metres: f64, most: f64, surface: &str) -> Result<(), InputError> {
+    Shape::disk(metres).check()?;
+    if metres > most {
+        let reason =
+            format!("on {surface} the radius is at most {},000 km, not {metres} m", most / 1e6);
+        return Err(InputError::new("radius", reason));
+    }
+    Ok(())
 }
 
 struct Range {

@@ -99,7 +99,9 @@ fn run(problem: &Problem, options: &Options, host: Host) -> Result<Solution, Inp
     options.check()?;
     problem.check_complete()?;
     let Problem { points, weights, .. } = problem;
-    Precision::of(problem, options)?.check_points(&points.x, &points.y, weights, 0)?;
+    let precision = Precision::of(problem, options)?;
+    precision.check_points(&points.x, &points.y, weights, 0)?;
+    precision.check_polygons(&problem.polygons)?;
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     // More threads than this could only slow a solve down.
     let threads = if options.threads == 0 { cores } else { options.threads.min(4 * cores) };

@@ -18,14 +18,14 @@ use crate::read::ReadArgs;
     group(ArgGroup::new("goal").multiple(true).args(["disks", "target"])),
 )]
 pub struct ProblemArgs {
-    /// The points: CSV, XLSX, GeoJSON, Shapefile, GeoPackage, GeoParquet, KML, GPX or TSPLIB.
-    /// "-" is standard input
+    /// The points: CSV, XLSX, GeoJSON, Shapefile, GeoPackage, GeoParquet, FlatGeobuf, GeoTIFF, KML,
+    /// GPX or TSPLIB. "-" is standard input
     #[arg(requires_all = ["shape", "goal"])]
     pub file: Option<PathBuf>,
 
     /// Ask again of the input of this job on the server, in place of any file. Flags that are not
     /// given keep that job's values
-    #[arg(long, value_name = "JOB", conflicts_with_all = ["sites", "existing", "ReadArgs"])]
+    #[arg(long, value_name = "JOB", conflicts_with_all = ["sites", "existing", "within", "avoid", "ReadArgs"])]
     pub from: Option<String>,
 
     #[command(flatten)]
@@ -45,6 +45,10 @@ pub struct QuestionArgs {
     #[arg(short, long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
     radius: Option<Length>,
 
+    /// How distance on the ground is measured [default: sphere]
+    #[arg(long, value_enum, value_name = "FIGURE", conflicts_with = "distances")]
+    earth: Option<Earth>,
+
     /// The most disks to place
     #[arg(short = 'm', long, value_name = "M")]
     #[arg(value_parser = units::disk_count, allow_negative_numbers = true)]
@@ -57,6 +61,14 @@ pub struct QuestionArgs {
     /// Put centres only on these sites
     #[arg(long, value_name = "FILE")]
     pub sites: Option<PathBuf>,
+
+    /// Put centres only in these polygons, or on their edges
+    #[arg(long, value_name = "FILE", conflicts_with = "distances")]
+    pub within: Option<PathBuf>,
+
+    /// Keep centres out of these polygons. Their edges are allowed
+    #[arg(long, value_name = "FILE", conflicts_with = "distances")]
+    pub avoid: Option<PathBuf>,
 
     /// The centres of disks that are there already
     #[arg(long, value_name = "FILE")]
@@ -110,6 +122,12 @@ struct SearchArgs {
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
+enum Earth {
+    Sphere,
+    Wgs84,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
 enum Prove {
     All,
     Final,
@@ -143,8 +161,10 @@ impl QueueArgs {
 impl ProblemArgs {
     /// Every file that is read.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        let QuestionArgs { distances, sites, existing, .. } = &self.question;
-        [&self.file, distances, sites, existing].into_iter().filter_map(Option::as_deref)
+        let QuestionArgs { distances, sites, existing, within, avoid, .. } = &self.question;
+        [&self.file, distances, sites, existing, within, avoid]
+            .into_iter()
+            .filter_map(Option::as_deref)
     }
 
     /// The job, once the files have told where the points lie.
@@ -158,6 +178,7 @@ impl ProblemArgs {
         let (asked, labels) = (base.problem.unwrap_or_default(), label_map(&self.queue.labels)?);
         let problem = proto::Problem {
             shape: self.question.shape(asked.space(), asked.shape)?,
+            earth: self.question.earth(&asked)?.into(),
             disks: self.question.disks.unwrap_or(asked.disks),
             target_share: self.question.target.or(asked.target_share),
             options: Some(self.search.options(asked.options.unwrap_or_default())?),
@@ -189,6 +210,21 @@ impl QuestionArgs {
                  give a bare number in their unit, or name their coordinate system with --crs",
             )),
             (None, _) => Err(bad_input("--radius is missing")),
+        }
+    }
+
+    fn earth(&self, asked: &proto::Problem) -> anyhow::Result<proto::Earth> {
+        match self.earth {
+            None => Ok(asked.earth()),
+            Some(_) if asked.space() != Space::Earth => Err(bad_input(
+                "--earth needs places on the Earth, but these points are x and y in a plane, or \
+                 have no coordinates: leave it out, or name their coordinate system with --crs",
+            )),
+            Some(Earth::Wgs84) if asked.source_crs == proto::SKY => Err(bad_input(
+                "--earth wgs84 is for the ground, but these points are in the sky: leave it out",
+            )),
+            Some(Earth::Sphere) => Ok(proto::Earth::Sphere),
+            Some(Earth::Wgs84) => Ok(proto::Earth::Wgs84),
         }
     }
 

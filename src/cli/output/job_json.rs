@@ -18,6 +18,7 @@ pub fn job(job: &proto::Job) -> Value {
         "state": job_state(job),
         "points": job.points,
         "shape": shape(&problem),
+        "earth": problem.is_wgs84().then_some("wgs84"),
         "disks": Some(problem.disks).filter(|&disks| disks > 0),
         "target_share": problem.target_share.map(number),
         "labels": spec.labels,
@@ -40,8 +41,7 @@ pub fn job(job: &proto::Job) -> Value {
 
 /// One event of `of_job`, flat.
 pub fn event(event: &proto::Event, of_job: &proto::Job) -> Value {
-    let problem = of_job.spec.as_ref().and_then(|spec| spec.problem.as_ref());
-    let space = problem.map_or(Space::Unspecified, proto::Problem::space);
+    let space = of_job.problem().space();
     let (kind, details) = match &event.kind {
         Some(Kind::Started(started)) => ("started", json!({"attempt": started.attempt})),
         Some(Kind::Progress(now)) => ("progress", progress(now)),

@@ -6,7 +6,7 @@ use console::{measure_text_width, truncate_str};
 
 use super::grid::{Align, Grid};
 use super::json::stop_reason;
-use crate::cli::answer::{job_state, length, problem_of};
+use crate::cli::answer::{job_state, length};
 use crate::cli::text::{elapsed, exact_percent, gap, number, printable};
 use crate::proto::problem::Shape;
 use crate::proto::{Job, JobState};
@@ -81,7 +81,7 @@ fn standing(job: &Job) -> Option<(Option<u32>, f64, f64)> {
 }
 
 fn size(job: &Job) -> String {
-    let problem = problem_of(job);
+    let problem = job.problem();
     let short = |value| length(value, problem.space(), 4);
     match problem.shape {
         None => String::new(),
@@ -93,7 +93,7 @@ fn size(job: &Job) -> String {
 }
 
 fn disks(job: &Job) -> String {
-    let problem = problem_of(job);
+    let problem = job.problem();
     match (standing(job).and_then(|(at, ..)| at), problem.disks) {
         (Some(at), 0) => at.to_string(),
         (Some(at), most) => format!("{at}/{most}"),

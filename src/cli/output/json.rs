@@ -55,6 +55,8 @@ pub fn answer(answer: &Answer) -> Value {
         "stop_reason": stop_reason(solution),
         "target": target,
         "space": enum_word(answer.space().as_str_name(), "SPACE_"),
+        "earth": answer.earth(),
+        "wgs84_weight": solution.wgs84_weight.map(number),
         "crs": answer.crs.as_ref().map(ToString::to_string),
         "unit": answer.unit(),
         "shape": shape(&answer.problem),
@@ -108,10 +110,11 @@ fn disk_fields(answer: &Answer, index: u64, disk: &proto::Disk) -> Value {
     fields
 }
 
-/// A disk with its size and unit, for formats in which each record stands alone.
+/// A disk with its size, unit and system, for formats in which each record stands alone.
 pub fn disk_record(answer: &Answer, index: u64, disk: &proto::Disk) -> Map<String, Value> {
-    let parts =
-        [disk_fields(answer, index, disk), shape(&answer.problem), json!({"unit": answer.unit()})];
+    let crs = answer.crs.as_ref().map(ToString::to_string);
+    let units = compact(json!({"unit": answer.unit(), "crs": crs}));
+    let parts = [disk_fields(answer, index, disk), shape(&answer.problem), units];
     let fields = parts.iter().filter_map(Value::as_object).flatten();
     fields
         .filter(|(key, _)| *key != "kind")

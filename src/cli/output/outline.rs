@@ -3,7 +3,9 @@
 
 use std::f64::consts::TAU;
 
-use crate::cli::answer::{EARTH_RADIUS_METRES, METRES_PER_DEGREE};
+use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
+
+use crate::cli::answer::EARTH_RADIUS_METRES;
 
 /// A side then strays from the true curve by at most 1/6,500 of the radius.
 const SIDES: u32 = 180;
@@ -38,9 +40,10 @@ fn place(
 
 /// The outline of all that lies within `radius` metres of a longitude and latitude: two rings if
 /// it crosses the antimeridian.
-pub fn on_earth([lon, lat]: [f64; 2], radius: f64) -> Vec<Ring> {
-    let cap = Cap { lat: lat.to_radians(), radius: radius / EARTH_RADIUS_METRES };
-    if lat.abs() + radius / METRES_PER_DEGREE > 90.0 {
+pub fn on_earth([lon, lat]: [f64; 2], radius: f64, is_wgs84: bool) -> Vec<Ring> {
+    let earth = if is_wgs84 { Geodesic::wgs84() } else { Geodesic::new(EARTH_RADIUS_METRES, 0.0) };
+    let cap = Cap { earth, lat, radius };
+    if cap.holds(0.0, 90f64.copysign(lat)) {
         return vec![closed(cap.round_pole(lon))];
     }
     let mut ring = Vec::new();
@@ -53,20 +56,25 @@ pub fn on_earth([lon, lat]: [f64; 2], radius: f64) -> Vec<Ring> {
     parts.into_iter().filter(has_area).map(closed).collect()
 }
 
-/// A disk on the unit sphere, centred on the meridian 0. Its fields are in radians.
+/// A disk centred on the meridian 0.
 struct Cap {
+    earth: Geodesic,
     lat: f64,
     radius: f64,
 }
 
 impl Cap {
+    fn holds(&self, lon: f64, lat: f64) -> bool {
+        let distance: f64 = self.earth.inverse(self.lat, 0.0, lat, lon);
+        distance < self.radius
+    }
+
     /// The point of the rim at this angle anticlockwise from east, in degrees.
     fn rim(&self, angle: f64) -> [f64; 2] {
-        let (east, north) = (self.radius.sin() * angle.cos(), self.radius.sin() * angle.sin());
-        let out = self.radius.cos() * self.lat.cos() - north * self.lat.sin();
-        let up = self.radius.cos() * self.lat.sin() + north * self.lat.cos();
-        // Without a pole inside, `out` is below 0 only by rounding.
-        [east.atan2(out.max(0.0)).to_degrees(), up.atan2(out.hypot(east)).to_degrees()]
+        let (lat, lon): (f64, f64) =
+            self.earth.direct(self.lat, 0.0, 90.0 - angle.to_degrees(), self.radius);
+        // Without a pole inside, the rim reaches the far side only by rounding.
+        [lon.clamp(-90.0, 90.0), lat]
     }
 
     /// Adds the rim from one angle up to, but without, another.
@@ -84,16 +92,16 @@ impl Cap {
     /// Each meridian crosses the rim of a cap that holds a pole once, so the outline is that
     /// curve from west to east, closed along the edge of the map.
     fn round_pole(&self, centre_lon: f64) -> Ring {
-        let (sin, cos) = self.lat.abs().sin_cos();
         let steps = 4 * SIDES;
         let curve = (0..=steps).map(|step| {
             let lon = f64::from(step) * 360.0 / f64::from(steps) - 180.0;
-            let (across, along) = (lon - centre_lon).to_radians().sin_cos();
-            // The meridian's nearest point to the centre, and half of the chord from there.
-            let (foot, offset) = (sin.atan2(cos * along), cos * across);
-            let squared = (self.radius.sin().powi(2) - offset * offset).max(0.0);
-            let half_chord = squared.sqrt().atan2(self.radius.cos());
-            [lon, (foot - half_chord).to_degrees().clamp(-90.0, 90.0)]
+            let (mut outside, mut inside) = (-90f64, 90.0);
+            for _ in 0..48 {
+                let lat = outside.midpoint(inside);
+                let is_held = self.holds(lon - centre_lon, lat * self.lat.signum());
+                *(if is_held { &mut inside } else { &mut outside }) = lat;
+            }
+            [lon, inside]
         });
         let northern = curve.chain([[180.0, 90.0], [-180.0, 90.0]]);
         if self.lat > 0.0 {
@@ -131,6 +139,7 @@ fn closed(mut ring: Ring) -> Ring {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::cli::answer::METRES_PER_DEGREE;
 
     fn metres_between([lon, lat]: [f64; 2], [other_lon, other_lat]: [f64; 2]) -> f64 {
         let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
@@ -152,12 +161,21 @@ mod tests {
     }
 
     #[test]
+    fn on_the_ellipsoid_a_degree_of_meridian_is_shorter_than_one_of_the_equator() {
+        let reach = |axis: usize, metres| {
+            on_earth([0.0, 0.0], metres, true)[0].iter().map(|at| at[axis]).fold(0.0, f64::max)
+        };
+        assert!((reach(0, 111_319.49) - 1.0).abs() < 1e-7);
+        assert!((reach(1, 110_574.39) - 1.0).abs() < 1e-7);
+    }
+
+    #[test]
     fn an_outline_holds_just_what_is_within_the_radius_anywhere_on_the_earth() {
         let mut random = fastrand::Rng::with_seed(1);
         for lon in [0.0, 179.9, -180.0, 180.0, -100.0] {
             for lat in [0.0, 52.0, 88.0, 89.0, 89.5, 90.0, -89.01, -88.99, -90.0] {
                 for radius in [10.0, METRES_PER_DEGREE, 9e6] {
-                    let rings = on_earth([lon, lat], radius);
+                    let rings = on_earth([lon, lat], radius, false);
                     let on_map = |[lon, lat]: &[f64; 2]| lon.abs() <= 180.0 && lat.abs() <= 90.0;
                     assert!(rings.iter().flatten().all(on_map));
                     let reach = 1.5 * radius / METRES_PER_DEGREE;

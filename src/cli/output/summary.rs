@@ -55,7 +55,8 @@ fn size(answer: &Answer) -> String {
     match (answer.space(), answer.problem.shape) {
         (_, None) => String::new(),
         (Space::Earth, Some(Shape::Radius(radius))) => {
-            format!(" of radius {}", answer.length(radius))
+            let figure = if answer.problem.is_wgs84() { " (on WGS84)" } else { "" };
+            format!(" of radius {}{figure}", answer.length(radius))
         }
         (Space::Sets, Some(Shape::Radius(radius))) => {
             format!(" with a reach of {} (in the table's unit)", answer.length(radius))
@@ -101,7 +102,11 @@ fn rivals(answer: &Answer) -> String {
     let new = if answer.solution.existing_weight > 0.0 { "new " } else { "" };
     let noun = format!("{new}{}", answer.noun());
     let on_sites = answer.disks().any(|(.., centre)| centre.site_index.is_some());
-    let place = if on_sites && answer.axes().is_some() { " on the allowed sites" } else { "" };
+    let place = match answer.solution.has_areas {
+        _ if on_sites && answer.axes().is_some() => " on the allowed sites",
+        true => " centred in the allowed area",
+        false => "",
+    };
     let size = if answer.tolerance() > 0.0 { " of the size asked for" } else { "" };
     match answer.problem.disks {
         1 => format!("single {noun}{size}{place} covers"),

@@ -7,6 +7,7 @@ use super::summary::summary;
 use crate::cli::answer::{Answer, METRES_PER_DEGREE, site_name};
 use crate::cli::text::{difference, number, percent, round};
 use crate::proto::{Disk, Space};
+use crate::read::Crs;
 
 /// A metre or so, in degrees.
 const LEAST_DEGREE_DECIMALS: usize = 5;
@@ -72,12 +73,13 @@ pub fn disk_legend(answer: &Answer) -> Vec<String> {
         if answer.solution.existing_weight > 0.0 { " and the existing ones" } else { "" };
     let mut lines = vec![format!("Adds: what it covers beyond the {noun}s above it{existing}.")];
     if answer.axes().is_some() {
-        lines.push("Margin: how far its centre can move and lose none of its points.".into());
+        let area = if answer.solution.has_areas { ", in the allowed area," } else { "" };
+        lines.push(format!(
+            "Margin: how far its centre can move{area} and lose none of its points."
+        ));
     }
-    lines.extend(answer.crs.iter().map(|crs| match crs.label() {
-        code if code.starts_with("EPSG") => format!("x, y: in the file's own system, {code}."),
-        _ => "x, y: in the file's own system.".into(),
-    }));
+    let own = |crs: &Crs| format!("x, y: in the file's own system, {}.", crs.label());
+    lines.extend(answer.crs.iter().map(own));
     lines
 }
 

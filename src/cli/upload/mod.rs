@@ -1,7 +1,9 @@
 //! Streams the user's files to the daemon. The reader parses ahead on threads of its own while
 //! the runtime sends, and short queues between them bound the memory.
 
+mod areas;
 mod call;
+mod messages;
 mod table;
 
 use std::path::{Path, PathBuf};
@@ -16,13 +18,17 @@ use super::error::bad_input;
 use super::sources::{Places, Sources};
 use super::{progress, terminal};
 use crate::proto::{self, Space, upload_part::Part};
-use crate::read::{self, Batch, CentresFile, DistanceTable, Reader};
+use crate::read::{self, AreasFile, Batch, CentresFile, DistanceTable, Reader};
 
 /// A problem whose files are open, and fit its flags.
 pub struct Upload {
     spec: proto::JobSpec,
     content: Content,
+    areas: Vec<(AreasFile, Reading)>,
 }
+
+/// Polygons, which are read beside the points.
+type Reading = std::thread::JoinHandle<Result<read::Areas, read::ReadError>>;
 
 enum Content {
     Files(Vec<OpenFile>),
@@ -46,7 +52,7 @@ impl Upload {
             let spec = args.spec(Space::Sets, String::new())?;
             let radius = args.question.radius(Space::Sets)?;
             let table = read::read_distances(path, radius, sites, existing, &args.read)?;
-            return Ok(Self { spec, content: Content::Table(table) });
+            return Ok(Self { spec, content: Content::Table(table), areas: Vec::new() });
         }
 
         let path = args.file.clone().context("the file of points is missing")?;
@@ -65,14 +71,29 @@ impl Upload {
                 files.push(OpenFile { path: path.into(), role: Some(role), reader });
             }
         }
-        Ok(Self { spec, content: Content::Files(files) })
+        let mut areas = Vec::new();
+        for (path, which) in
+            [(&args.question.within, AreasFile::Within), (&args.question.avoid, AreasFile::Avoid)]
+        {
+            if let Some(path) = path {
+                let (path, flags, frame) = (path.clone(), args.read.clone(), frame.clone());
+                let read = move || read::read_areas(&path, which, &flags, &frame);
+                areas.push((which, std::thread::Builder::new().spawn(read)?));
+            }
+        }
+        Ok(Self { spec, content: Content::Files(files), areas })
     }
 
     /// Sends everything, and says on standard error what was read.
     pub async fn send(self, client: &Client) -> anyhow::Result<Sent> {
         let mut call = Call::start(client.clone());
         let mut sources = Sources::default();
+        let is_wgs84 = self.spec.problem.as_ref().is_some_and(proto::Problem::is_wgs84);
         call.send(Part::Spec(self.spec)).await;
+        if is_wgs84 {
+            // An older daemon would pass over the field and use the sphere, but refuses this part.
+            call.send(Part::Avoid(proto::AreaBatch::default())).await;
+        }
         match self.content {
             Content::Table(table) => {
                 describe(&table.description, &table.warnings);
@@ -83,6 +104,11 @@ impl Upload {
                     send_file(file, &mut call, &mut sources).await?;
                 }
             }
+        }
+        for (which, reading) in self.areas {
+            let areas = reading.join().ok().context("the reading of polygons broke off")??;
+            describe(&areas.description, &areas.warnings);
+            areas::send(&areas, which, &mut call).await;
         }
         Ok(Sent { call, sources })
     }

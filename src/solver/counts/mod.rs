@@ -19,6 +19,7 @@ mod resume;
 mod solution;
 mod state;
 mod tangents;
+mod wgs84;
 
 use allowance::Allowance;
 use ledger::Ledger;

@@ -1,6 +1,7 @@
 //! Turns the ledger into the final answer.
 
 use super::ledger::Ledger;
+use super::wgs84;
 use crate::model::answer::{Disk, Iteration, Solution, StopReason, TargetOutcome};
 use crate::model::statistics::Statistics;
 use crate::solver::base::amounts::Weight;
@@ -45,14 +46,16 @@ pub fn assemble(ledger: &Ledger) -> Solution {
         warnings
             .push("the solve stopped before it had counted what the existing disks cover".into());
     }
+    let disks = describe(&placed, instance);
     Solution {
+        wgs84_weight: wgs84::recount(&disks, instance).map(|weight| instance.scale.to_user(weight)),
         points: instance.problem.point_count as u64,
         total_weight: instance.scale.to_user(instance.total),
         covered_weight: end.covered_weight,
         existing_weight: instance.with_existing(Weight::ZERO),
         upper_bound: end.upper_bound,
         optimal: end.optimal,
-        disks: describe(&placed, instance),
+        disks,
         iterations,
         stop_reason,
         target,
@@ -91,9 +94,9 @@ fn weight_inside(disk: &Placed, instance: &Instance) -> Weight {
 fn margin(disk: &Placed, instance: &Instance) -> Option<f64> {
     let layout = instance.layout()?;
     let centre = layout.frame.lift(disk.centre.x, disk.centre.y);
-    let margins = disk
-        .points
-        .ids()
-        .map(|p| layout.frame.margin(centre, instance.points[p].at, layout.tolerance));
-    margins.reduce(f64::min)
+    let narrow = |most, p: PointId| {
+        layout.frame.margin(centre, instance.points[p].at, layout.tolerance, most)
+    };
+    let margin = disk.points.ids().fold(f64::INFINITY, narrow);
+    Some(layout.area.as_ref().map_or(margin, |it| it.margin(centre, margin, layout.radii.recount)))
 }

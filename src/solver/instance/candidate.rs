@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 
 use super::{Instance, Layout, Source};
+use crate::geometry::area::Area;
 use crate::geometry::enclose;
 use crate::geometry::vector::Vector;
 use crate::model::answer::Centre;
@@ -99,7 +100,7 @@ impl Candidate {
         // The recount reaches a little farther than a candidate may.
         let is_held = |&point: &PointId| {
             let is_near = |(layout, at): (&Layout, Vector)| {
-                layout.frame.metric.distance(at, instance.points[point].at) <= layout.radii.accept
+                layout.frame.holds(at, instance.points[point].at, layout.radii.accept)
             };
             instance.weight(point) > Weight::ZERO && layout.zip(at).is_none_or(is_near)
         };
@@ -123,11 +124,16 @@ impl Candidate {
     }
 }
 
-/// Puts a disk at the middle of the points that it covers, which include these.
+/// Puts a disk at the middle of the points that it covers, which include these, or as near to
+/// that as is allowed.
 fn centre_on(points: &[Span<PointId>], layout: &Layout, instance: &Instance) -> Placed {
     let around = |points: &[Span<PointId>]| {
         let places: Vec<Vector> = points.ids().map(|point| instance.points[point].at).collect();
-        let [x, y] = layout.frame.lower(enclose::middle(&places, layout.frame.metric));
+        let Layout { frame, radii, tolerance, area, .. } = layout;
+        let middle = enclose::middle(&places, frame, radii.noise);
+        let confine =
+            |area: &Area| area.centre_for(&places, middle, radii, frame.widened(*tolerance));
+        let [x, y] = area.as_deref().map_or(middle, confine);
         // Adding 0 turns -0 into 0.
         recount(Centre::new(x + 0.0, y + 0.0, None), instance)
     };
@@ -154,10 +160,10 @@ fn recount(centre: Centre, instance: &Instance) -> Placed {
         Source::Space(layout) => {
             let Layout { frame, radii, grid, directory, .. } = &**layout;
             let flat = frame.flatten(centre.x, centre.y);
-            let (at, limit) = (frame.raise(flat), radii.recount * radii.recount);
+            let at = frame.raise(flat);
             let near = directory.around(grid, flat).into_iter().flatten().map(PointId::from);
             spans::from_sorted(
-                near.filter(|&point| frame.metric.squared(at - instance.points[point].at) <= limit),
+                near.filter(|&point| frame.holds(at, instance.points[point].at, radii.recount)),
             )
         }
     };

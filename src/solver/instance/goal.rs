@@ -1,6 +1,7 @@
 //! What a solve is asked for, in the instance's units.
 
 use super::Instance;
+use crate::geometry::area::Reach;
 use crate::geometry::assign::Assigner;
 use crate::model::answer::Centre;
 use crate::model::error::InputError;
@@ -28,7 +29,9 @@ impl Goal {
     pub fn new(instance: &Instance, options: &Options) -> Result<Self, InputError> {
         let target =
             options.target_share.map(|it| share_of(instance.total, it) - instance.existing);
-        if let Some(share) = options.target_share.filter(|_| target > Some(instance.reachable)) {
+        if let Some(share) =
+            options.target_share.filter(|_| target > Some(instance.reachable - instance.fringe))
+        {
             return Err(out_of_reach(instance, share));
         }
         Ok(Self {
@@ -56,15 +59,17 @@ fn out_of_reach(instance: &Instance, share: f64) -> InputError {
     let problem = instance.problem;
     let reached: Box<dyn Fn(usize) -> bool> = match instance.layout() {
         Some(layout) => {
-            let sites: Vec<_> = problem
-                .sites
-                .x
-                .iter()
-                .zip(&problem.sites.y)
-                .map(|(&x, &y)| Centre::new(x, y, None))
-                .collect();
+            let site = |&id: &u32| {
+                Centre::new(problem.sites.x[id as usize], problem.sites.y[id as usize], None)
+            };
+            let sites = Vec::from_iter(layout.sites.iter().flat_map(|sites| &sites.ids).map(site));
             let assigner = Assigner::new(problem, &sites, layout.radii.widening);
-            Box::new(move |p| assigner.assign(problem.points.x[p], problem.points.y[p]).is_some())
+            let area = layout.area.as_ref().filter(|_| layout.sites.is_none());
+            Box::new(move |p| {
+                let (x, y) = (problem.points.x[p], problem.points.y[p]);
+                let reach = area.map(|area| area.reach_of(layout.frame.lift(x, y), &layout.radii));
+                reach == Some(Reach::Sure) || assigner.assign(x, y).is_some()
+            })
         }
         None => Box::new(|p| {
             let point = PointId::from(p);
@@ -75,12 +80,17 @@ fn out_of_reach(instance: &Instance, share: f64) -> InputError {
     let missed = (0..problem.point_count)
         .filter(|&p| instance.input_weight(p) > Weight::ZERO && !reached(p));
     let points: Vec<u64> = missed.take(NAMED_POINTS).map(|point| point as u64).collect();
-    let most = instance.existing + instance.reachable;
+    let most = instance.existing + instance.reachable - instance.fringe;
     // Rounded down, so that asking for the share shown always works.
     let reachable = (i128::from(most.0) * 1_000_000 / i128::from(instance.total.0)) as f64 / 1e4;
     let listed: Vec<String> = points.iter().map(u64::to_string).collect();
+    let what = match (problem.polygons.is_empty(), problem.sites.len()) {
+        (true, _) => "the sites",
+        (false, 0) => "disks centred in the allowed area",
+        (false, _) => "the sites in the allowed area",
+    };
     let mut reason = format!(
-        "the sites can reach only {reachable}% of the weight ({} of {}), not {}%; the first points out of reach are at index {}",
+        "{what} can reach only {reachable}% of the weight ({} of {}), not {}%; the first points out of reach are at index {}",
         instance.scale.to_user(most),
         instance.scale.to_user(instance.total),
         (share * 1e12).round() / 1e10,

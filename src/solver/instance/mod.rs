@@ -4,11 +4,13 @@
 pub mod answer;
 pub mod candidate;
 pub mod goal;
+mod reach;
 pub mod scale;
 
 use std::hash::{Hash, Hasher};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use reach::Reach;
 use rustc_hash::FxHasher;
 use scale::Scale;
 
@@ -16,6 +18,7 @@ use super::base::amounts::Weight;
 use super::base::ids::{Id, PerPoint, PointId, SiteId};
 use super::base::spans::{Span, SpanSet};
 use super::control::{Control, vec_bytes};
+use crate::geometry::area::Area;
 use crate::geometry::centres::Centres;
 use crate::geometry::directory::Directory;
 use crate::geometry::frame::{Frame, Radii};
@@ -24,7 +27,7 @@ use crate::geometry::index::{self, Point};
 use crate::geometry::precision;
 use crate::geometry::vector::Vector;
 use crate::model::options::Options;
-use crate::model::problem::{Coordinates, Problem};
+use crate::model::problem::Problem;
 
 pub struct Instance<'a> {
     pub problem: &'a Problem,
@@ -35,12 +38,16 @@ pub struct Instance<'a> {
     pub source: Source,
     /// The points that existing disks cover, in order, with their weights.
     pub taken: Vec<(PointId, Weight)>,
+    /// On the sphere, the same for the points that no new disk can reach. On the ellipsoid one might.
+    pub beyond: Vec<(PointId, Weight)>,
     pub total: Weight,
     pub existing: Weight,
     /// False while there are existing disks whose weight has not been counted.
     pub knows_existing: bool,
     /// The most that new disks can add, however many.
     pub reachable: Weight,
+    /// The part of that which only disks that have grown could add, from the shore of the area.
+    pub fringe: Weight,
     pub warnings: Vec<String>,
     fingerprint: OnceLock<u64>,
     /// Whether a stop may cut the indexing short. It may not for a small input, so that even a time
@@ -60,7 +67,9 @@ pub struct Layout {
     pub tolerance: f64,
     pub grid: Grid,
     pub directory: Directory,
+    /// Only those in the area.
     pub sites: Option<Centres>,
+    pub area: Option<Arc<Area>>,
 }
 
 impl<'a> Instance<'a> {
@@ -71,11 +80,11 @@ impl<'a> Instance<'a> {
             [] => Weight(problem.point_count as i64),
             weights => weights.iter().map(|&weight| scale.to_units(weight)).sum(),
         };
-        let (points, taken) = Default::default();
+        let (points, taken, beyond) = Default::default();
         let warnings = Vec::from_iter(scale.warning(&problem.weights));
         let source = Source::Sets;
-        let may_give_up =
-            problem.point_count > control.tuning.small_input && options.resume.is_empty();
+        let size = problem.point_count.max(problem.polygons.vertices.len());
+        let may_give_up = size > control.tuning.small_input && options.resume.is_empty();
         Self {
             problem,
             control,
@@ -83,10 +92,12 @@ impl<'a> Instance<'a> {
             points,
             source,
             taken,
+            beyond,
             total,
             existing: Weight::ZERO,
             knows_existing: !problem.has_existing(),
             reachable: total,
+            fringe: Weight::ZERO,
             warnings,
             fingerprint: OnceLock::new(),
             may_give_up,
@@ -102,7 +113,8 @@ impl<'a> Instance<'a> {
         self.existing = self.taken.iter().map(|&(_, weight)| weight).sum();
         self.knows_existing = true;
         let sum = || Weight(self.points.iter().map(|point| point.weight).sum());
-        let is_free = self.layout().is_some_and(|layout| layout.sites.is_none());
+        let is_free =
+            self.layout().is_some_and(|layout| layout.sites.is_none() && layout.area.is_none());
         let reachable = if is_free { self.total - self.existing } else { sum() };
         debug_assert_eq!(reachable, sum());
         self.reachable = reachable;
@@ -121,7 +133,7 @@ impl<'a> Instance<'a> {
 
     fn prepare_space(&mut self, frame: Frame, tolerance: f64) -> Option<()> {
         let stop = || self.should_give_up();
-        let Problem { points: input, sites, existing, .. } = self.problem;
+        let Problem { points: input, polygons, .. } = self.problem;
         let larger = |most: f64, value: f64| if value.abs() > most { value.abs() } else { most };
         let places = || self.problem.weighted_places();
         let largest = places().fold(0.0, |most, [x, y]| larger(most, larger(x.abs(), y)));
@@ -130,41 +142,33 @@ impl<'a> Instance<'a> {
         let weight = |point| self.input_weight(point).0;
         let index = index::file_points(&frame, &grid, input, weight, stop)?;
 
-        let reach_of = |list: &Coordinates| {
-            if list.len() == 0 {
-                return Some(None);
-            }
-            let centres = Centres::file(&frame, &grid, list);
-            let reached = centres.reach(&grid, &index, frame.metric, radii.recount, stop)?;
-            Some(Some((centres, reached)))
-        };
-        let (existing, sites) = (reach_of(existing)?, reach_of(sites)?);
+        let area = Area::new(polygons, frame).map(Arc::new);
+        let reach =
+            Reach::find(self.problem, &frame, &radii, &grid, &index, area.as_deref(), stop)?;
         self.warnings.extend(precision::warning(radii.widening, tolerance));
-        for (name, list) in [("existing disks", &existing), ("sites", &sites)] {
-            if list
-                .as_ref()
-                .is_some_and(|(_, reached)| !reached.is_empty() && !reached.contains(&true))
-            {
-                self.warnings.push(format!(
-                    "no point is in reach of the {name}: are they in the same units and coordinate \
-                     system as the points, and is the size of the disks right?"
-                ));
-            }
-        }
+        self.warnings.extend(reach.warnings());
+
         let (mut points, directory) = (PerPoint::from(index.points), index.directory);
-        if let Some((_, reached)) = existing {
-            self.taken = take(&mut points, &reached);
+        if self.problem.has_existing() {
+            self.taken = take(&mut points, |point| reach.is_taken(point)).collect();
         }
-        let sites = sites.map(|(centres, reached)| {
-            points
-                .iter_mut()
-                .zip(reached)
-                .for_each(|(point, near)| point.weight *= i64::from(near));
-            centres
-        });
+        self.fringe = reach.fringe().map(|point| Weight(points.raw[point].weight)).sum();
+        let is_sphere = frame.is_earth() && !frame.is_ellipsoid();
+        if reach.is_limited() {
+            self.beyond =
+                take(&mut points, |point| reach.is_beyond(point)).filter(|_| is_sphere).collect();
+        }
         self.points = points;
-        self.source =
-            Source::Space(Box::new(Layout { frame, radii, tolerance, grid, directory, sites }));
+        let sites = reach.into_sites();
+        self.source = Source::Space(Box::new(Layout {
+            frame,
+            radii,
+            tolerance,
+            grid,
+            directory,
+            sites,
+            area,
+        }));
         Some(())
     }
 
@@ -185,7 +189,7 @@ impl<'a> Instance<'a> {
                 "no point is in reach of any site: is the radius in the same unit as the distances?".into(),
             );
         }
-        self.taken = take(&mut points, &held);
+        self.taken = take(&mut points, |point| held[point]).collect();
         self.points = points;
     }
 
@@ -229,20 +233,31 @@ impl<'a> Instance<'a> {
                 let sites = sites.iter().flat_map(|sites| sites.at.iter().zip(&sites.ids));
                 sites.for_each(|(at, id)| (bits(at), id).hash(&mut hasher));
             }
+            let polygons = &self.problem.polygons;
+            (&polygons.rings, polygons.within, polygons.avoided).hash(&mut hasher);
+            polygons.vertices.iter().for_each(|it| it.map(f64::to_bits).hash(&mut hasher));
             hasher.finish()
         })
     }
 
     pub fn bytes(&self) -> usize {
         let source = match &self.source {
-            Source::Space(layout) => layout.directory.bytes() + 40 * self.problem.sites.len(),
+            Source::Space(layout) => {
+                let area = layout.area.as_deref().map_or(0, Area::bytes);
+                layout.directory.bytes() + 40 * self.problem.sites.len() + area
+            }
             Source::Sets => 0,
         };
-        vec_bytes(&self.points.raw) + vec_bytes(&self.taken) + source
+        vec_bytes(&self.points.raw) + vec_bytes(&self.taken) + vec_bytes(&self.beyond) + source
     }
 }
 
-fn take(points: &mut PerPoint<Point>, is_covered: &[bool]) -> Vec<(PointId, Weight)> {
-    let covered = points.iter_mut_enumerated().filter(|(id, _)| is_covered[id.index()]);
-    covered.map(|(id, point)| (id, Weight(std::mem::take(&mut point.weight)))).collect()
+/// Takes the weight off some points, as the iterator is run.
+fn take(
+    points: &mut PerPoint<Point>,
+    is_chosen: impl Fn(usize) -> bool,
+) -> impl Iterator<Item = (PointId, Weight)> {
+    let chosen =
+        points.iter_mut_enumerated().filter(move |(id, it)| it.weight > 0 && is_chosen(id.index()));
+    chosen.map(|(id, point)| (id, Weight(std::mem::take(&mut point.weight))))
 }

@@ -10,21 +10,21 @@ pub enum Region {
         u: f64,
         v: f64,
         half_side: f64,
+        /// Some of its centres may not be allowed.
+        near_shore: bool,
     },
     /// A run of the cell's sites, which are in grid order and so lie together.
-    Sites {
-        start: u32,
-        end: u32,
-    },
+    Sites { start: u32, end: u32 },
 }
 
 impl Region {
     pub fn quarter(self, lane: u8) -> Self {
         match self {
-            Self::Square { u, v, half_side } => {
+            Self::Square { u, v, half_side, near_shore } => {
                 let half_side = half_side / 2.0;
                 let step = |far: bool| if far { half_side } else { -half_side };
-                Self::Square { u: u + step(lane & 1 != 0), v: v + step(lane & 2 != 0), half_side }
+                let (u, v) = (u + step(lane & 1 != 0), v + step(lane & 2 != 0));
+                Self::Square { u, v, half_side, near_shore }
             }
             Self::Sites { start, end } => {
                 let cut = |lane: u8| start + (u64::from(end - start) * u64::from(lane) / 4) as u32;
@@ -90,6 +90,12 @@ impl Boxes {
         }
         let (losing, doubtful, lanes) = (losing as u32, points.len() as u32, lanes as u8);
         self.list.push(CentreBox { region, parent, start, losing, doubtful, lanes, below });
+    }
+
+    /// Adds a box that has no allowed centre.
+    pub fn push_empty(&mut self, region: Region, parent: Lane) {
+        let below = Below::Candidates(self.spots.len() as u32);
+        self.push(region, parent, self.points.len(), 0, below);
     }
 
     /// The points that some lane of a box loses, and their masks.

@@ -7,6 +7,7 @@
 
 pub mod box_tree;
 mod boxes;
+mod cell_geometry;
 pub mod collect;
 pub mod cover;
 pub mod enumerated;

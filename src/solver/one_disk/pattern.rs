@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::box_tree::BoxTree;
 use super::collect::Best;
+use crate::geometry::area::Area;
 use crate::geometry::grid::Cell;
 use crate::geometry::vector::Vector;
 use crate::solver::base::amounts::{Price, Weight};
@@ -30,11 +31,17 @@ struct Pattern {
 }
 
 impl Pattern {
-    /// The block of nine round a cell. Only free centres in the plane can be shifted.
+    /// The block of nine round a cell. Only free centres in the plane can be shifted, and the
+    /// bound holds anywhere only if the whole block is allowed.
     fn around(middle: Cell, instance: &Instance, meter: &mut Meter) -> Option<Self> {
         let layout = instance.layout().filter(|it| it.sites.is_none() && !it.frame.is_earth())?;
         let (row, column) = (middle.row.checked_sub(1)?, middle.column.checked_sub(1)?);
-        if middle.row + 1 >= layout.grid.rows {
+        let origin = layout.grid.chart(middle).origin;
+        let is_allowed = |area: &Area| {
+            area.clear_beyond(origin, 3.0 * layout.grid.side()).is_some()
+                && area.holds_lifted(origin)
+        };
+        if middle.row + 1 >= layout.grid.rows || !layout.area.as_deref().is_none_or(is_allowed) {
             return None;
         }
         let (mut heaviest, mut ids) = (Price::ZERO, Vec::new());
@@ -59,8 +66,7 @@ impl Pattern {
                 None => points.push((at, weight)),
             }
         }
-        let (anchor, _charge) =
-            (anchor - layout.grid.chart(middle).origin, meter.charge(128 * points.len()));
+        let (anchor, _charge) = (anchor - origin, meter.charge(128 * points.len()));
         Some(Self { heaviest: Weight(heaviest.0), anchor, points, places, _charge })
     }
 

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::geometry::grid::Cell;
 use crate::geometry::kernels::{self, Probes};
+use crate::geometry::vector::{Ball, Vector};
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{Id, SiteId};
 use crate::solver::control::Charge;
@@ -128,7 +129,7 @@ fn survey_row(row: u32, layout: &Layout, instance: &Instance) -> Option<Vec<Surv
     };
     let mut near = layout.directory.near(&layout.grid, row);
     let (mut cells, mut lists) = (Vec::new(), Vec::new());
-    let mut probes = None;
+    let (mut probes, mut clearing) = (None, None);
     for (done, column) in columns.into_iter().enumerate() {
         if done % 64 == 0 && instance.should_give_up() {
             return None;
@@ -139,10 +140,11 @@ fn survey_row(row: u32, layout: &Layout, instance: &Instance) -> Option<Vec<Surv
         let count: usize = lists.iter().map(|list| list.len()).sum();
         let chart = layout.grid.chart(cell);
         let places = lists.iter().flat_map(|list| list.iter().map(|point| point.at));
-        // A disk can always move to the middle of its points, unless it must stay on a site.
+        // A disk can always move to the middle of its points, unless it must stay on a site or ashore.
         if layout.sites.is_none()
             && count <= instance.control.tuning.few_points
-            && chart.is_beside(places)
+            && chart.is_beside(places, layout.radii.accept)
+            && is_clear_of_shore(chart.origin, layout, &mut clearing)
         {
             continue;
         }
@@ -156,6 +158,21 @@ fn survey_row(row: u32, layout: &Layout, instance: &Instance) -> Option<Vec<Surv
         }
     }
     Some(cells)
+}
+
+/// Whether no edge of the area comes between a cell and the middle of any points that it reaches.
+/// The last `clearing` often holds the next cell too.
+fn is_clear_of_shore(origin: Vector, layout: &Layout, clearing: &mut Option<Ball>) -> bool {
+    let Some(area) = &layout.area else { return true };
+    // Those points are within a radius of the cell, and so is their middle.
+    let radius = layout.radii.recount + layout.grid.side();
+    if clearing
+        .is_some_and(|it| layout.frame.metric.distance(it.centre, origin) + radius < it.radius)
+    {
+        return true;
+    }
+    *clearing = area.clear_beyond(origin, radius).map(|radius| Ball { centre: origin, radius });
+    clearing.is_some()
 }
 
 fn columns_in_reach(row: u32, layout: &Layout) -> Vec<u32> {

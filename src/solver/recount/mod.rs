@@ -13,6 +13,7 @@ use super::base::ids::{PerRow, RowId};
 use super::base::spans::{self, Span, SpanSet};
 use super::instance::answer::most_added_first;
 use super::instance::scale::{Scale, gcd};
+use crate::geometry::area::Area;
 use crate::geometry::assign::Assigner;
 use crate::geometry::frame::Frame;
 use crate::geometry::precision;
@@ -60,6 +61,9 @@ pub struct Recount {
     tolerance: f64,
     widening: f64,
     assigner: Assigner,
+    /// On the sphere: the same disks on the ellipsoid, and what they cover there.
+    on_ellipsoid: Option<(Assigner, Weight)>,
+    area: Option<Area>,
     centres: Vec<Centre>,
     margins: Vec<Option<f64>>,
     /// In a problem of sets: each point that is yet to come with a disk that holds it, last first.
@@ -73,7 +77,7 @@ pub struct Recount {
 }
 
 impl Recount {
-    /// `problem` has the shape and the existing disks, and need hold no points.
+    /// `problem` has the shape, the existing disks and the polygons, and need hold no points.
     pub fn new(
         problem: &Problem,
         options: &Options,
@@ -83,7 +87,11 @@ impl Recount {
         let (frame, tolerance) = (Frame::of(problem.space), options.tolerance);
         let widening =
             frame.map_or(0.0, |it| it.radii(totals.largest_coordinate, tolerance).widening);
+        let on_ellipsoid =
+            |space| (Assigner::in_space(space, problem, &centres, widening), Weight::ZERO);
         Self {
+            on_ellipsoid: problem.space.on_ellipsoid().map(on_ellipsoid),
+            area: frame.and_then(|frame| Area::new(&problem.polygons, frame)),
             scale: Scale::finest(totals.weight),
             frame,
             tolerance,
@@ -126,11 +134,13 @@ impl Recount {
                 for found in self.assigner.covering(x[at], y[at]) {
                     holders.push(if found.existing { EXISTING } else { found.disk as u32 });
                     if !found.existing {
-                        let margin = frame.margin(found.centre, found.point, self.tolerance);
-                        let least = self.margins[found.disk].get_or_insert(margin);
-                        *least = least.min(margin);
+                        let least = self.margins[found.disk].get_or_insert(f64::INFINITY);
+                        *least = frame.margin(found.centre, found.point, self.tolerance, *least);
                     }
                 }
+            }
+            if let Some((assigner, covered)) = &mut self.on_ellipsoid {
+                *covered += weight * i64::from(assigner.covering(x[at], y[at]).next().is_some());
             }
             holders.sort_unstable();
             holders.dedup();
@@ -139,6 +149,12 @@ impl Recount {
                 None => _ = self.groups.insert(holders.clone(), weight),
             }
         }
+    }
+
+    fn margin(&self, disk: usize) -> Option<f64> {
+        let (margin, Centre { x, y, .. }) = (self.margins[disk]?, self.centres[disk]);
+        let Some((area, frame)) = self.area.as_ref().zip(self.frame) else { return Some(margin) };
+        Some(area.margin(frame.lift(x, y), margin, frame.widened(self.widening)))
     }
 
     /// `iterations` are those that [`Totals::best_of`] chose from. The stop reason is a cancel.
@@ -160,7 +176,7 @@ impl Recount {
             centre: self.centres[disk],
             covered_weight: self.scale.to_user(held[disk].ids().map(|it| weights[it]).sum()),
             added_weight: self.scale.to_user(added),
-            margin: self.margins[disk],
+            margin: self.margin(disk),
         });
         let standing = Standing::new(self.scale, self.total, options);
         let iterations = standing.in_order(iterations);
@@ -176,8 +192,9 @@ impl Recount {
             disks: disks.collect(),
             stop_reason: StopReason::Cancelled,
             target: standing.outcome(&iterations, covered),
-            warnings: self.rounding.into_iter().chain(rim).collect(),
+            warnings: self.rounding.clone().into_iter().chain(rim).collect(),
             widening: self.widening,
+            wgs84_weight: self.on_ellipsoid.as_ref().map(|it| self.scale.to_user(it.1)),
             elapsed: iterations.iter().map(|it| it.elapsed).max().unwrap_or_default(),
             iterations,
             statistics: Default::default(),

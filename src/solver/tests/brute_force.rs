@@ -1,21 +1,24 @@
 //! The true optima of a small case, by a method that shares no geometry with the solver.
 //!
 //! By Helly's theorem some points fit in a convex shape if every three of them do, and whether
-//! three fit follows from their distances alone. No centre is ever computed.
+//! three fit follows from their distances alone. No centre is ever computed, but for a close call
+//! on the ellipsoid. Centres that must keep to an area are traced instead.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Mutex;
+
+use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
 use super::cases::{Case, Kind};
 use crate::solver::control::lock;
 
 const EARTH: f64 = 6_371_008.8;
 
-type Set = u128;
+pub type Set = u128;
 
 impl Case {
     /// The distance between two places as a share of the radius. On the Earth it is of chords.
-    fn apart(&self, a: [f64; 2], b: [f64; 2]) -> f64 {
+    pub fn apart(&self, a: [f64; 2], b: [f64; 2]) -> f64 {
         let (dx, dy) = (a[0] - b[0], a[1] - b[1]);
         let turned = |angle: f64| (dx.hypot(dy), dy.atan2(dx) - angle.to_radians());
         match self.kind {
@@ -34,21 +37,32 @@ impl Case {
                     + a[1].to_radians().cos() * b[1].to_radians().cos() * half_sine(dx);
                 haversine.sqrt() / (radius / EARTH / 2.0).sin()
             }
+            Kind::Wgs84(radius) => {
+                let metres: f64 = Geodesic::wgs84().inverse(a[1], a[0], b[1], b[0]);
+                (metres / EARTH / 2.0).sin() / (radius / EARTH / 2.0).sin()
+            }
             Kind::Sets => unreachable!("sets have no places"),
         }
     }
 
-    fn fit(&self, [a, b, c]: [f64; 3], growth: f64) -> bool {
-        let mut sides = [a, b, c];
+    fn fit(&self, three: [usize; 3], mut sides: [f64; 3], growth: f64) -> bool {
         sides.sort_by(f64::total_cmp);
         let [c, b, a] = sides;
         let obtuse = a * a >= b * b + c * c || matches!(self.kind, Kind::Rectangle(..));
         let cosine = (b * b + c * c - a * a) / (2.0 * b * c);
         let radius = if obtuse { a / 2.0 } else { a / 2.0 / (1.0 - cosine * cosine).sqrt() };
         // A cap's rim is a circle in space, a little narrower than the cap's chord.
-        let rim =
-            if let Kind::Earth(radius) = self.kind { (radius / EARTH / 2.0).cos() } else { 1.0 };
-        radius <= rim * (1.0 + growth)
+        let (Kind::Earth(metres) | Kind::Wgs84(metres)) = self.kind else {
+            return radius <= 1.0 + growth;
+        };
+        let share = radius / (metres / EARTH / 2.0).cos();
+        let is_close = (share - 1.0).abs() < 0.02 * (metres / EARTH).powi(2);
+        match self.kind {
+            Kind::Wgs84(_) if is_close => {
+                least_radius(three.map(|point| self.points[point])) <= metres * (1.0 + growth)
+            }
+            _ => share <= 1.0 + growth,
+        }
     }
 
     /// The points that a disk at this place holds, once it has grown by a share.
@@ -81,8 +95,12 @@ impl Case {
 
     fn candidates(&self, growth: f64) -> Vec<Set> {
         if !self.sites.is_empty() || !self.sets.is_empty() {
-            let of_sites = self.sites.iter().map(|&site| self.held_from(site, growth));
+            let allowed = self.sites.iter().filter(|&&site| self.allows(site));
+            let of_sites = allowed.map(|&site| self.held_from(site, growth));
             return of_sites.chain((0..self.sets.len()).map(|set| self.held_by_set(set))).collect();
+        }
+        if self.has_areas() {
+            return self.traced(growth);
         }
         let count = self.points.len();
         let apart: Vec<Vec<f64>> = self
@@ -91,8 +109,8 @@ impl Case {
             .map(|&a| self.points.iter().map(|&b| self.apart(a, b)).collect())
             .collect();
         let third = |a: usize, b: usize| {
-            let fits =
-                (0..count).filter(|&c| self.fit([apart[a][b], apart[b][c], apart[a][c]], growth));
+            let fits = (0..count)
+                .filter(|&c| self.fit([a, b, c], [apart[a][b], apart[b][c], apart[a][c]], growth));
             fits.fold(0, |set: Set, c| set | 1 << c)
         };
         let thirds: Vec<Vec<Set>> =
@@ -151,6 +169,42 @@ impl Case {
         known.insert((open, disks), weight);
         weight
     }
+}
+
+/// The radius of a disk on the ellipsoid that holds three places: halfway between two, or where
+/// Newton's method finds all three as far.
+fn least_radius(places: [[f64; 2]; 3]) -> f64 {
+    let sight = |[lon, lat]: [f64; 2], [to_lon, to_lat]: [f64; 2]| {
+        let (metres, azimuth, _, _): (f64, f64, f64, f64) =
+            Geodesic::wgs84().inverse(lat, lon, to_lat, to_lon);
+        (metres, azimuth)
+    };
+    let walk = |[lon, lat]: [f64; 2], metres: f64, azimuth: f64| {
+        let (lat, lon): (f64, f64) = Geodesic::wgs84().direct(lat, lon, azimuth, metres);
+        [lon, lat]
+    };
+    let radius =
+        |centre| places.map(|place| sight(centre, place).0).into_iter().fold(0.0, f64::max);
+    let halfway = [0, 1, 2].map(|first| {
+        let (metres, azimuth) = sight(places[first], places[(first + 1) % 3]);
+        walk(places[first], metres / 2.0, azimuth)
+    });
+    let mut centre = halfway.into_iter().min_by(|a, b| radius(*a).total_cmp(&radius(*b))).unwrap();
+    let mut least = radius(centre);
+    for _ in 0..8 {
+        let sights = places.map(|place| sight(centre, place));
+        let [(east, north, first), others @ ..] = sights.map(|(metres, azimuth)| {
+            (azimuth.to_radians().sin(), azimuth.to_radians().cos(), metres)
+        });
+        let [(a, b, e), (c, d, f)] = others.map(|it| (it.0 - east, it.1 - north, it.2 - first));
+        let (x, y) = ((e * d - b * f) / (a * d - b * c), (a * f - e * c) / (a * d - b * c));
+        if !x.hypot(y).is_finite() {
+            break;
+        }
+        centre = walk(centre, x.hypot(y), x.atan2(y).to_degrees());
+        least = least.min(radius(centre));
+    }
+    least
 }
 
 /// Finds the sets that hold `set`, take the rest from `free`, and cannot take any of `passed`.

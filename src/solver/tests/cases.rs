@@ -1,13 +1,18 @@
 //! Seeded small inputs, full of the ties and rims that trouble geometry.
 
 use fastrand::Rng;
+use geographiclib_rs::{DirectGeodesic, Geodesic};
 
 use crate::{Problem, Shape};
+
+/// Its rings, the outer one first.
+pub type Polygon = Vec<Vec<[f64; 2]>>;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
     Disk(f64),
     Earth(f64),
+    Wgs84(f64),
     /// Width, height and angle.
     Rectangle(f64, f64, f64),
     Ellipse(f64, f64, f64),
@@ -23,6 +28,8 @@ pub struct Case {
     pub existing: Vec<[f64; 2]>,
     /// Each with whether it exists already.
     pub sets: Vec<(Vec<u32>, bool)>,
+    pub within: Vec<Polygon>,
+    pub avoid: Vec<Polygon>,
     pub disks: u32,
 }
 
@@ -31,6 +38,7 @@ impl Case {
         let mut problem = match self.kind {
             Kind::Disk(radius) => Problem::plane(Shape::disk(radius)),
             Kind::Earth(radius) => Problem::earth(radius),
+            Kind::Wgs84(radius) => Problem::wgs84(radius),
             Kind::Rectangle(width, height, angle) => {
                 Problem::plane(Shape::rectangle(width, height).turned(angle))
             }
@@ -49,14 +57,17 @@ impl Case {
         problem.add_sites(&sites.0, &sites.1).unwrap();
         problem.add_existing(&existing.0, &existing.1).unwrap();
         self.sets.iter().for_each(|(points, existing)| problem.add_set(points, *existing).unwrap());
+        self.within.iter().for_each(|rings| problem.add_within(rings).unwrap());
+        self.avoid.iter().for_each(|rings| problem.add_avoid(rings).unwrap());
         problem
     }
 
-    fn new(kind: Kind, mut points: Vec<[f64; 2]>, rng: &mut Rng) -> Self {
+    pub fn new(kind: Kind, mut points: Vec<[f64; 2]>, rng: &mut Rng) -> Self {
         // The brute force is quick when neighbours in the list are neighbours on the map.
         points.sort_by(|a, b| a[1].total_cmp(&b[1]));
-        let (weights, (sites, existing, sets)) = (weights(points.len(), rng), Default::default());
-        Self { kind, points, weights, sites, existing, sets, disks: rng.u32(1..=7) }
+        let (weights, (sites, existing, sets, within, avoid)) =
+            (weights(points.len(), rng), Default::default());
+        Self { kind, points, weights, sites, existing, sets, within, avoid, disks: rng.u32(1..=7) }
     }
 
     /// Places at or near its own points, as sites or existing disks.
@@ -85,7 +96,7 @@ fn weights(count: usize, rng: &mut Rng) -> Vec<f64> {
 }
 
 /// Places for disks of radius 1.
-fn pattern(rng: &mut Rng) -> Vec<[f64; 2]> {
+pub fn pattern(rng: &mut Rng) -> Vec<[f64; 2]> {
     let count = rng.usize(1..=36);
     let side = (count as f64).sqrt() * (0.6 + rng.f64());
     let (style, step) = (rng.u8(..7), [1.0, 2.0, 0.5, 0.4, 2f64.sqrt()][rng.usize(..5)]);
@@ -132,12 +143,35 @@ pub fn crowded(rng: &mut Rng) -> Case {
     Case { disks: rng.u32(6..=12), ..Case::new(Kind::Disk(1.0), points, rng) }
 }
 
+const HOMES: [[f64; 2]; 6] =
+    [[0.0, 90.0], [77.0, -90.0], [180.0, 0.0], [-180.0, 65.0], [45.0, 35.0], [10.0, 89.99]];
+
+/// As [`earth`]. Often many points lie on one rim, or just beyond, where chords cannot tell.
+pub fn wgs84(rng: &mut Rng) -> Case {
+    let radius = [100.0, 1500.0, 2e4, 3e5, 2e6, 7e6][rng.usize(..6)];
+    let ([lon, lat], mut places) = (HOMES[rng.usize(..HOMES.len())], pattern(rng));
+    places.truncate(if radius > 1e6 { 14 } else { usize::MAX });
+    if rng.u8(..3) == 0 {
+        let beyond = [0.0, 1e-8, 1e-5][rng.usize(..3)];
+        let on_rim = |_| {
+            let ((sin, cos), length) =
+                ((rng.f64() * 7.0).sin_cos(), 1.0 + beyond * rng.f64().round());
+            [2.0 + length * cos, length * sin]
+        };
+        places = (0..14).map(on_rim).collect();
+    }
+    let place = |[x, y]: [f64; 2]| {
+        let (azimuth, length) = ((x - 2.0).atan2(y).to_degrees(), (x - 2.0).hypot(y) * radius);
+        let (lat, lon): (f64, f64) = Geodesic::wgs84().direct(lat, lon, azimuth, length);
+        [lon, lat]
+    };
+    Case::new(Kind::Wgs84(radius), places.into_iter().map(place).collect(), rng)
+}
+
 /// Radii stay under 70 degrees: beyond, four disks can cover the sphere and Helly needs more than three.
 pub fn earth(rng: &mut Rng) -> Case {
     let radius = [100.0, 5e3, 3e5, 2e6, 7e6][rng.usize(..5)];
-    let homes =
-        [[0.0, 90.0], [77.0, -90.0], [180.0, 0.0], [-180.0, 65.0], [45.0, 35.0], [10.0, 89.99]];
-    let [lon, lat]: [f64; 2] = homes[rng.usize(..homes.len())].map(f64::to_radians);
+    let [lon, lat] = HOMES[rng.usize(..HOMES.len())].map(f64::to_radians);
     let (to_360, mut places) = (rng.bool(), pattern(rng));
     places.truncate(if radius > 1e6 { 14 } else { usize::MAX });
     // The pattern keeps its distances from home, so the rims round it stay rims.

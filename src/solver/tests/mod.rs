@@ -3,6 +3,7 @@
 //! Each runs under the users' tuning, and under a stressed one in which small inputs reach every
 //! technique. Set `MOSTPOINTS_TEST_SEEDS=20` to run twenty times as many cases.
 
+mod areas;
 mod brute_force;
 mod building_blocks;
 mod cases;
@@ -18,7 +19,9 @@ mod rounding;
 mod search;
 mod small_pool;
 mod stopping;
+mod tracing;
 mod weighting;
+mod wgs84;
 
 use std::time::Duration;
 

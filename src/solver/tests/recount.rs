@@ -33,8 +33,8 @@ fn recount(case: &Case, options: &Options, reports: &[Iteration]) -> Option<Solu
 
 #[test]
 fn all_of_a_solve_s_iterations_make_its_own_answer() {
-    for_tunings(150, |rng, tuning| {
-        let case = cases::any(rng);
+    for_tunings(250, |rng, tuning| {
+        let case = [cases::any, cases::any, cases::wgs84, super::areas::case][rng.usize(..4)](rng);
         let target_share = rng.bool().then(|| 0.1 + 0.5 * rng.f64());
         let options =
             Options { target_share, tolerance: [0.0, 0.01][rng.usize(..2)], ..case.options() };
@@ -50,7 +50,7 @@ fn all_of_a_solve_s_iterations_make_its_own_answer() {
             (weights(&solution), solution.widening, solution.target)
         );
         if made.iterations.len() == solution.iterations.len() {
-            assert_eq!(made.disks, solution.disks);
+            assert_eq!((made.disks, made.wgs84_weight), (solution.disks, solution.wgs84_weight));
         }
     });
 }

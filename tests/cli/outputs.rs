@@ -131,6 +131,27 @@ fn points_without_ids_are_numbered_with_a_warning_if_rows_were_skipped() {
 }
 
 #[test]
+fn ids_that_repeat_anywhere_draw_a_warning_about_the_join() {
+    let warnings = |count: usize, last: &str| {
+        let rows: String = (0..count).map(|id| format!("p{id},0,0\n")).collect();
+        let sandbox = Sandbox::with_points(&format!("id,x,y\n{rows}{last},0,0\n"));
+        sandbox.run("solve points.csv -r 1 -m 1 --greedy --assignments who.csv").err
+    };
+    assert_holds(&warnings(300, "p7"), &["ids repeat", "\"p7\"", "--id"]);
+    // More than are held in memory.
+    assert_holds(&warnings(530_000, "p7"), &["ids repeat, so"]);
+    let said = warnings(530_000, "new");
+    assert!(said.contains("Read 530001 points") && !said.contains("repeat"), "{said}");
+}
+
+#[test]
+fn the_example_s_names_are_safe_to_join_on() {
+    let towns = csv_rows(include_str!("../../examples/towns.csv"));
+    let names: std::collections::HashSet<_> = towns.iter().map(|town| &town["name"]).collect();
+    assert_eq!(names.len(), towns.len());
+}
+
+#[test]
 fn a_table_of_distances_gives_each_point_its_site_and_the_table_s_distance() {
     let sandbox = Sandbox::new().file("roads.csv", "site,point,distance\ns,near,1.5\ns,far,9\n");
     sandbox.run("solve --distances roads.csv -r 5 -m 1 --assignments who.csv").success();

@@ -6,6 +6,7 @@ use std::io::Write;
 use tonic::Streaming;
 
 use super::csv::inert;
+use super::repeats::{Repeat, Repeats};
 use crate::cli::answer::{Answer, site_name};
 use crate::cli::connect::Client;
 use crate::cli::error::from_status;
@@ -64,8 +65,12 @@ pub async fn write(
         answer.disks().map(|(_, disk, centre)| site_name(&disk.site_id, &centre)).collect();
     let mut stream = AssignmentStream::open(client, answer).await?;
     let mut has_ids = false;
+    let mut repeats = Ok(Repeats::default());
     while let Some(batch) = stream.next().await? {
         has_ids |= !batch.ids.is_empty();
+        repeats = repeats.and_then(|mut seen: Repeats| {
+            batch.ids.iter().try_for_each(|id| seen.add(id)).map(|()| seen)
+        });
         for (at, &disk) in batch.disks.iter().enumerate() {
             let number = disk.unsigned_abs() as usize;
             let (status, prefix, site) = match disk {
@@ -95,7 +100,22 @@ pub async fn write(
              order of rows in the file; name a column with --id to join on",
         );
     }
+    warn_of_repeats(repeats.and_then(Repeats::finish));
     Ok(rows.writer.flush()?)
+}
+
+/// A check that failed, as for want of a temporary folder, is no reason to lose the rows.
+fn warn_of_repeats(found: std::io::Result<Option<Repeat>>) {
+    let doubt = match found {
+        Ok(None) => return,
+        Ok(Some(Repeat::Of(id))) => format!("ids repeat (the first is {id:?})"),
+        Ok(Some(Repeat::Distant)) => "ids repeat".into(),
+        Err(error) => format!("ids may repeat (the check failed: {error})"),
+    };
+    terminal::warn(&format!(
+        "{doubt}, so a join of --assignments on them would multiply rows; name a unique column \
+         with --id"
+    ));
 }
 
 /// Writes cells without allocating, since there may be a hundred million rows.

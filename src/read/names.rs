@@ -32,6 +32,11 @@ pub fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
+/// Whether a word of the name is in such a list.
+pub fn has_word(name: &str, list: &str) -> bool {
+    words(name).iter().any(|word| is_among(word, list))
+}
+
 /// The columns that are called `asked`: exactly, or else loosely, or else as a nested key.
 pub fn matching(columns: &[String], asked: &str) -> Vec<usize> {
     let wanted = key(asked);

@@ -158,9 +158,13 @@ pub struct Layout {
     pub row_noun: &'static str,
     /// Numbers from 1, if the table has no header.
     pub columns: Vec<String>,
+    /// Second names of the columns, if the table has a row of hashtags beside its header.
+    pub tags: Vec<String>,
     pub headerless: bool,
     /// Cells are told apart by separators alone, so a stray one shifts the rest of its row.
     pub delimited: bool,
+    /// Separated by semicolons, as is usual where a point divides thousands.
+    pub has_semicolons: bool,
     pub geometry: Option<GeometryColumn>,
     /// The first rows.
     pub sample: Vec<Row>,
@@ -182,6 +186,11 @@ impl Layout {
         self.sample.iter().map(move |row| row.cell(column)).filter(|cell| !cell.is_empty())
     }
 
+    /// A column's heading, and then its hashtag.
+    pub fn names(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.columns.get(column).into_iter().chain(self.tags.get(column)).map(String::as_str)
+    }
+
     /// A column as messages name it.
     pub fn label(&self, column: usize) -> String {
         match self.columns[column].as_str() {
@@ -198,7 +207,11 @@ impl Layout {
     /// The column that the user gave to `flag`, by its name or its number.
     pub fn column(&self, asked: &str, flag: &str) -> Result<usize> {
         let numbered = asked.trim().parse().ok().filter(|n| (1..=self.columns.len()).contains(n));
-        match (&names::matching(&self.columns, asked)[..], numbered) {
+        let mut named = names::matching(&self.columns, asked);
+        if named.is_empty() {
+            named = names::matching(&self.tags, asked);
+        }
+        match (&named[..], numbered) {
             (&[only], _) => Ok(only),
             ([], Some(number)) => Ok(number - 1),
             ([], None) => {

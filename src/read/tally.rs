@@ -80,7 +80,7 @@ pub fn is_remark(layout: &Layout, row: &Row, numeric: &[usize]) -> bool {
 fn is_unit(text: &str) -> bool {
     const UNITS: &str = "deg degree degrees decimal dd dms grad north east n e m km mi ft s h min \
         metre metres meter meters kilometres kilometers miles feet minutes seconds hours mm cm px \
-        wgs 84 float double number numeric real geo lat lon";
+        d hms hour wgs 84 float double number numeric real geo lat lon";
     let words = names::words(text);
     text.parse::<f64>().is_err() && words.iter().all(|word| is_among(word, UNITS))
 }
@@ -101,7 +101,8 @@ impl Ragged {
         if is_long && (after.is_empty() || number::is_number(after)) {
             refuse!(
                 "row {} has {} cells, but the table has {width} columns; put quotes round a value \
-                 that holds the separator, or pass --separator",
+                 that holds the separator, give the header a name for each column, or pass \
+                 --separator",
                 row.number,
                 row.cells.len()
             );

@@ -54,3 +54,11 @@ fn a_point_out_of_reach_is_named_by_its_row_and_id() {
     let points = "name,x,y\n\nnear,0,0\nunknown,,\nfar,9000,0\n";
     solve(points, "x,y\n0,0\n", "--sites centres --target 100%").is_refused(&["row 5 (\"far\")"]);
 }
+
+#[test]
+fn centres_with_radii_of_their_own_draw_a_warning() {
+    for flag in ["--sites", "--existing"] {
+        solve(GRID_POINTS, "x,y,radius\n530000,180000,5\n", &format!("{flag} centres"))
+            .says(&["centres: column \"radius\" went unused"]);
+    }
+}

@@ -36,9 +36,9 @@ fn columns_that_only_resemble_coordinates_are_no_rivals() {
 
 #[test]
 fn two_pairs_of_coordinates_need_the_flag_unless_they_agree() {
-    let text = "easting,northing,lat,lon\n500,600,20,10\n";
+    let text = "easting,northing,lat,lon\n50,60,20,10\n";
     read(text, "").is_refused(&["--coordinates", "\"lon,lat\"", "\"easting,northing\""]);
-    read(text, "--coordinates easting,northing").in_plane(&[[500.0, 600.0]]);
+    read(text, "--coordinates easting,northing").in_plane(&[[50.0, 60.0]]);
     read(text, "--coordinates lat,lon").on_earth(&POINT);
     read("X,Y,lat,lon,wkt\n10,20,20,10,POINT (10 20)\n", "").on_earth(&POINT);
 }
@@ -95,4 +95,59 @@ fn ids_stay_text_and_come_from_a_column_that_tells_rows_apart() {
     read("name,id,x,y\nLeeds,007,1,2\n", "--id name").named(&["Leeds"]);
     read("name,id,x,y\nLeeds,0,1,2\nYork,0,3,4\n", "").named(&["Leeds", "York"]);
     read(format!("id,x,y\n{},1,2\n", "a".repeat(1025)), "").is_refused(&["1024 bytes", "--id"]);
+}
+
+#[test]
+fn a_column_of_ids_that_never_repeat_is_preferred() {
+    read("name,code,x,y\nA,1a,1,2\nB,1b,3,4\nA,1c,5,6\n", "").named(&["1a", "1b", "1c"]);
+}
+
+#[test]
+fn longitude_and_latitude_win_over_projected_columns_unless_the_system_is_theirs() {
+    let header = "X Coordinate,Y Coordinate,Latitude,Longitude,Location\n";
+    let rows = "0,1000,0,0.5,\"(0, 0.5)\"\n0,2100,0.01,0.5,\n3300,2100,0.01,0.53,\n";
+    let text = format!("{header}{rows}");
+    read(&text, "").on_earth(&[[0.5, 0.0], [0.5, 0.01], [0.53, 0.01]]).has_no_warning();
+    read(&text, "--crs plane").in_plane(&[[0.0, 1000.0], [0.0, 2100.0], [3300.0, 2100.0]]);
+    read(text.replace("0.53", "0.5"), "").says(&["other places", "--coordinates"]);
+}
+
+#[test]
+fn geometry_that_is_swapped_against_its_own_columns_draws_a_warning() {
+    let feature = |at: &str| {
+        format!(
+            r#"{{"type": "Feature", "geometry": {{"type": "Point", "coordinates": [{at}]}},
+            "properties": {{"lat": 20.001, "lon": "10"}}}}"#
+        )
+    };
+    read(feature("20, 10"), "").says(&["swapped", "--coordinates \"lon,lat\""]);
+    read(feature("20, 10"), "--swap-axes").on_earth(&POINT).has_no_warning();
+    read(feature("10, 20"), "").on_earth(&POINT).has_no_warning();
+    read("wkt,lat,lon\nPOINT (20 10),20,10\n", "").on_earth(&POINT).says(&["swapped"]);
+}
+
+#[test]
+fn an_address_may_end_with_its_coordinates_or_lack_them() {
+    for (name, end) in [("Location 1", "(20.5, 10.5)"), ("Address", "POINT (10.5 20.5)")] {
+        let text =
+            format!("kind,{name}\nshop,\"1 Elm St\nTown, IL 60601\n{end}\"\nbar,\"7 60\n\"\n");
+        read(text, "").on_earth(&[[10.5, 20.5]]).says(&["no coordinates (row 3)"]);
+    }
+    read("id;location\na;20, 10\nb;oops\n", "").is_refused(&["row 3", "oops"]);
+}
+
+#[test]
+fn a_geopoint_has_the_latitude_first_and_then_what_is_not_needed() {
+    for name in ["geopoint", "home", "position"] {
+        let text = format!("id,{name}\n1,-1.5 36.5 1650.0 4.9\n2,-2 37 0\n");
+        read(text, "").on_earth(&[[36.5, -1.5], [37.0, -2.0]]).has_no_warning();
+    }
+}
+
+#[test]
+fn a_column_of_radii_is_not_passed_over_in_silence() {
+    for name in ["radius", "Service Radius (km)", "range_m"] {
+        read(format!("x,y,{name}\n10,20,5\n"), "").says(&[name, "went unused"]);
+    }
+    read("x,y,age_range,radius\n10,20,5,\n", "").has_no_warning();
 }

@@ -150,3 +150,90 @@ fn a_fault_far_down_a_plain_file_is_refused_with_its_row() {
         read(text, "").is_refused(&[phrase]);
     }
 }
+
+#[test]
+fn a_stray_quote_between_tabs_or_bars_is_only_text() {
+    for names in [
+        ["\"a", "b", "c"],
+        ["\"a", "b\"", "c"],
+        ["a", "\"b", "c\""],
+        ["\"", "\"", "c"],
+        ["a", "b", "\"c"],
+    ] {
+        let [a, b, c] = names;
+        let points = [[1.0, 2.0], [3.0, 4.0], [5.0, 6.0]];
+        for separator in ["\t", "|"] {
+            let run = |text: String, flags| {
+                read(text.replace(',', separator), flags).in_plane(&points).named(&names);
+            };
+            run(format!("name,x,y\n{a},1,2\n{b},3,4\n{c},5,6\n"), "");
+            run(format!("x,y,name\r\n1,2,{a}\r\n3,4,{b}\r\n5,6,{c}\r\n"), "");
+            run(format!("1,{a},2\n3,{b},4\n5,{c},6\n"), "--coordinates 1,3 --id 2");
+        }
+    }
+    read("name\tx\ty\tsize\n\"a\t1000.5\t2\t5\"\nb\t-3\t4.25\t6\n", "").in_plane(&TWO);
+}
+
+#[test]
+fn true_quotes_between_tabs_still_hold_tabs_and_lines() {
+    read("name\tx\ty\tnote\n\"a\tb\"\t1000.5\t2\t\"c\nd\te\"\n\"f\ng\"\t-3\t4.25\t\n", "")
+        .in_plane(&TWO)
+        .named(&["a\tb", "f\ng"]);
+}
+
+#[test]
+fn two_stray_quotes_between_commas_cannot_swallow_rows() {
+    read("x,y,name\n1,2,\"a\n3,4,b\"\n5,6,c\n", "").is_refused(&["row 2", "quote"]);
+}
+
+#[test]
+fn addresses_of_several_lines_do_not_hide_the_separator() {
+    let rows = "\"1 Elm St\nFlat 2 a\nOld Town 10\",1000.5,2\n\"2 Oak St\nNew Town 20\",-3,4.25\n";
+    read(format!("street address,point x,point y\n{rows}"), "").in_plane(&TWO).has_no_warning();
+    read(rows, "--coordinates 2,3").in_plane(&TWO);
+}
+
+#[test]
+fn row_names_without_a_heading_shift_nothing_whatever_they_and_the_last_column_hold() {
+    for text in [
+        "x,y,weight,note\n1,1000.5,2,7,\n2,-3,4.25,8,\n",
+        "name,x,y,weight,note\n0,a,1000.5,2,7,\n1,b,-3,4.25,8,shut\n",
+        "x\ty\tweight\n12\t1000.5\t2\t7\n5\t-3\t4.25\t8\n",
+        "x;y;weight\nLeeds;1000,5;2;7\nYork;-3;4,25;8\n",
+        "\"x\" \"y\" \"weight\" \"note\"\n\"1\" 1000.5 2 7 \"\"\n\"2\" -3 4.25 8 \"\"\n",
+    ] {
+        read(text, "").in_plane(&TWO).weighs(&[7.0, 8.0]).says(&["one cell more than the header"]);
+    }
+}
+
+#[test]
+fn a_separator_after_each_row_is_not_taken_for_row_names() {
+    read("id,x,y,size\n1,1000.5,2,7,\n2,-3,4.25,8,\n", "").in_plane(&TWO).has_no_warning();
+    let (rows, points) = ("1,4,7,\n2,5,8,\n3,6,9,\n", [[1.0, 4.0], [2.0, 5.0], [3.0, 6.0]]);
+    read(format!("x,y,weight\n{rows}"), "").in_plane(&points).has_no_warning();
+    read(format!("x,y,note\n{rows}"), "").is_refused(&["one cell more than the header"]);
+    read(format!("x,y,note,\n{rows}"), "").in_plane(&points);
+}
+
+#[test]
+fn r_s_vectors_need_no_quotes_and_have_x_first() {
+    let text = "\"\",\"geometry\",\"weight\"\n\"1\",c(10, 20.5),7\n\"2\",c(NA, NA),1\n\"3\",c(11, 21, 5),8\n";
+    read(text, "").on_earth(&[[10.0, 20.5], [11.0, 21.0]]).weighs(&[7.0, 8.0]).says(&["row 3"]);
+    read("name,geometry\na,c(1000.5, 2)\nb,c(-3, 4.25)\n", "").in_plane(&TWO).has_no_warning();
+}
+
+#[test]
+fn hashtags_are_second_names_of_the_columns_wherever_their_row_stands() {
+    let (tags, rows) =
+        ("#loc+name,#geo +lat,#geo +lon,#population+2024,free text\n", "Water point,20,10,7,a\n");
+    for (top, weight) in [
+        (format!("name,Lat,Long,People,note\n{tags}"), "People"),
+        (format!("{tags}name,Lat,Long,People,note\n"), "People"),
+        (format!("place,north,sideways,2024,note\n{tags}"), "'#population+2024'"),
+        (format!("place,Y,X,People,note\n{tags}"), "population_2024"),
+        (tags.into(), "'#population+2024'"),
+    ] {
+        let outcome = read(top + rows, &format!("--weight {weight}"));
+        outcome.on_earth(&[[10.0, 20.0]]).weighs(&[7.0]).has_no_warning();
+    }
+}

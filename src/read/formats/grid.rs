@@ -3,10 +3,13 @@
 use crate::read::geometry::Geometry;
 use crate::read::request::Request;
 use crate::read::table::{Cell, Layout, Row};
-use crate::read::values::{degrees, number};
+use crate::read::values::{degrees, number, pair};
 
 /// The header must be among this many rows that are not blank.
 pub const HEADER_WITHIN: usize = 100;
+
+/// The Humanitarian Exchange Language (HXL) has its row of hashtags among this many.
+const TAGS_WITHIN: usize = 25;
 
 /// Where a table starts among its first rows.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,7 +30,7 @@ impl Start {
 pub fn is_value(cell: &Cell) -> bool {
     number::is_number(cell)
         || matches!(cell, Cell::Text(text) if text.contains(char::is_numeric)
-            && (degrees::parse(text).is_some() || Geometry::from_text(text).is_some()))
+            && (degrees::parse(text).is_some() || pair::is_evident(text) || Geometry::from_text(text).is_some()))
 }
 
 /// The count that most rows have. Of equally usual ones, the largest.
@@ -37,10 +40,39 @@ pub fn usual(counts: impl Iterator<Item = usize>) -> usize {
     counts.chunk_by(usize::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
 }
 
+fn count_values(row: &Row) -> usize {
+    row.filled().filter(|cell| is_value(cell)).count()
+}
+
+/// The rows of a table's hashtags, such as `#geo+lat`, and of its header, which may be the same.
+fn find_tags(rows: &[Row]) -> Option<(usize, usize)> {
+    let is_tag = |cell: &&Cell| {
+        let is_word = |word: &str| word.trim().chars().all(|c| c.is_alphanumeric() || c == '_');
+        cell.to_text()
+            .strip_prefix('#')
+            .is_some_and(|tag| tag.starts_with(char::is_alphabetic) && tag.split('+').all(is_word))
+    };
+    // A column that has no tag may have a remark there.
+    let is_tags = |row: &Row| 2 * row.filled().filter(is_tag).count() > row.filled().count().max(2);
+    let tags = rows.iter().take(TAGS_WITHIN).position(is_tags)?;
+    let data = rows[tags..].iter().take(TAGS_WITHIN).map(count_values).max().unwrap_or(0);
+    if rows[..tags].iter().any(|row| count_values(row) >= data.max(2)) {
+        return None;
+    }
+    let fill = |at: usize| rows.get(at).map_or(0, |row| row.filled().count());
+    let above = tags.checked_sub(1).filter(|&at| 2 * fill(at) > fill(tags));
+    let below = Some(tags + 1).filter(|&at| fill(at) >= fill(tags) && count_values(&rows[at]) == 0);
+    Some((tags, above.or(below).unwrap_or(tags)))
+}
+
 pub fn find_start(rows: &[Row], request: &Request) -> Start {
     let rows = &rows[..rows.len().min(HEADER_WITHIN)];
+    if let Some((tags, header)) = find_tags(rows) {
+        let fits = [header, tags].iter().any(|&at| request.fits(&rows[at].texts()));
+        return if fits { Start::FittingHeader(header) } else { Start::OtherHeader(header) };
+    }
     let fill = |at: usize| rows[at].filled().count();
-    let values = |at: usize| rows[at].filled().filter(|cell| is_value(cell)).count();
+    let values = |at: usize| count_values(&rows[at]);
     if !request.goal.numeric {
         let has_header = rows.first().is_some_and(|row| request.fits(&row.texts()));
         return if has_header { Start::FittingHeader(0) } else { Start::Data(0) };
@@ -94,7 +126,12 @@ fn is_headed_by_words(rows: &[Row]) -> bool {
 /// The layout of a table whose first rows, none of them blank, are `rows`.
 pub fn layout(source: String, mut rows: Vec<Row>, request: &Request) -> Layout {
     let start = find_start(&rows, request);
-    let top = start.row();
+    let mut top = start.row();
+    let mut tags = Vec::new();
+    if let Some((at, header)) = find_tags(&rows).filter(|(at, header)| at != header) {
+        tags = rows.remove(at).texts();
+        top = header.min(at);
+    }
     if top > 0 {
         request.warn(format!("skipped the title or notes above row {}", rows[top].number));
     }
@@ -117,5 +154,6 @@ pub fn layout(source: String, mut rows: Vec<Row>, request: &Request) -> Layout {
         names
     };
     rows.drain(..top + usize::from(!headerless));
-    Layout { headerless, sample: rows, ..Layout::new(source, "row", columns) }
+    tags.truncate(columns.len());
+    Layout { headerless, tags, sample: rows, ..Layout::new(source, "row", columns) }
 }

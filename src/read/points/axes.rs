@@ -19,7 +19,7 @@ const FILLERS: &str = "deg degs degree degrees dd d decimal dec e n w s east nor
     coord coords coordinate coordinates";
 
 /// Stems of columns that describe a position without being one.
-const NOT_POSITIONS: &str = "err error sd std stdev sigma var acc accuracy precision uncertainty \
+pub const NOT_POSITIONS: &str = "err error sd std stdev sigma var acc accuracy precision uncertainty \
     delta diff offset size scale speed velocity min max minutes sec seconds dir direction ref \
     hem hemisphere";
 
@@ -154,5 +154,5 @@ pub fn holds_both(name: &str) -> bool {
     const WORDS: &str = "wkt wkb geom geometry shape point geopoint location geolocation loc \
         coordinates coordinate coords coord position pos gps geo georeference centroid \
         coordonnees coordenadas koordinaten";
-    first_axis(name).is_some() || names::words(name).iter().any(|word| is_among(word, WORDS))
+    first_axis(name).is_some() || names::has_word(name, WORDS)
 }

@@ -1,28 +1,18 @@
 //! Decides which columns hold the position, and refuses if more than one choice is as good.
 
 use super::axes::{self, AxisName, Pair};
+use super::rivals::{self, argument};
+use super::sky;
+pub use super::source::{Source, as_shape};
+use super::source::{as_number, named_pairs};
 use crate::read::crs::Crs;
-use crate::read::error::{Result, quote, refuse};
-use crate::read::geometry::Geometry;
+use crate::read::error::{Result, refuse};
 use crate::read::names;
 use crate::read::request::Request;
-use crate::read::table::{Cell, Layout, Row};
+use crate::read::table::{Cell, Layout};
 use crate::read::values::degrees::{self, Axis};
 use crate::read::values::number;
-use crate::read::values::pair::split_pair;
-
-/// Two sets of columns that agree this closely are one position written twice.
-const SAME_WITHIN: f64 = 1e-4;
-
-/// Where a row keeps its position.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Source {
-    Pair(Pair),
-    /// A format's own geometry, or WKT, WKB or GeoJSON in a cell.
-    Shapes(usize),
-    /// Two numbers in one cell.
-    Joined(usize),
-}
+use crate::read::values::pair::{self, Form};
 
 /// Whether columns with these names are likely to hold a position.
 pub fn fits(request: &Request, columns: &[String]) -> bool {
@@ -30,6 +20,7 @@ pub fn fits(request: &Request, columns: &[String]) -> bool {
     let is_asked = |asked: &String| is_present(asked) || asked.split(',').all(is_present);
     request.flags.coordinates.as_ref().is_some_and(is_asked)
         || !axes::pairs(columns).is_empty()
+        || !sky::pairs(columns).is_empty()
         || columns.iter().any(|name| names::words(name).len() <= 3 && axes::holds_both(name))
 }
 
@@ -42,18 +33,11 @@ pub fn choose(layout: &Layout, grid: Option<&Crs>, request: &Request) -> Result<
     if let Some(geometry) = &layout.geometry {
         return Ok(Source::Shapes(geometry.index));
     }
-    let candidates = candidates(layout);
-    let Some(&first) = candidates.first() else {
-        return unnamed(layout, request);
-    };
-    if candidates.iter().skip(1).all(|&other| agree(layout, first, other, grid)) {
-        return Ok(first);
+    match &candidates(layout)[..] {
+        [] => unnamed(layout, request),
+        &[only] => Ok(only),
+        several => rivals::choose(several, layout, grid, request),
     }
-    let choices: Vec<_> = candidates.iter().take(8).map(|&one| argument(layout, one)).collect();
-    refuse!(
-        "more than one set of columns could be the coordinates; pass {flag} with one of {}",
-        choices.join(", ")
-    )
 }
 
 /// For a layer without points: whether its attributes hold some.
@@ -77,8 +61,11 @@ fn asked_for(asked: &str, layout: &Layout, flag: &str) -> Result<Source> {
     if x == y {
         refuse!("{flag} names {} twice", layout.label(x));
     }
+    if let Some(pair) = sky::pair_of(&layout.columns, x, y) {
+        return Ok(Source::Pair(pair));
+    }
     let geographic_axis = |column: usize| {
-        AxisName::parse(&layout.columns[column]).filter(|n| n.is_geographic).map(|n| n.axis)
+        layout.names(column).filter_map(AxisName::parse).find(|n| n.is_geographic).map(|n| n.axis)
     };
     // People say "lat,lon", and mean no swap by it.
     Ok(Source::Pair(match (geographic_axis(x), geographic_axis(y)) {
@@ -89,22 +76,30 @@ fn asked_for(asked: &str, layout: &Layout, flag: &str) -> Result<Source> {
 
 /// Every choice that the names and the sample support, longitude and latitude first.
 fn candidates(layout: &Layout) -> Vec<Source> {
-    let mut pairs = axes::pairs(&layout.columns);
-    pairs.sort_by_key(|pair| !pair.is_geographic);
+    let pairs = named_pairs(layout);
     let holds_values = |column| layout.values(column).any(|cell| as_number(cell).is_some());
-    let mut found: Vec<_> = (pairs.iter().copied())
-        .filter(|pair| holds_values(pair.x) && holds_values(pair.y))
-        .map(Source::Pair)
-        .collect();
+    let is_filled = |pair: &Pair| holds_values(pair.x) && holds_values(pair.y);
+    let mut found: Vec<_> = pairs.iter().copied().filter(is_filled).map(Source::Pair).collect();
 
     let columns = || 0..layout.columns.len();
     let shapes = |column| layout.values(column).take(20).filter_map(as_shape);
     let has_points = |&column: &usize| shapes(column).any(|shape| !shape.points.is_empty());
     found.extend(columns().filter(has_points).map(Source::Shapes));
     if found.is_empty() {
-        let is_named = |&column: &usize| axes::holds_both(&layout.columns[column]);
+        found.extend(sky::pairs(&layout.columns).into_iter().filter(is_filled).map(Source::Pair));
+    }
+    if found.is_empty() {
+        let is_named = |&column: &usize| layout.names(column).any(axes::holds_both);
         let joined = columns().filter(is_named).filter(|&c| layout.values(c).any(is_joined));
         found.extend(joined.map(Source::Joined));
+    }
+    if found.is_empty() {
+        let is_evident = |&column: &usize| {
+            let evident =
+                number::texts(layout.values(column)).filter(|text| pair::is_evident(text));
+            !layout.headerless && 2 * evident.count() >= layout.values(column).count().max(1)
+        };
+        found.extend(columns().filter(is_evident).map(Source::Joined));
     }
     // These have no points in the sample, but reading on finds some or says what is wrong.
     if found.is_empty() {
@@ -162,54 +157,9 @@ fn counts_rows(layout: &Layout, column: usize) -> bool {
         && values.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
 }
 
-fn agree(layout: &Layout, one: Source, other: Source, grid: Option<&Crs>) -> bool {
-    let point = |source, row: &Row| match source {
-        Source::Pair(Pair { x, y, .. }) => Some([as_number(row.cell(x))?, as_number(row.cell(y))?]),
-        Source::Shapes(column) => as_shape(row.cell(column))?.points.first().copied(),
-        Source::Joined(_) => None,
-    };
-    let is_close = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]) <= SAME_WITHIN;
-    let converted = |[x, y]: [f64; 2]| grid?.to_lon_lat(x, y).ok().map(Into::into);
-    let mut both = (layout.sample.iter())
-        .filter_map(|row| Some((point(one, row), point(other, row)?)))
-        .peekable();
-    both.peek().is_some()
-        && both.all(|(a, b)| {
-            a.is_some_and(|a| is_close(a, b) || converted(b).is_some_and(|b| is_close(a, b)))
-        })
-}
-
-/// The value of `--coordinates` that makes this choice.
-fn argument(layout: &Layout, source: Source) -> String {
-    let name = |column: usize| match names::matching(&layout.columns, &layout.columns[column])[..] {
-        [_] => layout.columns[column].clone(),
-        _ => (column + 1).to_string(),
-    };
-    quote(&match source {
-        Source::Pair(Pair { x, y, .. }) => format!("{},{}", name(x), name(y)),
-        Source::Shapes(column) | Source::Joined(column) => name(column),
-    })
-}
-
-/// A rough reading, good enough to tell columns apart.
-fn as_number(cell: &Cell) -> Option<f64> {
-    match cell {
-        Cell::Number(value) => Some(*value),
-        Cell::Text(text) => {
-            degrees::parse(text).map(|angle| angle.degrees).or_else(|| number::guess(text))
-        }
-        _ => None,
-    }
-}
-
-pub fn as_shape(cell: &Cell) -> Option<Geometry> {
-    match cell {
-        Cell::Geometry(geometry) => Some(geometry.clone()),
-        Cell::Text(text) => Geometry::from_text(text)?.ok(),
-        _ => None,
-    }
-}
-
+/// Three or four numbers could also be degrees and minutes, unless the first has decimals.
 fn is_joined(cell: &Cell) -> bool {
-    matches!(cell, Cell::Text(text) if split_pair(text).is_some())
+    let Cell::Text(text) = cell else { return false };
+    let has_decimals = || text.split_whitespace().next().is_some_and(|first| first.contains('.'));
+    pair::form(text).is_some_and(|form| form != Form::Geopoint || has_decimals())
 }

@@ -1,6 +1,7 @@
 //! One of a pair of coordinate columns.
 
 use super::axes::{AxisName, Pair};
+use super::sky::{self, SkyColumn};
 use crate::read::args::Mark;
 use crate::read::crs::System;
 use crate::read::error::{Result, quote, refuse};
@@ -18,6 +19,7 @@ pub struct Coordinate {
     mark: Option<Mark>,
     /// The further columns of an angle that is spread out: minutes, seconds, N or S.
     parts: Vec<usize>,
+    sky: Option<SkyColumn>,
     is_on_earth: bool,
 }
 
@@ -35,20 +37,28 @@ impl Coordinate {
             notation: (!is_angle).then(|| Notation::of(layout, column, mark, request)),
             mark,
             parts: if is_angle { parts(layout, column, axis) } else { Vec::new() },
+            sky: is_angle.then(|| SkyColumn::of(layout, column, axis)).flatten(),
             is_on_earth: !matches!(system, System::Plane),
         });
         // On one side alone, a column of N is more likely to mean "no".
         if both.iter().any(|coordinate| coordinate.parts.is_empty()) {
             both.iter_mut().for_each(|coordinate| coordinate.parts.clear());
         }
-        if is_angle {
-            both.iter().for_each(|coordinate| coordinate.warn_if_reversed(layout, request));
+        for coordinate in both.iter_mut().filter(|_| is_angle) {
+            coordinate.parts.extend(coordinate.sky.iter().flat_map(|sky| &sky.parts));
+            coordinate.warn_if_reversed(layout, request);
+            coordinate.warn_if_hours(layout, request);
         }
         both
     }
 
     pub fn columns(&self) -> impl Iterator<Item = usize> {
-        std::iter::once(self.column).chain(self.parts.iter().copied())
+        let sign = self.sky.as_ref().and_then(|sky| sky.sign);
+        sign.into_iter().chain([self.column]).chain(self.parts.iter().copied())
+    }
+
+    pub fn is_in_the_sky(&self) -> bool {
+        self.sky.is_some()
     }
 
     pub fn decimal_mark(&self) -> Option<Mark> {
@@ -56,7 +66,9 @@ impl Coordinate {
     }
 
     pub fn takes_plain_numbers(&self) -> bool {
-        self.parts.is_empty() && self.notation.is_none_or(Notation::takes_plain_numbers)
+        self.parts.is_empty()
+            && self.sky.as_ref().is_none_or(SkyColumn::is_in_degrees)
+            && self.notation.is_none_or(Notation::takes_plain_numbers)
     }
 
     /// `None` for no value. On the Earth that includes NaN and infinity, which is how geocoders and
@@ -66,13 +78,17 @@ impl Coordinate {
         let value = match (cell, self.notation) {
             _ if number::is_absent(cell) => return Ok(None),
             (_, Some(notation)) => notation.read_any(cell)?,
-            _ if !self.parts.is_empty() => {
+            _ if self.columns().count() > 1 => {
                 let parts: Vec<_> = self.columns().map(|at| row.cell(at).to_text()).collect();
                 self.read_angle(parts.join(" ").trim())?
             }
             (Cell::Number(value), None) => *value,
             (_, None) => self.read_angle(&cell.to_text())?,
         };
+        let value = self.sky.as_ref().map_or(value, |sky| sky.degrees(value, cell));
+        if self.is_in_the_sky() && self.axis == Axis::X && value > 360.0 && value.is_finite() {
+            refuse!("{} is beyond 24 hours, or 360 degrees", quote(&cell.to_text()));
+        }
         (value.is_finite() || !self.is_on_earth).then(|| number::finite(value, cell)).transpose()
     }
 
@@ -82,6 +98,21 @@ impl Coordinate {
             Some(angle) if angle.axis.is_none_or(|axis| axis == self.axis) => Ok(angle.degrees),
             Some(_) => refuse!("{} is not a {what}; are the columns swapped?", quote(text)),
             None => refuse!("{} is not a number, nor a {what} such as 12°30'15\"", quote(text)),
+        }
+    }
+
+    fn warn_if_hours(&self, layout: &Layout, request: &Request) {
+        let doubt = match &self.sky {
+            Some(sky) => sky.doubt,
+            None => (self.axis == Axis::X && sky::looks_like_hours(layout, self.column))
+                .then_some("is written as a right ascension in hours would be"),
+        };
+        if let Some(doubt) = doubt {
+            request.warn(format!(
+                "{} {doubt}, and was read as degrees; call it ra_hours or ra_deg to say which it \
+                 holds",
+                layout.label(self.column)
+            ));
         }
     }
 

@@ -13,7 +13,7 @@ use crate::read::request::Request;
 use crate::read::table::{Cell, Layout, Row};
 use crate::read::values::degrees::{Angle, Axis};
 use crate::read::values::number;
-use crate::read::values::pair::split_pair;
+use crate::read::values::pair::{self, Form, split_pair};
 
 pub enum Found<'a> {
     Nothing,
@@ -31,6 +31,8 @@ pub enum Position {
     Joined {
         column: usize,
         first: Axis,
+        /// An address that was not found stands in the column without its coordinates.
+        has_addresses: bool,
     },
 }
 
@@ -42,10 +44,15 @@ impl Position {
                 let srid = layout.values(column).find_map(as_shape).and_then(|shape| shape.srid);
                 Self::Shapes { column, srid }
             }
-            Source::Joined(column) if system.is_in_degrees() => {
-                Self::Joined { column, first: first_axis(layout, column, request) }
+            Source::Joined(column) => {
+                let forms: Vec<_> =
+                    number::texts(layout.values(column)).filter_map(pair::form).collect();
+                let first = match system.is_in_degrees() {
+                    true => first_axis(layout, column, &forms, request),
+                    false => Axis::X,
+                };
+                Self::Joined { column, first, has_addresses: forms.contains(&Form::Address) }
             }
-            Source::Joined(column) => Self::Joined { column, first: Axis::X },
         }
     }
 
@@ -62,6 +69,11 @@ impl Position {
         x.decimal_mark().or(y.decimal_mark())
     }
 
+    /// Whether the columns are right ascension and declination, where no ellipsoid applies.
+    pub fn is_in_the_sky(&self) -> bool {
+        matches!(self, Self::Pair(both) if both.iter().all(Coordinate::is_in_the_sky))
+    }
+
     pub fn takes_plain_numbers(&self) -> bool {
         matches!(self, Self::Pair(both) if both.iter().all(Coordinate::takes_plain_numbers))
     }
@@ -70,13 +82,19 @@ impl Position {
         let (found, column) = match *self {
             Self::Pair(ref both) => return read_pair(both, layout, row),
             Self::Shapes { column, srid } => (read_shape(row.cell(column), srid), column),
-            Self::Joined { column, first } => (read_joined(row.cell(column), first), column),
+            Self::Joined { column, first, has_addresses } => {
+                (read_joined(row.cell(column), first, has_addresses), column)
+            }
         };
         found.map_err(|error| error.at(layout.place(row, column)))
     }
 
     pub fn describe(&self, layout: &Layout, system: &System) -> String {
-        let [x, y] = if system.is_in_degrees() { ["longitude", "latitude"] } else { ["x", "y"] };
+        let [x, y] = match system.is_in_degrees() {
+            true if self.is_in_the_sky() => ["right ascension", "declination"],
+            true => ["longitude", "latitude"],
+            false => ["x", "y"],
+        };
         let is_own = |column| layout.geometry.as_ref().is_some_and(|own| own.index == column);
         let from = match *self {
             Self::Pair([ref first, ref second]) => {
@@ -86,7 +104,7 @@ impl Position {
             Self::Shapes { column, .. } if is_own(column) => {
                 format!("{x} and {y} from the geometry")
             }
-            Self::Joined { column, first: Axis::Y } => {
+            Self::Joined { column, first: Axis::Y, .. } => {
                 format!("{y} and {x} from {}", layout.label(column))
             }
             Self::Shapes { column, .. } | Self::Joined { column, .. } => {
@@ -130,12 +148,14 @@ fn read_shape(cell: &Cell, srid: Option<i32>) -> Result<Found<'_>> {
     Ok(Found::Shape(Cow::Owned(shape)))
 }
 
-fn read_joined(cell: &Cell, first: Axis) -> Result<Found<'static>> {
-    if number::is_absent(cell) {
-        return Ok(Found::Nothing);
-    }
-    let Some([a, b]) = split_pair(&cell.to_text()) else {
-        refuse!("{} is not a pair of coordinates", quote(&cell.to_text()));
+fn read_joined(cell: &Cell, first: Axis, has_addresses: bool) -> Result<Found<'static>> {
+    let text = cell.to_text();
+    let is_unplaced = has_addresses && !text.ends_with(')');
+    let [a, b] = match pair::parse(&text) {
+        // A house number and a postcode are no pair.
+        Some((pair, _)) if !is_unplaced || text.contains('.') => pair,
+        _ if has_addresses || number::is_absent(cell) => return Ok(Found::Nothing),
+        _ => refuse!("{} is not a pair of coordinates", quote(&text)),
     };
     if !(a.degrees.is_finite() && b.degrees.is_finite()) {
         return Ok(Found::Nothing);
@@ -148,16 +168,22 @@ fn read_joined(cell: &Cell, first: Axis) -> Result<Found<'static>> {
 }
 
 /// The order of two angles in one cell: by the column's name, by the values, or else by custom.
-fn first_axis(layout: &Layout, column: usize, request: &Request) -> Axis {
+fn first_axis(layout: &Layout, column: usize, forms: &[Form], request: &Request) -> Axis {
     let texts = || number::texts(layout.values(column));
     let by_value = |[a, b]: [Angle; 2]| {
         let beyond_poles = |angle: Angle, first| (angle.degrees.abs() > 90.0).then_some(first);
         a.axis.or(beyond_poles(a, Axis::X)).or(beyond_poles(b, Axis::Y))
     };
-    let known = axes::first_axis(&layout.columns[column])
-        .or_else(|| texts().filter_map(split_pair).find_map(by_value));
+    let by_form = |form: &Form| match form {
+        Form::Vector => Some(Axis::X),
+        Form::Geopoint => Some(Axis::Y),
+        Form::Bare | Form::List | Form::Address => None,
+    };
+    let known = (layout.names(column).find_map(axes::first_axis))
+        .or_else(|| texts().filter_map(split_pair).find_map(by_value))
+        .or_else(|| forms.iter().find_map(by_form));
     known.unwrap_or_else(|| {
-        let is_list = texts().next().is_some_and(|text| text.starts_with('['));
+        let is_list = forms.first() == Some(&Form::List);
         let (axis, name) = if is_list { (Axis::X, "longitude") } else { (Axis::Y, "latitude") };
         if !request.flags.swap_axes {
             request.warn(format!(

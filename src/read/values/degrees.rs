@@ -1,4 +1,5 @@
-//! Angles: decimal degrees, or degrees, minutes and seconds, with a sign or N, S, E or W.
+//! Angles: decimal degrees, or degrees or hours with minutes and seconds, and a sign or N, S, E
+//! or W.
 
 use super::number;
 
@@ -17,6 +18,9 @@ pub struct Angle {
 }
 
 const DEGREE_SIGNS: [char; 3] = ['°', 'º', '˚'];
+const HOUR_SIGNS: [char; 2] = ['h', 'ʰ'];
+
+pub const PER_HOUR: f64 = 15.0;
 
 /// No angle reaches a thousand, so a point and a comma are both decimal marks.
 pub fn parse(text: &str) -> Option<Angle> {
@@ -27,9 +31,18 @@ pub fn parse(text: &str) -> Option<Angle> {
     if let Ok(degrees) = fast_float2::parse(&text) {
         return Some(Angle { degrees, axis: None });
     }
+    // With minutes marked by a letter, all the letters may be capitals.
+    let text = if text.contains('M') { text.to_ascii_lowercase() } else { text };
+    if text.contains(HOUR_SIGNS)
+        && text.ends_with(|c: char| c.is_ascii_digit() || "hʰmᵐsˢ".contains(c))
+        && let Some(hours) = sexagesimal(&text.replacen(HOUR_SIGNS, "d", 1), false)
+    {
+        return (hours <= 24.0).then_some(Angle { degrees: PER_HOUR * hours, axis: Some(Axis::X) });
+    }
     let (text, compass) = split_compass(&text);
     let is_negative = text.starts_with('-');
-    let magnitude = sexagesimal(text.strip_prefix(['-', '+']).unwrap_or(text), compass.is_some())?;
+    let magnitude =
+        sexagesimal(text.strip_prefix(['-', '+']).unwrap_or(text).trim_start(), compass.is_some())?;
     let sign = match compass {
         Some((_, sign)) if is_negative && sign > 0.0 => return None,
         Some((_, sign)) => sign,
@@ -42,6 +55,11 @@ pub fn parse(text: &str) -> Option<Angle> {
 /// Whether the text can be nothing but an angle.
 pub fn is_marked(text: &str) -> bool {
     text.contains(DEGREE_SIGNS) && parse(text).is_some()
+}
+
+/// Whether an angle says itself that it is in degrees, or in hours.
+pub fn has_unit(text: &str) -> bool {
+    text.contains(DEGREE_SIGNS) || text.contains(HOUR_SIGNS) || text.contains(['d', 'D', 'H'])
 }
 
 /// The axis and the sign that a letter or a word stands for.
@@ -76,8 +94,8 @@ fn split_compass(text: &str) -> (&str, Option<(Axis, f64)>) {
 fn sexagesimal(mut text: &str, has_compass: bool) -> Option<f64> {
     const MARKS: [&[&str]; 3] = [
         &["°", "º", "˚", "d", "deg", "degrees"],
-        &["'", "′", "‘", "´", "m", "min"],
-        &["\"", "″", "”", "“", "''", "′′", "´´", "s", "sec"],
+        &["'", "′", "‘", "´", "m", "ᵐ", "min"],
+        &["\"", "″", "”", "“", "''", "′′", "´´", "s", "ˢ", "sec"],
     ];
     let is_numeric = |c: char| c.is_ascii_digit() || c == '.';
     let mut degrees = 0.0;

@@ -3,6 +3,7 @@
 //! Nearly every number shows by itself which mark is its decimal one. `1,234` and `1.234` do
 //! not, and take the mark that the rest of their column shows, or else the rest of the table.
 
+use super::thousands::{self, Quantity};
 use crate::read::args::Mark;
 use crate::read::error::{Result, quote, refuse};
 use crate::read::names::narrow;
@@ -91,6 +92,13 @@ pub fn guess(text: &str) -> Option<f64> {
     readings.point.or(readings.comma)
 }
 
+fn is_read_two_ways(text: &str) -> bool {
+    text.contains(|c| matches!(narrow(c), '.' | ',')) && {
+        let Readings { point, comma } = Readings::of(text);
+        point.zip(comma).is_some_and(|(point, comma)| point.is_finite() && point != comma)
+    }
+}
+
 pub fn is_number(cell: &Cell) -> bool {
     match cell {
         Cell::Number(_) => true,
@@ -99,11 +107,15 @@ pub fn is_number(cell: &Cell) -> bool {
     }
 }
 
-/// Whether the text is how some program writes an empty cell.
+/// Whether the text is how some program, or some office of statistics, writes an empty cell.
 pub fn is_missing(text: &str) -> bool {
-    ["na", "n/a", "#n/a", "<na>", "null", "(null)", "<null>", "none", "\\n", "-", "--", "?", "."]
-        .iter()
-        .any(|marker| marker.eq_ignore_ascii_case(text))
+    const WORDS: [&str; 13] = [
+        "na", "n/a", "n.a.", "#n/a", "<na>", "null", "(null)", "<null>", "none", "nil", "\\n", "?",
+        ":",
+    ];
+    let is_stroke = |c| matches!(narrow(c), '-' | '‐'..='―' | '−' | '.' | '…' | '·');
+    (!text.is_empty() && text.chars().all(is_stroke))
+        || WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 pub fn is_absent(cell: &Cell) -> bool {
@@ -120,35 +132,39 @@ pub fn is_in_range(value: f64) -> bool {
 #[derive(Clone, Copy, Debug)]
 pub struct Notation {
     mark: Option<Mark>,
+    /// The first rows have neither decimals nor thousands.
+    is_unsettled: bool,
 }
 
 impl Notation {
     /// `hint` is the mark of the columns that are read beside this one.
     pub fn of(layout: &Layout, column: usize, hint: Option<Mark>, request: &Request) -> Self {
-        if let Some(mark) = request.args.decimal {
-            return Self { mark: Some(mark) };
-        }
-        if let Some(mark) = proven_mark(layout.values(column)) {
-            return Self { mark: Some(mark) };
-        }
-        let is_read_two_ways = |text: &&str| {
-            let Readings { point, comma } = Readings::of(text);
-            point.zip(comma).is_some_and(|(point, comma)| point.is_finite() && point != comma)
+        Self::of_quantity(Quantity::Measure, layout, column, hint, request)
+    }
+
+    pub fn of_quantity(
+        quantity: Quantity,
+        layout: &Layout,
+        column: usize,
+        hint: Option<Mark>,
+        request: &Request,
+    ) -> Self {
+        let proven = proven_mark(layout.values(column));
+        let doubtful = texts(layout.values(column)).find(|text| is_read_two_ways(text));
+        let asked = request.args.decimal;
+        // The flag is for numbers in doubt, and leaves a column that has none its own mark.
+        let sure = if doubtful.is_some() { asked.or(proven) } else { proven.or(asked) };
+        let (None, Some(text)) = (sure, doubtful) else {
+            return Self { mark: sure.or(hint), is_unsettled: sure.is_none() };
         };
-        let doubtful = texts(layout.values(column)).find(is_read_two_ways);
-        let whole_table = || doubtful.and(proven_mark(layout.sample.iter().flat_map(|r| &r.cells)));
-        let mark = hint.or_else(whole_table);
-        if let (Some(text), Some(mark)) = (doubtful, mark)
-            && text.contains(if mark == Mark::Point { ',' } else { '.' })
-        {
-            request.warn(format!(
-                "{} in {} was read as thousands, going by the other columns; if it has \
-                 decimals, pass --decimal",
-                quote(text),
-                layout.label(column)
-            ));
-        }
-        Self { mark }
+        let others = hint.or_else(|| proven_mark(layout.sample.iter().flat_map(|row| &row.cells)));
+        let mark = thousands::settle(text, quantity, others, layout, column, request);
+        Self { mark, is_unsettled: false }
+    }
+
+    /// Whether the cell reads two ways, and no warning has been given of its like.
+    pub fn is_in_doubt(self, cell: &Cell) -> bool {
+        self.is_unsettled && matches!(cell, Cell::Text(text) if is_read_two_ways(text))
     }
 
     /// Whether a text that Rust would parse means the same in this column.

@@ -1,6 +1,9 @@
 //! CSV and its kin: text with any usual separator.
 
+mod alignment;
+mod fields;
 mod plain;
+mod quotes;
 mod records;
 
 use std::io::BufRead;
@@ -39,8 +42,10 @@ pub fn read(mut text: Text, request: &Request, consume: &mut Consume) -> Result<
         other => format!("text separated by \"{}\"", char::from(other)),
     };
     let sample = take_sample(&mut records, SAMPLE_ROWS)?;
-    let mut layout = Layout { delimited: true, ..grid::layout(source, sample, request) };
-    align_header(&mut layout, separator);
+    let has_semicolons = separator == b';';
+    let mut layout =
+        Layout { delimited: true, has_semicolons, ..grid::layout(source, sample, request) };
+    alignment::align_header(&mut layout, separator, request)?;
     consume(Table { layout, rest: &mut records })
 }
 
@@ -69,19 +74,23 @@ fn detect(head: &[u8], request: &Request) -> u8 {
         let width = grid::usual(table.iter().map(|row| row.cells.len()));
         let has_values = table.iter().any(|row| row.cells.iter().any(grid::is_value));
         let fits = matches!(start, Start::FittingHeader(_));
-        let is_split =
-            width > 1 && (fits || has_values || table.len() == 1 || !request.goal.numeric);
+        let regular = || table.iter().filter(|row| row.cells.len() == width);
+        // Any other separator breaks such a cell into rows, and would win by their number.
+        let has_lines = regular().flat_map(|row| &row.cells).any(|c| c.to_text().contains('\n'));
+        let is_split = width > 1
+            && (fits || has_values || has_lines || table.len() == 1 || !request.goal.numeric);
         let is_clean = |row: &&&Row| row.filled().all(is_clean_value);
         (
+            is_split && has_lines,
             is_split && fits,
             is_split,
-            table.iter().filter(|row| row.cells.len() == width).count(),
+            regular().count(),
             matches!(start, Start::Data(_)) && table.iter().filter(is_clean).count() == table.len(),
         )
     };
     let best = possible.into_iter().map(|separator| (score(&separator), separator));
     match best.max_by_key(|&(score, _)| score) {
-        Some(((_, true, ..), separator)) => separator,
+        Some(((_, _, true, ..), separator)) => separator,
         // One column. Any separator that it lacks will do.
         _ => *b",;\t".iter().find(|separator| !head.contains(separator)).unwrap_or(&b','),
     }
@@ -105,28 +114,4 @@ fn is_one_column_of_shapes(head: &[u8]) -> bool {
 fn is_clean_value(cell: &Cell) -> bool {
     let text = cell.to_text();
     grid::is_value(cell) && !text.ends_with(',') && !text.contains(' ')
-}
-
-/// Mends the two headers that programs write one cell out of step with their rows.
-fn align_header(layout: &mut Layout, separator: u8) {
-    let width = layout.columns.len();
-    let rows_have = |cells| layout.sample.iter().all(|row| row.cells.len() == cells);
-    if layout.headerless || layout.sample.is_empty() {
-        return;
-    }
-    // NumPy writes "# x y".
-    if separator == b' ' && layout.columns[0] == "#" && rows_have(width - 1) {
-        layout.columns.remove(0);
-        return;
-    }
-    // R leaves out the heading of its row numbers.
-    let is_numbered = |(row, number): (&Row, u64)| {
-        row.cell(0).to_text() == number.to_string() && !row.cell(width).is_empty()
-    };
-    if layout.sample.len() > 2
-        && rows_have(width + 1)
-        && layout.sample.iter().zip(1..).all(is_numbered)
-    {
-        layout.columns.insert(0, String::new());
-    }
 }

@@ -35,39 +35,63 @@ pub struct Line<'a> {
     pub id: &'a str,
 }
 
-#[inline]
-pub fn parse<'a>(bytes: &'a [u8], separator: u8, uses: &[Use]) -> Option<Line<'a>> {
-    let mut line = Line { length: 0, numbers: [0.0; 3], id: "" };
-    let mut rest = bytes;
-    for (column, &purpose) in uses.iter().enumerate() {
-        if column > 0 {
-            rest = rest.strip_prefix(&[separator])?;
-        }
-        while let [b' ', after @ ..] = rest {
+pub struct Parser {
+    separator: u8,
+    has_met_doubt: bool,
+}
+
+impl Parser {
+    pub fn new(separator: u8) -> Self {
+        Self { separator, has_met_doubt: false }
+    }
+
+    #[inline]
+    pub fn parse<'a>(&mut self, bytes: &'a [u8], uses: &[Use]) -> Option<Line<'a>> {
+        let separator = self.separator;
+        let mut line = Line { length: 0, numbers: [0.0; 3], id: "" };
+        let mut rest = bytes;
+        for (column, &purpose) in uses.iter().enumerate() {
+            if column > 0 {
+                rest = rest.strip_prefix(&[separator])?;
+            }
+            while let [b' ', after @ ..] = rest {
+                rest = after;
+            }
+            if let Use::Number(slot) = purpose {
+                let (value, length) = fast_float2::parse_partial::<f64, _>(rest).ok()?;
+                let is_odd_weight =
+                    slot == WEIGHT && (value < 0.0 || self.is_first_doubt(&rest[..length]));
+                if !is_in_range(value) || is_odd_weight {
+                    return None;
+                }
+                line.numbers[slot] = value;
+                rest = &rest[length..];
+                continue;
+            }
+            let (field, after) = split_text(rest, separator)?;
+            if column == 0 || purpose == Use::Id {
+                let text = trim(std::str::from_utf8(field).ok()?);
+                if column == 0 && (text.is_empty() || is_total_label(text)) {
+                    return None;
+                }
+                line.id = if purpose == Use::Id { text } else { "" };
+            }
             rest = after;
         }
-        if let Use::Number(slot) = purpose {
-            let (value, length) = fast_float2::parse_partial::<f64, _>(rest).ok()?;
-            if !is_in_range(value) || (slot == WEIGHT && value < 0.0) {
-                return None;
-            }
-            line.numbers[slot] = value;
-            rest = &rest[length..];
-            continue;
-        }
-        let (field, after) = split_text(rest, separator)?;
-        if column == 0 || purpose == Use::Id {
-            let text = trim(std::str::from_utf8(field).ok()?);
-            if column == 0 && (text.is_empty() || is_total_label(text)) {
-                return None;
-            }
-            line.id = if purpose == Use::Id { text } else { "" };
-        }
-        rest = after;
+        let ([b'\r', b'\n', after @ ..] | [b'\n', after @ ..]) = rest else { return None };
+        line.length = bytes.len() - after.len();
+        (!uses.is_empty()).then_some(line)
     }
-    let ([b'\r', b'\n', after @ ..] | [b'\n', after @ ..]) = rest else { return None };
-    line.length = bytes.len() - after.len();
-    (!uses.is_empty()).then_some(line)
+
+    /// The general path must see one weight such as `1.200`, to warn that it may be thousands.
+    #[inline]
+    fn is_first_doubt(&mut self, number: &[u8]) -> bool {
+        let is_first = !self.has_met_doubt
+            && (5..=7).contains(&number.len())
+            && matches!(number, [b'1'..=b'9', .., b'.', _, _, b'0'..=b'9']);
+        self.has_met_doubt |= is_first;
+        is_first
+    }
 }
 
 /// A field that is bare, or quoted with no quote or line end inside, and what follows it.

@@ -1,13 +1,12 @@
 //! Splits delimited text into rows.
 //!
-//! `csv_core` does the quoting. It is fed one field at a time, so that spaces before a quote
-//! can be passed over, blank lines can be counted, and a quote left open cannot swallow rows.
+//! It takes one field at a time, so that spaces before a quote can be passed over, blank lines
+//! can be counted, and a stray quote cannot swallow rows.
 
 use std::io::BufRead;
 
-use csv_core::ReadFieldResult;
-
-use super::plain;
+use super::fields::{Field, Fields};
+use super::{plain, quotes};
 use crate::read::error::{Result, refuse};
 use crate::read::table::{Cell, PlainColumns, Row, Rows, TakePlain};
 
@@ -17,13 +16,23 @@ const MOST_COLUMNS: usize = 100_000;
 pub struct Records<R> {
     source: R,
     separator: u8,
-    parser: csv_core::Reader,
+    fields: Fields,
     buffer: Vec<u8>,
     /// Where the next row starts in the buffer.
     start: usize,
     ended: bool,
     rows_read: u64,
-    field: Vec<u8>,
+    /// Of the last row that had any cells.
+    width: usize,
+    plain: plain::Parser,
+}
+
+enum Split {
+    /// The next row starts here.
+    Until(usize),
+    /// The buffer ends too soon.
+    Short,
+    OpenQuote,
 }
 
 impl<R: BufRead> Records<R> {
@@ -32,12 +41,13 @@ impl<R: BufRead> Records<R> {
         Self {
             source,
             separator,
-            parser: csv_core::ReaderBuilder::new().delimiter(separator).build(),
+            fields: Fields::new(separator),
             buffer: Vec::new(),
             start: 0,
             ended: false,
             rows_read: 0,
-            field: vec![0; 256],
+            width: 0,
+            plain: plain::Parser::new(separator),
         }
     }
 
@@ -68,35 +78,49 @@ impl<R: BufRead> Records<R> {
 
     /// Parses one row and returns where the next starts, or `None` if the buffer ends too soon.
     fn split(&mut self, row: &mut Row) -> Result<Option<usize>> {
+        let may_be_literal = quotes::may_be_literal(self.separator);
+        let is_literal = match may_be_literal {
+            true => {
+                let pending = &self.buffer[self.start..];
+                quotes::has_stray(pending, self.ended, self.separator, self.width)
+            }
+            false => Some(false),
+        };
+        let Some(is_literal) = is_literal else { return Ok(None) };
+        let mut split = self.split_as(is_literal, row)?;
+        if may_be_literal && matches!(split, Split::OpenQuote) {
+            split = self.split_as(true, row)?;
+        }
+        match split {
+            Split::Until(next) => Ok(Some(next)),
+            Split::Short => Ok(None),
+            Split::OpenQuote => {
+                refuse!("row {}: a quote is opened and not closed", self.rows_read + 1)
+            }
+        }
+    }
+
+    /// In a row that `is_literal`, a quote is a character like any other.
+    fn split_as(&mut self, is_literal: bool, row: &mut Row) -> Result<Split> {
         let skip_spaces =
-            |at: usize| at + self.buffer[at..].iter().take_while(|&&b| b == b' ').count();
-        let mut at = skip_spaces(self.start);
-        let mut count = 0;
-        self.parser.reset();
+            |buffer: &[u8], at: usize| at + buffer[at..].iter().take_while(|&&b| b == b' ').count();
+        let mut at = skip_spaces(&self.buffer, self.start);
+        let (mut count, mut is_quoted, mut has_lines) = (0, false, false);
         let mut is_last = matches!(self.buffer.get(at), None | Some(b'\r' | b'\n'));
         at = (at + usize::from(is_last)).min(self.buffer.len());
         while !is_last {
-            let (first, mut length) = (at, 0);
-            loop {
-                if at == self.buffer.len() && !self.ended {
-                    return Ok(None);
+            let rest = &self.buffer[at..];
+            is_quoted = !is_literal && rest.starts_with(b"\"");
+            let Some(Field { value, read, ends_row }) =
+                self.fields.first(rest, is_quoted, self.ended)
+            else {
+                return Ok(Split::Short);
+            };
+            if is_quoted && memchr::memchr2(b'\n', b'\r', value).is_some() {
+                if quotes::is_left_open(&rest[..read], self.separator) {
+                    return Ok(Split::OpenQuote);
                 }
-                let (result, read, written) =
-                    self.parser.read_field(&self.buffer[at..], &mut self.field[length..]);
-                (at, length) = (at + read, length + written);
-                match result {
-                    ReadFieldResult::InputEmpty => continue,
-                    ReadFieldResult::OutputFull => {
-                        self.field.resize(2 * self.field.len(), 0);
-                        continue;
-                    }
-                    ReadFieldResult::Field { record_end } => is_last = record_end,
-                    ReadFieldResult::End => is_last = true,
-                }
-                break;
-            }
-            if swallows_rows(&self.buffer[first..at], &self.field[..length], self.separator) {
-                refuse!("row {}: a quote is opened and not closed", self.rows_read + 1);
+                has_lines = true;
             }
             if count == MOST_COLUMNS {
                 refuse!(
@@ -107,31 +131,25 @@ impl<R: BufRead> Records<R> {
             if count == row.cells.len() {
                 row.cells.push(Cell::Empty);
             }
-            row.cells[count].set_text(&String::from_utf8_lossy(&self.field[..length]));
-            count += 1;
+            row.cells[count].set_text(&String::from_utf8_lossy(value));
+            (at, count, is_last) = (at + read, count + 1, ends_row);
             if !is_last {
-                at = skip_spaces(at);
+                at = skip_spaces(&self.buffer, at);
             }
         }
-        if self.separator == b' ' && count > 0 && row.cells[count - 1].is_empty() {
+        if has_lines && quotes::joins_rows(&self.buffer[self.start..at], self.separator) {
+            return Ok(Split::OpenQuote);
+        }
+        if self.separator == b' ' && count > 0 && !is_quoted && row.cells[count - 1].is_empty() {
             count -= 1;
         }
         row.cells.truncate(count);
         Ok(match self.buffer.get(at) {
-            None if !self.ended => None,
-            Some(b'\n') if self.buffer[at - 1] == b'\r' => Some(at + 1),
-            _ => Some(at),
+            None if !self.ended => Split::Short,
+            Some(b'\n') if self.buffer[at - 1] == b'\r' => Split::Until(at + 1),
+            _ => Split::Until(at),
         })
     }
-}
-
-/// Whether a field runs over a line's end without being properly quoted.
-fn swallows_rows(raw: &[u8], value: &[u8], separator: u8) -> bool {
-    if !raw.starts_with(b"\"") || memchr::memchr2(b'\n', b'\r', value).is_none() {
-        return false;
-    }
-    let raw = raw.strip_suffix(&[separator]).unwrap_or(raw).trim_ascii_end();
-    !raw.ends_with(b"\"") || memchr::memchr_iter(b'"', raw).count() % 2 == 1
 }
 
 impl<R: BufRead> Rows for Records<R> {
@@ -142,6 +160,7 @@ impl<R: BufRead> Rows for Records<R> {
             }
             if let Some(next) = self.split(row)? {
                 self.start = next;
+                self.width = if row.cells.is_empty() { self.width } else { row.cells.len() };
                 self.rows_read += 1;
                 row.number = self.rows_read;
                 return Ok(true);
@@ -152,7 +171,8 @@ impl<R: BufRead> Rows for Records<R> {
 
     fn read_plain(&mut self, columns: &PlainColumns, take: &mut TakePlain) -> Result<()> {
         let uses = plain::uses(columns);
-        while let Some(line) = plain::parse(&self.buffer[self.start..], self.separator, &uses) {
+        while let Some(line) = self.plain.parse(&self.buffer[self.start..], &uses) {
+            self.width = columns.width;
             self.start += line.length;
             self.rows_read += 1;
             take(self.rows_read, line.numbers, line.id)?;

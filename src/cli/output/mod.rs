@@ -9,6 +9,7 @@ pub mod job_json;
 mod job_table;
 mod json;
 mod outline;
+mod repeats;
 mod report;
 mod statistics;
 mod summary;

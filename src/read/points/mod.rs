@@ -7,9 +7,12 @@ mod coordinate;
 mod doubts;
 mod message;
 mod position;
+mod rivals;
 mod role;
 mod shape_column;
 mod sink;
+mod sky;
+mod source;
 mod system;
 
 use std::path::Path;
@@ -91,17 +94,13 @@ impl Pass<'_> {
             && self.weights.as_ref().is_none_or(Weights::takes_plain_numbers);
         let width = self.layout.columns.len();
         let plain = PlainColumns { width, numbers: self.used.clone(), id: self.id };
-        let (has_weights, has_ids) = (self.weights.is_some(), self.id.is_some());
+        let has_ids = self.id.is_some();
         let mut row = Row::default();
         loop {
             if is_plain {
                 rest.read_plain(&plain, &mut |number, [x, y, weight], id| {
-                    self.sink.push(
-                        number,
-                        [x, y],
-                        has_weights.then_some(weight),
-                        has_ids.then_some(id),
-                    )
+                    let weight = self.weights.as_mut().map(|w| w.of_plain(number, weight));
+                    self.sink.push(number, [x, y], weight, has_ids.then_some(id))
                 })?;
             }
             if !rest.next(&mut row)? {

@@ -8,7 +8,7 @@ use crate::read::error::{ReadError, Result, refuse};
 use crate::read::names::{self, is_among};
 use crate::read::request::Request;
 use crate::read::table::Layout;
-use crate::read::values::pair::split_pair;
+use crate::read::values::pair::{self, split_pair};
 use crate::read::values::{degrees, number};
 
 /// `--crs` comes first, then what the file shows. Failing both, points lie in the plane, and
@@ -61,7 +61,9 @@ fn shown(source: &Source, layout: &Layout) -> Option<String> {
                 let (a, b) = (a.degrees.abs(), b.degrees.abs());
                 a.min(b) <= 90.0 && a.max(b) <= 360.0
             };
-            let is_abstract = is_among(&names::key(name), "point pos position xy");
+            let is_abstract = is_among(&names::key(name), "point pos position xy")
+                && !texts(column)
+                    .any(|text| text.split(' ').count() == 4 && pair::is_evident(text));
             axes::first_axis(name).is_some()
                 || (!is_abstract && texts(column).filter_map(split_pair).all(could_be_degrees))
         }

@@ -53,7 +53,8 @@ class CoverageMap {
     new ResizeObserver(() => this.refresh()).observe(this.canvas);
     DARK_SCHEME.onchange = () => {
       for (const layer of [this.backdrop.coasts, this.dots, this.barred]) if (layer) layer.isStale = true;
-      this.refresh();
+      // Printing turns the page light, and waits for no frame.
+      if (this.canvas.isConnected) this.draw(false);
     };
   }
 
@@ -95,7 +96,7 @@ class CoverageMap {
     const boxes = centres.map((centre) => this.disks.outline(centre).box);
     if (!this.space.edge) this.frames.all = boxAroundAll([this.frames.all, ...boxes]);
     this.frames.home = numbered && boxes.length > 0 ? this.surroundings(boxes) : boxAroundAll([this.frames.home, ...boxes]);
-    this.refresh();
+    this.requestFrame();
   }
 
   /**

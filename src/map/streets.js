@@ -139,9 +139,11 @@ class Streets extends Picture {
       // Half a pixel more on each side hides the seams.
       const [wider, taller] = [0.5 / Math.hypot(...u), 0.5 / Math.hypot(...v)];
       const [left, top] = [(column % across) * pieces + right, (row % across) * pieces + down];
+      const edges = [left - wider, top - taller, left + 1 + wider, top + 1 + taller];
+      const [x, y, toX, toY] = edges.map((edge) => Math.max(0, Math.min(image.naturalWidth, edge * side)));
       context.save();
       context.transform(u[0], u[1], v[0], v[1], ...start);
-      context.drawImage(image, left * side, top * side, side, side, -wider, -taller, 1 + 2 * wider, 1 + 2 * taller);
+      context.drawImage(image, x, y, toX - x, toY - y, -wider, -taller, 1 + 2 * wider, 1 + 2 * taller);
       context.restore();
     }
   }

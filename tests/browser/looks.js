@@ -36,6 +36,15 @@ export async function painted(page, layer, places) {
   return squares.map((pixels) => pixels.some(([, , , opacity]) => opacity > 0));
 }
 
+/** A BMP file of a tile in black and white. */
+function bitmap(isBlack) {
+  const file = Buffer.alloc(26 + 3 * 256 * 256);
+  file.write('BM');
+  [file.length, 0, 26, 12, 256 + (256 << 16), 1 + (24 << 16)].forEach((field, at) => file.writeUInt32LE(field, 2 + 4 * at));
+  for (let at = 0; at < 3 * 256 * 256; at++) file[26 + at] = isBlack(Math.floor(at / 3) % 256, 255 - Math.floor(at / 768)) ? 0 : 255;
+  return file;
+}
+
 /**
  * Answers for the tile server with white tiles, in which the quarter of the world north-east of
  * `corner` is black. Returns the requests as they come.
@@ -48,9 +57,8 @@ export async function mockStreets(page, [lon, lat], status = 200) {
     const [zoom, column, row] = route.request().url().match(page.mocks).slice(1).map(Number);
     const east = 256 * (2 ** zoom * (lon / 360 + 0.5) - column);
     const south = 256 * (2 ** zoom * (0.5 - Math.log(Math.tan(Math.PI / 4 + (lat * Math.PI) / 360)) / (2 * Math.PI)) - row);
-    const shapes = `<path fill="white" d="M0 0H256V256H0z"/><path d="M${Math.max(0, Math.min(256, east))} 0H256V${Math.max(0, south)}H${Math.max(0, Math.min(256, east))}z"/>`;
-    const body = status === 200 ? `<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256">${shapes}</svg>` : '';
-    return route.fulfill({ status, contentType: 'image/svg+xml', body });
+    const body = status === 200 ? bitmap((left, top) => left + 0.5 > east && top + 0.5 < south) : '';
+    return route.fulfill({ status, contentType: 'image/bmp', body });
   });
   return requests;
 }
@@ -58,7 +66,12 @@ export async function mockStreets(page, [lon, lat], status = 200) {
 /** The corner of `mockStreets` must be within a pixel or two of its place on the map. */
 export async function assertStreetsLineUp(page, corner) {
   const map = await mapOf(page);
-  await page.waitForFunction(({ backdrop: { streets } }) => !streets.isStale && [...streets.images.values()].every((image) => image.complete), map);
+  await page.waitForFunction(({ backdrop: { streets } }) => [...streets.images.values()].every((image) => image.complete), map);
+  await map.evaluate((map) => {
+    // An image is complete a moment before it says so.
+    map.backdrop.streets.isStale = true;
+    map.draw(false);
+  });
   const [x, y] = await map.evaluate((map, corner) => map.view.toScreen(map.space.flatten(...corner)), corner);
   // Another origin's images make a canvas unreadable, so this goes by a screenshot.
   const hidden = await page.locator('#map').evaluateHandle((canvas) => Object.assign(canvas.style, { opacity: 0 }));
@@ -71,7 +84,7 @@ export async function assertStreetsLineUp(page, corner) {
     context.drawImage(await createImageBitmap(new Blob([Uint8Array.from(bytes)])), 0, 0);
     return [[6, 1], [1, 1], [1, 6], [6, 6]].map(([left, top]) => context.getImageData(left, top, 1, 1).data[0] < 128);
   }, [...picture]);
-  assert.deepEqual(isDark, [true, false, false, false]);
+  assert.deepEqual(isDark, [true, false, false, false], await page.textContent('#scale'));
 }
 
 /** GeoJSON text of polygons, each a list of rings. */

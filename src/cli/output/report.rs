@@ -11,9 +11,10 @@ use crate::cli::connect::Client;
 use crate::cli::error::from_status;
 use crate::cli::sources::Sources;
 use crate::cli::text::{count, number, percent};
-use crate::proto::{Earth, ListAreasRequest, Problem, Space};
+use crate::proto::{ListAreasRequest, Problem, SKY, Space};
 use crate::report::{
-    History, MapData, MapPoints, NamedCentre, PackedAreas, Polygons, Report, ScriptData, Shape, Step, Surface, TableColumn,
+    History, MapData, MapPoints, NamedCentre, PackedAreas, Polygons, Report, ScriptData, Shape,
+    Step, Surface, TableColumn,
 };
 
 pub async fn write(
@@ -45,8 +46,8 @@ fn surface_of(problem: &Problem) -> Option<Surface> {
     let is_sets = problem.space() == Space::Sets;
     match if is_sets { problem.point_space() } else { problem.space() } {
         Space::Plane => Some(Surface::Plane),
-        Space::Earth if problem.source_crs == "sky" => Some(Surface::Sky),
-        Space::Earth if problem.earth() == Earth::Wgs84 => Some(Surface::Wgs84),
+        Space::Earth if problem.source_crs == SKY => Some(Surface::Sky),
+        Space::Earth if problem.is_wgs84() => Some(Surface::Wgs84),
         Space::Earth => Some(Surface::Sphere),
         Space::Sets | Space::Unspecified => None,
     }
@@ -62,7 +63,9 @@ async fn fetch_map(
     let (points, all) = (fetch_points(client, answer).await?, answer.solution.points);
     if points.count() < all {
         let (shown, all) = (number(points.count() as f64), count(all, "point"));
-        notes.push(format!("The map shows a random {shown} of the {all}. The figures count them all."));
+        notes.push(format!(
+            "The map shows a random {shown} of the {all}. The figures count them all."
+        ));
     }
     let has_centres = answer.axes().is_some();
     if !has_centres {
@@ -75,7 +78,9 @@ async fn fetch_map(
     if let Some(error) = areas.as_ref().and_then(|areas| areas.error) {
         let unit = if answer.space() == Space::Earth { METRES_PER_DEGREE } else { 1.0 };
         let error = length(error * unit, answer.space(), 2);
-        notes.push(format!("The allowed area is drawn to within {error}. The answer keeps to its true edge."));
+        notes.push(format!(
+            "The allowed area is drawn to within {error}. The answer keeps to its true edge."
+        ));
     }
     let centres = answer.disks().filter(|_| has_centres).map(|(.., at)| (at.x, at.y));
     Ok(Some(MapData::new(surface, points, centres, areas)))

@@ -4,6 +4,7 @@
 mod access;
 #[path = "../support/daemon.rs"]
 mod daemon;
+mod ground;
 mod interrupts;
 mod known_answers;
 mod long_jobs;

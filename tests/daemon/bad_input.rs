@@ -8,7 +8,7 @@ use crate::Fixture;
 use crate::support::proto::problem::Shape;
 use crate::support::proto::upload_part::Part;
 use crate::support::proto::*;
-use crate::support::uploads::{Upload, centres, points, set, sets, strings};
+use crate::support::uploads::{Upload, band, centres, points, rings, set, sets, strings};
 
 #[track_caller]
 fn check(refusal: Status, field: &str, words: &str) {
@@ -130,4 +130,26 @@ async fn bad_ids_and_page_tokens_are_refused() {
     check(client.list(request).await.unwrap_err(), "page_token", "no list");
     let request = ListJobsRequest { states: vec![1, 77], ..ListJobsRequest::default() };
     check(client.list(request).await.unwrap_err(), "states[1]", "77");
+}
+
+#[tokio::test]
+async fn bad_polygons_are_named_by_their_index_and_the_ellipsoid_needs_the_earth() {
+    let (small, good) = (Upload::small, || band(0.0, 1.0));
+    let wgs84 = |problem: &mut Problem| problem.set_earth(Earth::Wgs84);
+    let vast = |problem: &mut Problem| problem.shape = Some(Shape::Radius(9.5e6));
+    let placed = || over_sets().problem(|problem| problem.set_point_space(Space::Earth));
+    check_all([
+        (small().with(Part::Avoid(rings([good(), band(f64::NAN, 1.0)]))), "avoid[1]", "NaN"),
+        (small().with(Part::Within(rings([band(-1e18, 1.0)]))), "within[0]", "cut the polygon"),
+        (small().with(Part::Within(rings([Ring { hole: true, ..good() }]))), "within[0]", "begin"),
+        (small().with(Part::Avoid(rings([Ring { y: vec![], ..good() }]))), "avoid[0]", "0 values"),
+        (earth().with(Part::Within(rings([good()]))), "within[0]", "latitude -200"),
+        (over_sets().with(Part::Within(rings([good()]))), "within", "sets"),
+        (small().problem(wgs84), "earth", "SPACE_EARTH"),
+        (earth().problem(|problem| problem.earth = 7), "earth", "7"),
+        (earth().problem(wgs84).problem(vast), "radius", "9,000 km"),
+        (small().problem(|problem| problem.set_point_space(Space::Plane)), "point_space", "SETS"),
+        (placed(), "points.weights", "2 weights for 0"),
+    ])
+    .await;
 }

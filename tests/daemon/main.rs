@@ -6,6 +6,7 @@ mod bad_input;
 mod best_so_far;
 mod checkpoints;
 mod faults;
+mod ground;
 mod lifecycle;
 mod limits;
 mod monitoring;

@@ -112,6 +112,15 @@ pub fn sets(sets: impl Into<Vec<PointSet>>) -> Part {
     Part::Sets(SetBatch { sets: sets.into() })
 }
 
+/// A tall rectangle between two values of x.
+pub fn band(west: f64, east: f64) -> Ring {
+    Ring { x: vec![west, east, east, west], y: vec![-200.0, -200.0, 200.0, 200.0], ..Ring::default() }
+}
+
+pub fn rings(rings: impl Into<Vec<Ring>>) -> AreaBatch {
+    AreaBatch { rings: rings.into() }
+}
+
 pub fn strings(texts: &[&str]) -> Vec<String> {
     texts.iter().map(|&text| text.to_owned()).collect()
 }

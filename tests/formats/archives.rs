@@ -46,3 +46,30 @@ fn an_archive_that_claims_a_huge_size_is_refused_unopened() {
     file[entry + 24..entry + 28].copy_from_slice(&(1u32 << 31).to_le_bytes());
     read(file, "").is_refused(&["limit of 256 MiB"]);
 }
+
+#[test]
+fn of_a_gtfs_feed_the_stops_are_read() {
+    let stops = b"stop_id,stop_lat,stop_lon,location_type,parent_station\n\
+        hall,1,1,1,\nplatform,1,2,0,hall\ndoor,1,3,2,hall\nstairs,,,3,hall\nkerb,1,4,,\n";
+    let shapes = b"shape_id,shape_pt_lat,shape_pt_lon\n1,5,6\n";
+    let feed = zip(&[("a/shapes.txt", shapes), ("a/stops.txt", stops), ("a/routes.txt", b"")]);
+    read(&feed, "")
+        .named(&["hall", "platform", "door", "kerb"])
+        .says(&["3 rows of stations", "--layer platforms"]);
+    read(&feed, "--layer platforms").named(&["platform", "kerb"]).has_no_warning();
+    read(&feed, "--layer stations").named(&["hall", "kerb"]);
+    read(&feed, "--layer shapes").on_earth(&[[6.0, 5.0]]);
+}
+
+#[test]
+fn a_raster_wins_over_its_side_files_but_not_over_a_table_of_points() {
+    let mut members: Vec<(&str, &[u8])> = vec![
+        ("pop.tif", b"II*\0"),
+        ("pop.tif.aux.xml", b"<PAMDataset/>"),
+        ("pop_input_metadata.xlsx", b""),
+        ("countries.csv", b"code,name\nBE,Belgium\n"),
+    ];
+    read(zip(&members), "").is_refused(&["TIFF"]);
+    members.push(("towns.csv", TABLE));
+    read(zip(&members), "").in_plane(&[[1.0, 2.0]]);
+}

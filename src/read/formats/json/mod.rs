@@ -1,8 +1,13 @@
-//! GeoJSON, Esri's JSON, JSON Lines, and tables in plain JSON.
+//! GeoJSON, Esri's JSON, JSON Lines, servers' replies, and tables in plain JSON.
 
+mod matrix;
+pub mod osm;
 mod record;
+mod reply;
 mod scanner;
+mod socrata;
 mod survey;
+mod system;
 mod tables;
 
 use serde_json::Value;
@@ -16,8 +21,9 @@ use crate::read::table::{Consume, Layout, Row, SAMPLE_ROWS, Table, take_sample};
 use crate::read::text::Text;
 use record::{has_type, is_feature, is_geometry, to_cell, to_record};
 use scanner::Scanner;
-use survey::Survey;
-use tables::Form;
+use survey::{List, Survey};
+use system::Declared;
+use tables::{Form, Place};
 
 type Items<'a> = Box<dyn Iterator<Item = Result<Value>> + 'a>;
 
@@ -54,15 +60,47 @@ pub fn read(stored: &Stored, request: &Request, consume: &mut Consume) -> Result
         )))
     };
     let survey = Survey::take(&mut scan()?)?;
+    let open = |wanted: &List| Ok(Box::new(list(scan()?, wanted.offset)?) as Items);
+    // Where points would do, a router's reply is read for those that it lists.
+    if !request.goal.has_shapes
+        && let Some(matrix) = matrix::find(&survey, &open, request)?
+    {
+        return matrix.read(consume);
+    }
     let place = tables::choose(&survey, request)?;
     let table = survey.at(&place.path);
-    let parent = survey.at(place.path.split_last().map_or(&[][..], |(_, above)| above));
     let items: Items = match place.form {
         Form::Sequence => Box::new(sequence(scan()?).flat_map(open_collection)),
-        Form::List(offset) => Box::new(list(scan()?, offset)?.flat_map(open_collection)),
+        Form::List(list) => {
+            let noun = if is_feature(&table[0]) { "feature" } else { "record" };
+            reply::warn_of_other_pages(&survey, list, noun, request);
+            match socrata::columns(&survey.outline) {
+                Some(columns) => {
+                    let name_cells = socrata::namer(columns, request);
+                    Box::new(open(list)?.map(move |row| row.map(&name_cells)))
+                }
+                None => Box::new(open(list)?.flat_map(open_collection)),
+            }
+        }
+        Form::Elements(list) => {
+            if let Some(remark) = survey.outline["remark"].as_str() {
+                osm::warn_of_remark(remark, request);
+            }
+            return osm::read(open(list)?, request, consume);
+        }
         Form::Keyed => Box::new(tables::keyed_records(table).map(Ok)),
         Form::Columns => Box::new(tables::column_records(table)?.map(Ok)),
     };
+    read_items(items, &survey, &place, request, consume)
+}
+
+fn read_items(
+    items: Items,
+    survey: &Survey,
+    place: &Place,
+    request: &Request,
+    consume: &mut Consume,
+) -> Result<()> {
     let mut items = items.peekable();
     let first = match items.peek() {
         Some(first) => first.clone()?,
@@ -84,18 +122,24 @@ pub fn read(stored: &Stored, request: &Request, consume: &mut Consume) -> Result
         );
     }
     let noun = if has_shapes { "feature" } else { "record" };
-    let system = [parent, &first, &first["geometry"]].into_iter().find_map(declared_system);
+    let parent = survey.parent(&place.path);
+    let is_esri = first.get("attributes").is_some();
+    if is_esri && parent["transform"].get("scale").is_some() {
+        refuse!("the coordinates are quantized; query again without quantizationParameters");
+    }
+    let system = Declared::of(&[parent, &first, &first["geometry"]]);
     // Esri's JSON has no default system, and GeoJSON has.
-    let system = system.or_else(|| first.get("attributes").is_none().then(|| LON_LAT.into()));
+    let system = system.or_else(|| (!is_esri).then(|| Declared::named(LON_LAT)));
     let records = items.zip(1..).map(|(item, number): (_, u64)| {
         let item = item?;
-        let own = [&item, &item["geometry"]].into_iter().find_map(declared_system);
-        if own.is_some() && own != system {
+        let own = Declared::of(&[&item, &item["geometry"]]);
+        if own.is_some_and(|own| !system.as_ref().is_some_and(|first| first.is(&own))) {
             refuse!("{noun} {number} declares another coordinate system than the first");
         }
         to_record(item).map_err(|error| error.at(format!("{noun} {number}")))
     });
-    records::read(records, Layout::new(source, noun, Vec::new()), system.clone(), request, consume)
+    let layout = Layout::new(source, noun, Vec::new());
+    records::read(records, layout, system.as_ref().map(Declared::best_name), request, consume)
 }
 
 fn list(mut scanner: Scanner, offset: u64) -> Result<impl Iterator<Item = Result<Value>>> {
@@ -133,19 +177,6 @@ fn open_collection(value: Result<Value>) -> Vec<Result<Value>> {
         }
         other => vec![other],
     }
-}
-
-/// The `crs` of GeoJSON's first edition, or Esri's `spatialReference`.
-fn declared_system(value: &Value) -> Option<String> {
-    let text =
-        |value: &Value| Some(to_cell(value).to_text().into_owned()).filter(|t| !t.is_empty());
-    if let Some(reference) = value.get("spatialReference") {
-        return ["latestWkid", "wkid", "wkt"].into_iter().find_map(|key| text(&reference[key]));
-    }
-    let crs = value.get("crs")?;
-    let named =
-        ["name", "code", "urn", "href"].into_iter().find_map(|key| text(&crs["properties"][key]));
-    named.or_else(|| text(crs))
 }
 
 /// Rows that are lists, as a spreadsheet has them, or single values.

@@ -7,8 +7,12 @@ use serde_json::{Map, Value};
 use super::scanner::{DEEPEST, Scanner};
 use crate::read::error::Result;
 
-/// How many items of a list the outline keeps.
+/// How many items of a list the outline keeps, and of one that describes columns.
 const KEPT_ITEMS: usize = 20;
+const KEPT_COLUMNS: usize = 2_000;
+
+/// The keys of lists that describe columns.
+const HEADERS: [&str; 4] = ["columns", "fields", "header", "headers"];
 
 /// A list of objects or of lists, which the second pass can stream.
 pub struct List {
@@ -16,6 +20,7 @@ pub struct List {
     pub path: Vec<String>,
     /// Where its first item starts.
     pub offset: u64,
+    pub length: u64,
 }
 
 pub struct Survey {
@@ -37,14 +42,21 @@ impl Survey {
         path.iter().fold(&self.outline, |value, key| &value[key])
     }
 
+    /// The object that holds what is at `path`, or the root itself.
+    pub fn parent(&self, path: &[String]) -> &Value {
+        self.at(&path[..path.len().saturating_sub(1)])
+    }
+
     /// The header that stands beside a list of lists, as in pandas' "split" layout.
     pub fn column_names(&self, path: &[String]) -> Option<Vec<String>> {
-        let (last, above) = path.split_last()?;
-        let parent = self.at(above);
-        let columns = ["columns", "fields", "header", "headers"]
-            .into_iter()
-            .find(|key| key != last && parent[key].is_array());
-        let name = |column: &Value| column.as_str().or(column["name"].as_str()).map(String::from);
+        let (last, parent) = (path.last()?, self.parent(path));
+        let columns = HEADERS.into_iter().find(|key| key != last && parent[key].is_array());
+        let name = |column: &Value| {
+            [column, &column["name"], &column["id"]]
+                .into_iter()
+                .find_map(Value::as_str)
+                .map(String::from)
+        };
         parent[columns?].as_array()?.iter().map(name).collect()
     }
 }
@@ -70,15 +82,18 @@ fn outline(scanner: &mut Scanner, path: &mut Vec<String>, lists: &mut Vec<List>)
         Some(b'[') => {
             scanner.bump();
             let is_list = path.is_empty() || matches!(scanner.peek()?, Some(b'{' | b'['));
-            if is_list {
-                lists.push(List { path: path.clone(), offset: scanner.offset });
-            }
-            let mut items = Vec::new();
+            let is_header = path.last().is_some_and(|key| HEADERS.contains(&key.as_str()));
+            let kept = if is_header { KEPT_COLUMNS } else { KEPT_ITEMS };
+            let (offset, mut length, mut items) = (scanner.offset, 0, Vec::new());
             while scanner.has_item(b']')? {
-                match is_list && items.len() == KEPT_ITEMS {
+                match is_list && items.len() == kept {
                     true => scanner.skip_value()?,
                     false => items.push(scanner.value()?),
                 }
+                length += 1;
+            }
+            if is_list {
+                lists.push(List { path: path.clone(), offset, length });
             }
             Ok(items.into())
         }

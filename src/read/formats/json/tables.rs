@@ -3,29 +3,31 @@
 use serde_json::{Map, Value};
 
 use super::record::{has_type, is_feature, is_geometry, to_record};
-use super::survey::Survey;
+use super::survey::{List, Survey};
+use super::{osm, reply, socrata};
 use crate::read::error::{Result, quote, refuse};
 use crate::read::request::{Layer, Request};
 
 /// How a document holds its rows.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Form {
+#[derive(Clone, Copy)]
+pub enum Form<'a> {
     /// Each value in the file is one, or is a collection of features.
     Sequence,
-    /// A list that starts at this offset.
-    List(u64),
+    List(&'a List),
+    /// A list of OpenStreetMap's elements.
+    Elements(&'a List),
     /// An object of records by their ids.
     Keyed,
     /// An object of columns, each a list or an object by row.
     Columns,
 }
 
-pub struct Place {
-    pub form: Form,
+pub struct Place<'a> {
+    pub form: Form<'a>,
     pub path: Vec<String>,
 }
 
-pub fn choose(survey: &Survey, request: &Request) -> Result<Place> {
+pub fn choose<'a>(survey: &'a Survey, request: &Request) -> Result<Place<'a>> {
     let root = &survey.outline;
     if has_type(root, "topology") {
         refuse!("this is TopoJSON, which is not read; convert it to GeoJSON");
@@ -33,14 +35,25 @@ pub fn choose(survey: &Survey, request: &Request) -> Result<Place> {
     if survey.is_sequence || is_feature(root) || is_geometry(root) {
         return Ok(Place { form: Form::Sequence, path: Vec::new() });
     }
-    let lists = || {
-        (survey.lists.iter())
-            .map(|list| Place { form: Form::List(list.offset), path: list.path.clone() })
+    let lists = || survey.lists.iter().map(|list| place_of(list, survey));
+    let is_main = |list: &Place| {
+        list.path.is_empty()
+            || list.path == ["features"]
+            || (list.path == ["data"] && socrata::columns(root).is_some())
     };
-    if let Some(main) = lists().find(|list| list.path.is_empty() || list.path == ["features"]) {
+    if let Some(main) = lists().find(is_main) {
         return Ok(main);
     }
-    if has_type(root, "featurecollection") {
+    // Any names fit a matrix, so that they prove nothing.
+    let is_record = request.args.matrix_rows.is_none() && fits(root, request);
+    if survey.lists.iter().all(|list| list.path[0] == "error") && !is_record {
+        reply::refuse_complaint(root)?;
+    }
+    let is_empty = |key: &str| root[key].as_array().is_some_and(Vec::is_empty);
+    if has_type(root, "featurecollection")
+        || (is_empty("features") && root.get("fields").is_some())
+        || (is_empty("elements") && root.get("osm3s").is_some())
+    {
         refuse!("the collection has no features, and so no {}", request.goal.what);
     }
 
@@ -55,10 +68,13 @@ pub fn choose(survey: &Survey, request: &Request) -> Result<Place> {
         places.iter().map(|place| Layer { name: name(place), fits: true }).collect();
     for list in lists {
         let items = survey.at(&list.path).as_array().map_or(&[][..], Vec::as_slice);
-        let has_header = items[0].is_array() && survey.column_names(&list.path).is_some();
+        let has_header =
+            items.first().is_some_and(Value::is_array) && survey.column_names(&list.path).is_some();
         layers.push(Layer {
             name: name(&list),
-            fits: has_header || items.iter().any(|item| fits(item, request)),
+            fits: has_header
+                || matches!(list.form, Form::Elements(_))
+                || items.iter().any(|item| fits(item, request)),
         });
         places.push(list);
     }
@@ -69,6 +85,14 @@ pub fn choose(survey: &Survey, request: &Request) -> Result<Place> {
         return Ok(Place { form: Form::Sequence, path: Vec::new() });
     }
     Ok(places.swap_remove(request.choose_layer("list", &layers)?))
+}
+
+fn place_of<'a>(list: &'a List, survey: &Survey) -> Place<'a> {
+    let items = survey.at(&list.path).as_array().map_or(&[][..], Vec::as_slice);
+    let is_osm = items.iter().any(osm::is_element)
+        && (list.path == ["elements"] || items.iter().all(osm::is_element));
+    let form = if is_osm { Form::Elements(list) } else { Form::List(list) };
+    Place { form, path: list.path.clone() }
 }
 
 fn root_is_flat(root: &Value) -> bool {

@@ -3,6 +3,7 @@
 mod document;
 mod gpx;
 mod kml;
+mod osm;
 
 use encoding_rs::{Encoding, UTF_8};
 
@@ -32,7 +33,10 @@ pub fn read(text: Text, request: &Request, consume: &mut Consume) -> Result<()> 
     match document.root()?.to_lowercase().as_str() {
         "kml" | "document" | "folder" | "placemark" => kml::read(document, request, consume),
         "gpx" => gpx::read(document, request, consume),
+        "osm" => osm::read(document, request, consume),
         "html" => refuse!("this is a web page; download the file that it shows or links to"),
-        other => refuse!("this is XML with the root {}; only KML and GPX are read", quote(other)),
+        other => {
+            refuse!("this is XML with the root {}; only KML, GPX and OSM are read", quote(other))
+        }
     }
 }

@@ -1,3 +1,5 @@
+mod replies;
+
 use serde_json::{Value, json};
 
 use crate::support::{Folder, read};

@@ -14,9 +14,12 @@ const ITEM_BYTES: usize = 16;
 
 pub async fn send(table: DistanceTable, call: &mut Call, sources: &mut Sources) {
     let points = table.point_ids.iter().cloned().zip(table.weights);
-    for points in messages(points, |(id, _)| id.len() + ITEM_BYTES) {
+    let (x, y) = table.positions.map(|at| (at.x, at.y)).unwrap_or_default();
+    let mut positions = x.into_iter().zip(y);
+    for points in messages(points, |(id, _)| id.len() + 2 * ITEM_BYTES) {
+        let (x, y) = positions.by_ref().take(points.len()).unzip();
         let (ids, weights) = points.into_iter().unzip();
-        call.send(Part::Points(proto::PointBatch { weights, ids, ..Default::default() })).await;
+        call.send(Part::Points(proto::PointBatch { x, y, weights, ids })).await;
     }
     let bytes = |set: &proto::PointSet| set.id.len() + ITEM_BYTES * (set.points.len() + 1);
     sources.site_ids = table.sets.iter().map(|set| set.id.clone()).collect();

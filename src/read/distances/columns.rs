@@ -1,146 +1,140 @@
 //! Finds the columns of the site, the point and the distance.
 
-use crate::read::error::{Result, quote_all, refuse};
-use crate::read::names::{self, is_among};
+use super::headings::{
+    self, BARE, CUSTOMER, DEMAND, DESTINATION, FACILITY, HOME, ORIGIN, POINT, SERVICE, SITE,
+};
+use super::ids;
+use crate::read::error::{Result, quote, quote_all, refuse};
+use crate::read::names;
 use crate::read::request::Request;
-use crate::read::table::Layout;
+use crate::read::table::{Layout, Row};
 use crate::read::values::number;
 
-const FLAG: &str = "--distance-columns";
+pub const FLAG: &str = "--distance-columns";
 
-// For each role, lists of words from the surest down. The first list that matches decides.
-const SITE: [&str; 4] = [
-    "site",
-    "facility candidate store depot station supply warehouse centre center hub set",
-    "origin from source src start input o",
-    "",
-];
-const POINT: [&str; 4] =
-    ["point", "customer client element", "destination dest dst to target end d", "demand"];
-const DISTANCE: [&str; 2] = [
-    "distance",
-    "dist time duration cost length impedance minutes min mins seconds km kilometers kilometres \
-     miles metres meters traveltime drivetime",
-];
+const IF_MATRIX: &str = "if this is a matrix, pass --matrix-rows points or --matrix-rows sites";
 
-/// Words that may stand beside a site's or a point's own.
-const ID_WORDS: &str = "id name code no number key label index demand candidate";
+/// Words for the site and for the point, and whether looser headings count. The first reading
+/// that finds both decides, and within it the first list that matches.
+const READINGS: [(&[&str], &[&str], bool); 5] = [
+    (&[SITE, FACILITY, ORIGIN], &[POINT, CUSTOMER, DESTINATION], false),
+    (&[SITE, FACILITY, SERVICE], &[POINT, CUSTOMER, DEMAND, HOME, ORIGIN, DESTINATION], true),
+    (&[ORIGIN], &[DESTINATION], true),
+    (&[ORIGIN, DESTINATION], &[POINT, CUSTOMER, DEMAND, HOME], true),
+    (&[BARE], &[POINT, CUSTOMER, DESTINATION, DEMAND], false),
+];
 
 pub struct Columns {
     pub site: usize,
     pub point: usize,
     pub distance: usize,
+    /// Nothing but custom says that the origins are the sites.
+    pub is_reversible: bool,
 }
 
-/// The columns for one role, and how far down its lists they were found.
-fn matches(columns: &[String], lists: &[&str], is_id: bool) -> (usize, Vec<usize>) {
-    let is_match = |name: &str, list: &str| {
-        let words = names::words(name);
-        let is_listed = |word: &String| {
-            is_among(word, list) || word.strip_suffix('s').is_some_and(|one| is_among(one, list))
-        };
-        let is_id_word = |word: &String| is_among(word, ID_WORDS);
-        match (is_id, list) {
-            // A bare "name" is the site's, where the point has a column of its own.
-            (true, "") => !words.is_empty() && words.iter().all(|word| is_among(word, "id name")),
-            (true, _) => {
-                let glued = ["id", "name"]
-                    .iter()
-                    .find_map(|end| words.concat().strip_suffix(end).map(String::from));
-                glued.is_some_and(|stem| is_listed(&stem))
-                    || (words.iter().any(is_listed)
-                        && words.iter().all(|w| is_listed(w) || is_id_word(w)))
-            }
-            (false, _) => words.iter().any(is_listed),
-        }
-    };
-    (lists.iter().enumerate())
-        .map(|(rank, list)| {
-            let mut found: Vec<_> =
-                (0..columns.len()).filter(|&at| is_match(&columns[at], list)).collect();
-            // Of "site_id" and "site_name", the id tells sites apart.
-            let is_id_column = |&at: &usize| names::key(&columns[at]).ends_with("id");
-            if is_id && found.iter().any(is_id_column) {
-                found.retain(is_id_column);
-            }
-            (rank, found)
+/// The columns that could be the site's and the point's, and whether they are reversible.
+fn ends(columns: &[String]) -> Option<([Vec<usize>; 2], bool)> {
+    let find = |taken: &[usize]| {
+        READINGS.into_iter().find_map(|(site_lists, point_lists, is_loose)| {
+            let (site_list, sites) = headings::ids(columns, site_lists, is_loose, taken)?;
+            let taken = [taken, &sites].concat();
+            let (point_list, points) = headings::ids(columns, point_lists, is_loose, &taken)?;
+            let is_reversible = [ORIGIN, BARE].contains(&site_list) && point_list == DESTINATION;
+            Some(([sites, points], is_reversible))
         })
-        .find(|(_, found)| !found.is_empty())
-        .unwrap_or_default()
+    };
+    // A bare "demand" is the weight, unless nothing else names the points.
+    let demand = (0..columns.len()).filter(|&at| names::key(&columns[at]) == DEMAND);
+    find(&demand.collect::<Vec<_>>()).or_else(|| find(&[]))
+}
+
+/// Whether the table has a row for each pair, and is no matrix whose ids only sound like it.
+pub fn are_of_pairs(layout: &Layout) -> bool {
+    let Some(ends) = ends(&layout.columns).map(|(ends, _)| ends.concat()) else { return false };
+    let has_text = |&column: &usize| !layout.values(column).all(number::is_number);
+    let repeats = ends.iter().min().is_some_and(|&first| !ids::are_distinct(layout, first));
+    !headings::measures(&layout.columns, &ends).is_empty() && (repeats || ends.iter().all(has_text))
 }
 
 pub fn fits(request: &Request, columns: &[String]) -> bool {
     let is_present = |name: &str| !names::matching(columns, name).is_empty();
-    let found = |lists: &[&str], is_id| !matches(columns, lists, is_id).1.is_empty();
+    let has_points = || headings::ids(columns, &[POINT, CUSTOMER, DESTINATION, DEMAND], false, &[]);
     request.args.distance_columns.as_ref().is_some_and(|asked| asked.split(',').all(is_present))
-        || (columns.len() >= 3 && found(&POINT, true) && found(&DISTANCE, false))
+        || (columns.len() >= 3
+            && !headings::measures(columns, &[]).is_empty()
+            && (has_points().is_some() || ends(columns).is_some()))
 }
 
 impl Columns {
     pub fn choose(layout: &Layout, request: &Request) -> Result<Self> {
-        let [site, point, distance] = match &request.args.distance_columns {
-            Some(asked) => {
-                let columns = asked.split(',').map(|name| layout.column(name, FLAG));
-                match columns.collect::<Result<Vec<_>>>()?.try_into() {
-                    Ok(three) => three,
-                    Err(_) => refuse!("{FLAG} takes three columns: SITE,POINT,DISTANCE"),
-                }
-            }
-            None if layout.headerless => by_position(layout, request)?,
-            None => by_name(layout, request)?,
+        let asked = request.args.distance_columns.iter().flat_map(|asked| asked.split(','));
+        let asked = asked.map(|name| layout.column(name, FLAG)).collect::<Result<Vec<_>>>()?;
+        let columns = match asked[..] {
+            [site, point, distance] => Self { site, point, distance, is_reversible: false },
+            [] if layout.headerless => by_position(layout, request)?,
+            [] | [_] => by_name(layout, asked.first().copied(), request)?,
+            _ => refuse!("{FLAG} takes three columns, SITE,POINT,DISTANCE, or the last alone"),
         };
+        let Self { site, point, distance, .. } = columns;
         if site == point || site == distance || point == distance {
             refuse!(
                 "the site, the point and the distance need a column each; name them with {FLAG}"
             );
         }
-        Ok(Self { site, point, distance })
-    }
-
-    pub fn describe(&self, layout: &Layout) -> String {
-        let [site, point, distance] =
-            [self.site, self.point, self.distance].map(|c| layout.label(c));
-        format!("sites from {site}, points from {point}, distances from {distance}")
+        Ok(columns)
     }
 }
 
-fn by_position(layout: &Layout, request: &Request) -> Result<[usize; 3]> {
-    if layout.columns.len() != 3 || !layout.values(2).any(number::is_number) {
+fn by_position(layout: &Layout, request: &Request) -> Result<Columns> {
+    let lacks_id = |row: &Row| {
+        (row.cell(0).is_empty() || row.cell(1).is_empty()) && row.filled().all(number::is_number)
+    };
+    let has_gaps = layout.sample.iter().any(lacks_id);
+    if layout.columns.len() != 3 || has_gaps || !layout.values(2).any(number::is_number) {
         refuse!(
             "there is no header such as site,point,distance; add one, or give the columns' \
-             numbers, as in {FLAG} 1,2,3 (and --weight 4)"
+             numbers, as in {FLAG} 1,2,3 (and --weight 4); {IF_MATRIX}"
         );
     }
-    request.warn("there is no header, so the columns were read as site, point and distance");
-    Ok([0, 1, 2])
+    request.warn(format!(
+        "there is no header, so the columns were read as site, point and distance; {IF_MATRIX}"
+    ));
+    Ok(Columns { site: 0, point: 1, distance: 2, is_reversible: false })
 }
 
-fn by_name(layout: &Layout, request: &Request) -> Result<[usize; 3]> {
-    let find = |what: &str, lists: &[&str], is_id| {
-        let (rank, found) = matches(&layout.columns, lists, is_id);
-        match found[..] {
-            [only] => Ok((rank, only)),
-            [] => refuse!(
-                "there is no column for the {what}; {}. The table needs a row for each pair, \
-                 under site,point,distance or the names given to {FLAG}",
-                layout.list()
-            ),
-            _ => refuse!(
-                "the {what} could be any of {}; pass {FLAG} SITE,POINT,DISTANCE",
-                quote_all(found.iter().map(|&column| &layout.columns[column]))
-            ),
-        }
+fn by_name(layout: &Layout, distance: Option<usize>, request: &Request) -> Result<Columns> {
+    let name = |column: usize| &layout.columns[column];
+    let ([sites, points], is_reversible) = ends(&layout.columns).unwrap_or_default();
+    let is_doubtful = sites.len() != 1 || points.len() != 1;
+    let hint = if is_doubtful { format!("; {IF_MATRIX}") } else { String::new() };
+    let only = |what: &str, found: &[usize]| match *found {
+        [only] => Ok(only),
+        [] => refuse!(
+            "there is no column for the {what}; {}. The table needs a row for each pair, under \
+             site,point,distance or the names given to {FLAG}; {IF_MATRIX}",
+            layout.list()
+        ),
+        _ => refuse!(
+            "the {what} could be any of {}; pass {FLAG} SITE,POINT,DISTANCE{hint}",
+            quote_all(found.iter().map(|&column| name(column)))
+        ),
     };
-    let (site_rank, site) = find("site", &SITE, true)?;
-    let (point_rank, point) = find("point", &POINT, true)?;
-    let (_, distance) = find("distance", &DISTANCE, false)?;
-    if site_rank >= 2 && point_rank == 2 {
+    let site = only(if sites.is_empty() { "site or the point" } else { "site" }, &sites)?;
+    let point = only("point", &points)?;
+    let measures = distance
+        .map_or_else(|| headings::measures(&layout.columns, &[site, point]), |asked| vec![asked]);
+    let mut best = measures.clone();
+    headings::prefer(&mut best, |at| headings::has_word(name(at), "distance"));
+    headings::prefer(&mut best, |at| headings::has_word(name(at), "distance dist"));
+    let distance = only("distance", &best)?;
+    let is_other = |&&at: &&usize| at != distance && layout.values(at).next().is_some();
+    if let Some(&other) = measures.iter().find(is_other) {
+        let other = quote(name(other));
         request.warn(format!(
-            "{} was taken for the sites and {} for the points; if it is the other way round, \
-             pass {FLAG}",
-            layout.label(site),
-            layout.label(point)
+            "the radius was compared with {}, but there is also {other}; for that, pass {FLAG} \
+             {other}",
+            layout.label(distance)
         ));
     }
-    Ok([site, point, distance])
+    Ok(Columns { site, point, distance, is_reversible })
 }

@@ -1,264 +1,161 @@
 //! Reads a table of distances from sites to points as sets.
 
 mod columns;
+mod demand;
+mod headings;
+mod ids;
+mod join;
+mod matrix;
+mod network;
+mod pairs;
 mod sets;
 mod site_list;
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-
-use super::args::{CentresFile, ReadArgs};
-use super::error::{ReadError, Result, counted, printable, quote, refuse};
+use super::args::{CentresFile, FileFlags, ReadArgs};
+use super::error::{Result, counted, printable, refuse};
 use super::formats;
 use super::points::Weights;
 use super::request::{Goal, Request};
-use super::table::{Cell, Layout, Row, Table, for_each_row};
-use super::tally::{self, Occurrences, Ragged};
-use super::values::number::{self, Notation};
-use columns::Columns;
+use super::table::{Layout, Table};
+use demand::Demand;
+use network::Network;
 pub use sets::{DistanceTable, SiteSet};
 
-const GOAL: Goal =
+const PAIRS: Goal =
     Goal { what: "distances", fits: columns::fits, numeric: true, has_shapes: false };
+const MATRIX: Goal = Goal { fits: matrix::fits, ..PAIRS };
 
-/// Reads the pairs within `radius`. `sites` and `existing` are lists of the table's site ids.
+/// Reads the pairs within `radius`. `points` is a file with their weights and positions, and
+/// `sites` and `existing` are lists of the table's site ids.
 pub fn read_distances(
     path: &Path,
     radius: f64,
+    points: Option<&Path>,
     sites: Option<&Path>,
     existing: Option<&Path>,
     args: &ReadArgs,
 ) -> Result<DistanceTable> {
-    let request = Request::new(path, GOAL, args, args.for_main_file());
-    let mut table = DistanceTable::default();
-    formats::read(path, &request, &mut |source| {
-        table = read_table(source, radius, &request)?;
-        Ok(())
-    })
-    .map_err(|error| error.at(&request.file))?;
-    table.warnings = request.take_warnings();
+    let mut flags = args.for_main_file();
+    if points.is_some() {
+        flags = FileFlags { prefix: "--", weight: flags.weight, ..FileFlags::default() };
+    }
+    let goal = if args.matrix_rows.is_some() { MATRIX } else { PAIRS };
+    let request = Request::new(path, goal, args, flags);
+    let (layout, mut network) =
+        read_network(path, radius, points.is_some(), &request).map_err(|e| e.at(&request.file))?;
+    let demand = points.map(|path| demand::read(path, &network, args)).transpose()?;
+    join::orient(&mut network, &layout, demand.as_ref(), &request);
+    let mut table = to_sets(&mut network, &layout, demand, radius, &request)
+        .map_err(|error| error.at(&request.file))?;
 
+    let known = &network.sites.ids;
     if let Some(path) = existing {
-        let listed = site_list::read(path, CentresFile::Existing, args, &mut table)?;
+        let listed = site_list::read(path, CentresFile::Existing, known, args, &mut table)?;
         table.sets.iter_mut().zip(listed).for_each(|(set, is_listed)| set.existing = is_listed);
     }
     if let Some(path) = sites {
-        let mut listed = site_list::read(path, CentresFile::Sites, args, &mut table)?.into_iter();
+        let listed = site_list::read(path, CentresFile::Sites, known, args, &mut table)?;
+        let mut listed = listed.into_iter();
         table.sets.retain(|set| listed.next() == Some(true) || set.existing);
     }
     Ok(table)
 }
 
-fn read_table(
-    Table { layout, rest }: Table,
+fn read_network(
+    path: &Path,
+    radius: f64,
+    is_joined: bool,
+    request: &Request,
+) -> Result<(Layout, Network)> {
+    let mut read = (Layout::default(), Network::default());
+    formats::read(path, request, &mut |Table { mut layout, rest }| {
+        let network = match request.args.matrix_rows {
+            Some(rows) => matrix::read(&mut layout, rest, rows, radius, is_joined, request)?,
+            None => pairs::read(&layout, rest, is_joined, request)?,
+        };
+        if network.points.ids.len() == 0 || network.sites.ids.len() == 0 {
+            refuse!("there are no distances, and so no points");
+        }
+        read = (layout, network);
+        Ok(())
+    })?;
+    Ok(read)
+}
+
+fn to_sets(
+    network: &mut Network,
+    layout: &Layout,
+    demand: Option<Demand>,
     radius: f64,
     request: &Request,
 ) -> Result<DistanceTable> {
-    let columns = Columns::choose(&layout, request)?;
-    let used = [columns.site, columns.point, columns.distance];
-    let hint = number::proven_mark(layout.values(columns.distance));
-    let weights = Weights::choose(&layout, &used, hint, request)?;
-    let hint = weights.as_ref().and_then(|w| number::proven_mark(layout.values(w.column)));
-    let mut pass = Pass {
-        layout: &layout,
-        notation: Notation::of(&layout, columns.distance, hint, request),
-        last_used: used.into_iter().chain(weights.as_ref().map(|w| w.column)).max().unwrap_or(0),
-        columns,
-        weights,
-        seen: Seen::default(),
+    let Network { sites, points, measure, .. } = &*network;
+    sites.ids.warn_of_lookalikes("site", request);
+    points.ids.warn_of_lookalikes("point", request);
+    let mut parts = vec![format!(
+        "Read {} and {} from {} ({}): sites from {}, points from {}, distances from {measure}",
+        counted(sites.ids.len() as u64, "site"),
+        counted(points.ids.len() as u64, "point"),
+        request.file,
+        layout.source,
+        sites.label,
+        points.label,
+    )];
+    let places = match &demand {
+        Some(demand) => join::places(points, demand, request)?,
+        None => (0..points.ids.len()).collect(),
     };
-    for_each_row(&layout, rest, |row| pass.take(row))?;
-    pass.finish(radius, request)
+    let sets = network.take_sets(radius, &places, layout.row_noun)?;
+
+    let mut table = DistanceTable { sets, ..DistanceTable::default() };
+    let mut weights = None;
+    match demand {
+        Some(demand) => {
+            parts.push(demand.description);
+            (table.point_ids, table.positions) = (demand.ids.names, demand.positions);
+            (weights, table.warnings) = (demand.weights, demand.warnings);
+        }
+        None => table.point_ids = std::mem::take(&mut network.points.ids.names),
+    }
+    table.weights = match weights {
+        Some(weights) => weights,
+        None => {
+            let weights = own_weights(network, layout, &places, table.point_ids.len(), request)?;
+            parts.push(Weights::describe(network.weights.as_ref(), layout, weights.iter().sum()));
+            weights
+        }
+    };
+    parts.push("the radius is in the unit of the distances".into());
+    table.description = printable(&parts.join("; "));
+    table.warnings.extend(request.take_warnings());
+    Ok(table)
 }
 
-/// Numbers names in the order that they first appear.
-#[derive(Default)]
-struct Ids {
-    names: Vec<String>,
-    indices: FxHashMap<String, u32>,
-}
-
-impl Ids {
-    fn index(&mut self, name: &str) -> usize {
-        if let Some(&index) = self.indices.get(name) {
-            return index as usize;
-        }
-        self.indices.insert(name.into(), self.names.len() as u32);
-        self.names.push(name.into());
-        self.names.len() - 1
+/// The weights that the table itself gives to `count` points, which its own are among.
+fn own_weights(
+    network: &mut Network,
+    layout: &Layout,
+    places: &[usize],
+    count: usize,
+    request: &Request,
+) -> Result<Vec<f64>> {
+    let Some(column) = &mut network.weights else { return Ok(vec![1.0; count]) };
+    if let Some(conflict) = &network.points.conflict {
+        let flag = columns::FLAG;
+        refuse!("point {conflict}; if {} holds the sites, pass {flag}", network.points.label);
     }
-}
-
-struct Link {
-    point: u32,
-    row: u32,
-    distance: f64,
-}
-
-#[derive(Default)]
-struct Seen {
-    sites: Ids,
-    points: Ids,
-    /// For each site. Those beyond the radius are kept too, to find contradictions.
-    links: Vec<Vec<Link>>,
-    /// For each point: its weight if given, and the row of that or else its first row.
-    weights: Vec<(Option<f64>, u64)>,
-    no_distance: Occurrences,
-    remarks: Occurrences,
-    ragged: Ragged,
-}
-
-struct Pass<'a> {
-    layout: &'a Layout,
-    columns: Columns,
-    last_used: usize,
-    notation: Notation,
-    weights: Option<Weights>,
-    seen: Seen,
-}
-
-impl Pass<'_> {
-    fn take(&mut self, row: &Row) -> Result<()> {
-        if row.filled().next().is_none() {
-            return Ok(());
-        }
-        let layout = self.layout;
-        let [site, point] = [self.columns.site, self.columns.point].map(|at| row.cell(at));
-        let distance = self.distance(row.cell(self.columns.distance));
-        let is_faulty = distance.is_err() || site.is_empty() || point.is_empty();
-        let is_total =
-            tally::has_total_label(row) && number::is_number(point) && self.is_new(site, point);
-        if is_total || (is_faulty && tally::is_remark(layout, row, &[self.columns.distance])) {
-            self.seen.remarks.add(row.number);
-            return Ok(());
-        }
-        self.seen.ragged.check(layout, row, self.last_used)?;
-        let distance =
-            distance.map_err(|error| error.at(layout.place(row, self.columns.distance)))?;
-        for (column, what) in [(self.columns.site, "site"), (self.columns.point, "point")] {
-            if row.cell(column).is_empty() {
-                refuse!("{}: the {what} has no name", layout.place(row, column));
-            }
-        }
-
-        let site = self.seen.sites.index(&site.to_text());
-        let point = self.seen.points.index(&point.to_text());
-        self.seen.links.resize_with(self.seen.sites.names.len(), Vec::new);
-        self.seen.weights.resize(self.seen.points.names.len(), (None, row.number));
-        let Ok(number) = u32::try_from(row.number) else {
-            refuse!("the table has more than the limit of {} rows", u32::MAX);
-        };
-        match distance {
-            Some(distance) => {
-                self.seen.links[site].push(Link { point: point as u32, row: number, distance })
-            }
-            None => self.seen.no_distance.add(row.number),
-        }
-        self.weigh(point, row)
+    if count > places.len() {
+        request.warn("the weights are this table's, so the points that it lacks weigh 0");
     }
-
-    fn is_new(&self, site: &Cell, point: &Cell) -> bool {
-        !self.seen.points.names.is_empty()
-            && !self.seen.sites.indices.contains_key(&*site.to_text())
-            && !self.seen.points.indices.contains_key(&*point.to_text())
-    }
-
-    /// Routers write no route as an empty cell, or as infinity.
-    fn distance(&self, cell: &Cell) -> Result<Option<f64>> {
-        if cell.is_empty() || matches!(cell, Cell::Text(text) if text == "NA" || text == "NULL") {
-            return Ok(None);
-        }
-        match self.notation.read_any(cell)? {
-            f64::INFINITY => Ok(None),
-            distance if distance < 0.0 => refuse!("the distance {distance} is negative"),
-            distance => number::finite(distance, cell).map(Some),
+    let mut weights = vec![0.0; count];
+    for (&place, &(weight, row)) in places.iter().zip(&network.points.weights) {
+        match weight {
+            Some(weight) => weights[place] = weight,
+            None => column.count_blank(row),
         }
     }
-
-    fn weigh(&mut self, point: usize, row: &Row) -> Result<()> {
-        let Some(weights) = &self.weights else { return Ok(()) };
-        match (self.seen.weights[point], weights.read_if_given(self.layout, row)?) {
-            ((Some(before), earlier), Some(weight)) if before != weight => refuse!(
-                "point {} has the weight {before} in {noun} {earlier}, but {weight} in {noun} {}",
-                quote(&self.seen.points.names[point]),
-                row.number,
-                noun = self.layout.row_noun
-            ),
-            ((None, _), Some(weight)) => self.seen.weights[point] = (Some(weight), row.number),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn finish(mut self, radius: f64, request: &Request) -> Result<DistanceTable> {
-        let (layout, seen) = (self.layout, self.seen);
-        let noun = layout.row_noun;
-        let point_ids = seen.points.names;
-        if point_ids.is_empty() {
-            refuse!("there are no distances, and so no points");
-        }
-        let sets = (seen.sites.names.into_iter().zip(seen.links))
-            .map(|(id, links)| within(radius, id, links, &point_ids, noun))
-            .collect::<Result<Vec<_>>>()?;
-        let weigh = |&(weight, row): &(Option<f64>, u64)| match (&mut self.weights, weight) {
-            (None, _) => 1.0,
-            (Some(_), Some(weight)) => weight,
-            (Some(weights), None) => {
-                weights.count_blank(row);
-                0.0
-            }
-        };
-        let weights: Vec<_> = seen.weights.iter().map(weigh).collect();
-
-        if let Some(weights) = &self.weights {
-            weights.report(layout, point_ids.len() as u64, request)?;
-        }
-        let remarks = seen.remarks.describe(noun, "of headings, units, notes or totals");
-        let no_distance = seen.no_distance.describe(noun, "with no distance");
-        let warnings = [
-            remarks.map(|rows| format!("skipped {rows}")),
-            no_distance.map(|rows| format!("took {rows} as out of reach")),
-            seen.ragged.warning(),
-        ];
-        warnings.into_iter().flatten().for_each(|warning| request.warn(warning));
-
-        let description = printable(&format!(
-            "Read {} and {} from {} ({}): {}; {}; the radius is in the unit of the distances",
-            counted(sets.len() as u64, "site"),
-            counted(point_ids.len() as u64, "point"),
-            request.file,
-            layout.source,
-            self.columns.describe(layout),
-            Weights::describe(self.weights.as_ref(), layout, weights.iter().sum()),
-        ));
-        Ok(DistanceTable { point_ids, weights, sets, description, warnings: Vec::new() })
-    }
-}
-
-/// The set of one site. A pair may come twice, but not with two distances.
-fn within(
-    radius: f64,
-    id: String,
-    mut links: Vec<Link>,
-    point_ids: &[String],
-    noun: &str,
-) -> Result<SiteSet> {
-    links.sort_by_key(|link| link.point);
-    let disagree = |[a, b]: &&[Link; 2]| a.point == b.point && a.distance != b.distance;
-    if let Some([a, b]) = links.array_windows().find(disagree) {
-        return Err(ReadError::new(format!(
-            "the distance from site {} to point {} is {} in {noun} {}, but {} in {noun} {}",
-            quote(&id),
-            quote(&point_ids[a.point as usize]),
-            a.distance,
-            a.row,
-            b.distance,
-            b.row
-        )));
-    }
-    links.dedup_by_key(|link| link.point);
-    let near = links.iter().filter(|link| link.distance <= radius);
-    let (points, distances) = near.map(|link| (link.point, link.distance)).unzip();
-    Ok(SiteSet { id, points, distances, existing: false })
+    column.report(layout, places.len() as u64, request)?;
+    Ok(weights)
 }

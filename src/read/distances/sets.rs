@@ -1,18 +1,33 @@
 //! What a table of distances is read into.
 
+use crate::read::crs::Space;
+
 /// Named points, and the sites that reach them.
 #[derive(Clone, Debug, Default)]
 pub struct DistanceTable {
-    /// Every point that the table names, in reach or not.
+    /// Every point of the file of points, or else of the table, in reach or not.
     pub point_ids: Vec<String>,
     /// One for each point.
     pub weights: Vec<f64>,
+    /// Set if a file of points gives one for each.
+    pub positions: Option<Positions>,
     /// One for each site that is allowed or exists.
     pub sets: Vec<SiteSet>,
     /// One line that says what was read.
     pub description: String,
     /// What was skipped or assumed.
     pub warnings: Vec<String>,
+}
+
+/// Where the points lie, for maps. The distances do not depend on it.
+#[derive(Clone, Debug)]
+pub struct Positions {
+    /// What x and y mean.
+    pub space: Space,
+    /// x, or the longitude.
+    pub x: Vec<f64>,
+    /// y, or the latitude.
+    pub y: Vec<f64>,
 }
 
 /// The points within the radius of one site.

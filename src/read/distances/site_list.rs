@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-
+use super::ids::{self, Ids};
 use super::sets::DistanceTable;
 use crate::read::args::{CentresFile, ReadArgs};
 use crate::read::error::{Result, counted, printable, quote, quote_all, refuse};
@@ -11,7 +10,7 @@ use crate::read::formats;
 use crate::read::names::{self, is_among};
 use crate::read::points::is_id_name;
 use crate::read::request::{Goal, Request};
-use crate::read::table::{Cell, Layout, Table, for_each_row};
+use crate::read::table::{Layout, Table, for_each_row};
 
 const GOAL: Goal = Goal { what: "site ids", fits, numeric: false, has_shapes: true };
 
@@ -26,28 +25,28 @@ fn fits(request: &Request, columns: &[String]) -> bool {
 pub fn read(
     path: &Path,
     which: CentresFile,
+    known: &Ids,
     args: &ReadArgs,
     table: &mut DistanceTable,
 ) -> Result<Vec<bool>> {
     let request = Request::new(path, GOAL, args, args.for_centres(which));
-    let known: FxHashMap<_, _> = table.sets.iter().map(|set| set.id.as_str()).zip(0..).collect();
-    let mut listed = vec![false; table.sets.len()];
+    let mut listed = vec![false; known.len()];
     formats::read(path, &request, &mut |Table { layout, rest }| {
-        let columns = id_columns(&layout, &request, &|id| known.contains_key(id))?;
+        let columns = id_columns(&layout, &request, known)?;
         // A site may happen to be called "Depot", and have passed for the header.
         let headings = columns.iter().filter(|_| !layout.headerless).map(|&at| &layout.columns[at]);
-        headings
-            .filter_map(|name| known.get(name.as_str()))
-            .for_each(|&site: &usize| listed[site] = true);
+        headings.filter_map(|name| known.get(name)).for_each(|site| listed[site] = true);
         for_each_row(&layout, rest, |row| {
             for &column in columns.iter().filter(|&&column| !row.cell(column).is_empty()) {
                 let id = row.cell(column).to_text();
-                let Some(&site) = known.get(&*id) else {
+                let Some(site) = known.get(&id) else {
                     refuse!(
-                        "{}: the table of distances has no site {}; it has {}",
+                        "{}: the table of distances has no site {}{}",
                         layout.place(row, column),
                         quote(&id),
-                        quote_all(table.sets.iter().map(|set| &set.id))
+                        known
+                            .suggest(&id)
+                            .unwrap_or_else(|| format!("; it has {}", quote_all(&known.names)))
                     );
                 };
                 listed[site] = true;
@@ -69,11 +68,7 @@ pub fn read(
 }
 
 /// The column that holds most of the known ids, or all columns of a list on one line.
-fn id_columns(
-    layout: &Layout,
-    request: &Request,
-    is_known: &dyn Fn(&str) -> bool,
-) -> Result<Vec<usize>> {
+fn id_columns(layout: &Layout, request: &Request, known: &Ids) -> Result<Vec<usize>> {
     let flag = request.flag("id");
     if let Some(asked) = &request.flags.id {
         return Ok(vec![layout.column(asked, &flag)?]);
@@ -82,16 +77,8 @@ fn id_columns(
     if layout.headerless && layout.sample.len() == 1 {
         return Ok(all.collect());
     }
-    let score = |column: usize| {
-        let hits = layout.values(column).filter(|cell| is_known(&cell.to_text())).count();
-        (hits, is_id_name(&layout.columns[column]))
-    };
-    let best = all.clone().map(score).max();
-    let tied: Vec<_> = all.filter(|&column| Some(score(column)) == best).collect();
-    let values = |column| layout.values(column).collect::<Vec<&Cell>>();
-    let has_hits = best.is_some_and(|(hits, _)| hits > 0);
-    if has_hits && tied.iter().any(|&column| values(column) != values(tied[0])) {
-        refuse!("more than one column holds site ids; name one with {flag}; {}", layout.list());
-    }
-    Ok(tied.into_iter().take(1).collect())
+    let holding = ids::column_holding(layout, all.clone(), &|id| known.has(id), request)?;
+    // With no id known, the likeliest column shows the user what was looked for.
+    let likeliest = all.min_by_key(|&column| !is_id_name(&layout.columns[column]));
+    Ok(holding.or(likeliest).into_iter().collect())
 }

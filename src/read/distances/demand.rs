@@ -1,17 +1,17 @@
 //! The file of points that goes with a table of distances: their ids, weights and positions.
 
-use std::cell::RefCell;
 use std::path::Path;
 
 use super::ids::{self, Ids, are_distinct};
 use super::network::{Network, has_weights};
+use super::positions;
 use super::sets::Positions;
 use crate::read::args::ReadArgs;
 use crate::read::error::{Result, counted, printable, quote, refuse};
 use crate::read::formats;
 use crate::read::input::Input;
 use crate::read::names;
-use crate::read::points::{self, Batch, Message, Role, Weights, is_id_name};
+use crate::read::points::{self, Weights, is_id_name};
 use crate::read::request::{Goal, Request};
 use crate::read::table::{Layout, Row, Table, for_each_row};
 use crate::read::tally::{self, Occurrences, Ragged};
@@ -60,10 +60,13 @@ pub fn read(path: &Path, network: &Network, args: &ReadArgs) -> Result<Demand> {
             let mut flags = args.for_main_file();
             flags.weight.take_if(|_| demand.weights.is_none());
             let second = Request::new(path, points::GOAL, args, flags);
-            match demand.read_positions(stored.path(), &second) {
+            match positions::read(stored.path(), &demand.rows, &second) {
                 Err(error) if request.flags.coordinates.is_some() => return Err(error),
                 Err(error) => request.warn(format!("the points will not be on a map: {error}")),
-                Ok(()) => {}
+                Ok((positions, warnings)) => {
+                    demand.warnings = warnings;
+                    demand.positions = Some(positions);
+                }
             }
         }
         Ok(())
@@ -131,12 +134,14 @@ impl Demand {
 
     fn add(&mut self, layout: &Layout, row: &Row, id: Option<usize>) -> Result<()> {
         let count = self.rows.len();
-        let id = match id {
-            Some(at) if row.cell(at).is_empty() => {
+        let id = match id.map(|at| (at, row.cell(at).to_text())) {
+            Some((at, id)) if self.is_by_id && id.is_empty() => {
                 refuse!("{}: the point has no id", layout.place(row, at))
             }
-            Some(at) => row.cell(at).to_text(),
-            None => (count + 1).to_string().into(),
+            // Where the order joins, names need only tell the points apart.
+            Some((_, id)) if !self.is_by_id && self.ids.has(&id) => format!("{id} ({})", count + 1),
+            Some((_, id)) if !id.is_empty() => id.into(),
+            _ => (count + 1).to_string(),
         };
         if let Some(earlier) = self.rows.get(self.ids.index(&id)) {
             refuse!(
@@ -148,35 +153,6 @@ impl Demand {
             );
         }
         self.rows.push(row.number);
-        Ok(())
-    }
-
-    /// A row with several points stands at its first.
-    fn read_positions(&mut self, path: &Path, request: &Request) -> Result<()> {
-        let messages = RefCell::new(Vec::new());
-        points::read(path, request, &Role::Points, &|message| {
-            messages.borrow_mut().push(message);
-            Ok(())
-        })?;
-        let messages = messages.into_inner();
-        let [Message::Frame(frame), batches @ .., Message::End(summary)] = &messages[..] else {
-            unreachable!("the frame comes first, and the summary last")
-        };
-        let batches = batches.iter().filter_map(|message| match message {
-            Message::Batch(Batch { x, y, .. }) => Some(x.iter().zip(y)),
-            _ => None,
-        });
-        let mut found = (0..).map(|index| summary.origins.number(index)).zip(batches.flatten());
-        let mut positions = Positions { space: frame.space, x: Vec::new(), y: Vec::new() };
-        for (row, id) in self.rows.iter().zip(&self.ids.names) {
-            let Some((_, (&x, &y))) = found.find(|(own, _)| own == row) else {
-                refuse!("point {} has no position", quote(id));
-            };
-            positions.x.push(x);
-            positions.y.push(y);
-        }
-        self.positions = Some(positions);
-        self.warnings.clone_from(&summary.warnings);
         Ok(())
     }
 }
@@ -204,15 +180,15 @@ fn id_column(
     if network.points.is_numbered {
         return Ok(named.find(|&column| are_distinct(layout, column)));
     }
-    let distinct = all.filter(|&at| is_id_name(&layout.columns[at]) || are_distinct(layout, at));
     let is_counted = network.points.ids.as_places().is_some();
     // Where the table's ids are 1, 2, 3, any column of small numbers holds some by chance.
     let is_credible = |&column: &usize| {
         !is_counted
             || is_id_name(&layout.columns[column])
-            || layout.values(column).all(|cell| is_known(&cell.to_text()))
+            || (are_distinct(layout, column)
+                && layout.values(column).all(|cell| is_known(&cell.to_text())))
     };
-    match ids::column_holding(layout, distinct.filter(is_credible), is_known, request)? {
+    match ids::column_holding(layout, all.filter(is_credible), is_known, request)? {
         None if is_counted => Ok(None),
         None => match named.next() {
             None => refuse!(

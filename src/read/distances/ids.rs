@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::read::error::{Result, quote, refuse};
+use crate::read::names::narrow;
 use crate::read::points::is_id_name;
 use crate::read::request::Request;
 use crate::read::table::{Cell, Layout};
@@ -84,14 +85,14 @@ impl Ids {
     }
 }
 
-/// The id without the differences that nobody can see.
+/// The id without the differences that nobody can see, and with full-width letters narrowed.
 fn plain(name: &str) -> Cow<'_, str> {
     if name.bytes().all(|byte| (b' '..=b'~').contains(&byte)) && !name.contains("  ") {
         return name.into();
     }
     let is_invisible =
         |c| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
-    let visible: String = name.chars().filter(|&c| !is_invisible(c)).nfc().collect();
+    let visible: String = name.chars().filter(|&c| !is_invisible(c)).map(narrow).nfc().collect();
     visible.split_whitespace().collect::<Vec<_>>().join(" ").into()
 }
 
@@ -103,7 +104,12 @@ fn loose(name: &str) -> String {
         c => c,
     };
     let folded = plain(name).nfkc().map(straight).collect::<String>().to_uppercase();
-    folded.strip_suffix(".0").unwrap_or(&folded).trim_start_matches('0').into()
+    folded
+        .strip_suffix(".0")
+        .unwrap_or(&folded)
+        .trim_end_matches('.')
+        .trim_start_matches('0')
+        .into()
 }
 
 /// The column of another file that holds most of the known ids, unless none holds any.

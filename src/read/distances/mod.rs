@@ -8,13 +8,14 @@ mod join;
 mod matrix;
 mod network;
 mod pairs;
+mod positions;
 mod sets;
 mod site_list;
 
 use std::path::Path;
 
 use super::args::{CentresFile, FileFlags, ReadArgs};
-use super::error::{Result, counted, printable, refuse};
+use super::error::{ReadError, Result, counted, printable, refuse};
 use super::formats;
 use super::points::Weights;
 use super::request::{Goal, Request};
@@ -35,6 +36,19 @@ pub fn read_distances(
     points: Option<&Path>,
     sites: Option<&Path>,
     existing: Option<&Path>,
+    args: &ReadArgs,
+) -> Result<DistanceTable> {
+    // Some formats run a runtime of their own, and some libraries panic on a damaged file.
+    std::thread::scope(|scope| {
+        let reading = scope.spawn(|| read_files(path, radius, [points, sites, existing], args));
+        reading.join().unwrap_or_else(|_| Err(ReadError::new("a file is damaged")))
+    })
+}
+
+fn read_files(
+    path: &Path,
+    radius: f64,
+    [points, sites, existing]: [Option<&Path>; 3],
     args: &ReadArgs,
 ) -> Result<DistanceTable> {
     let mut flags = args.for_main_file();

@@ -23,6 +23,7 @@ fn a_matrix_may_have_ids_on_either_edge_or_on_none() {
         ("Ort,70,30\n7,1,9\n4,9,2\n5,8,3\n", ["7", "4", "5"], "30"),
         ("PLZ,a,b\n10115,1,9\n04109,9,2\n80331,8,3\n", ["10115", "04109", "80331"], "b"),
         ("point,Depot,Time Square\np,1,9\nq,9,2\nr,8,3\n", NAMED, "Time Square"),
+        ("id,a,b\n,min,min\np,1,9\nq,9,2\nr,8,3\n", NAMED, "b"),
         (",0,1\n0,1,9\n1,9,2\n2,8,3\n", ["0", "1", "2"], "1"),
         ("0,1\n1.5,9\n9,2\n8,3\n", NUMBERED, "1"),
         ("a,b\n1,9\n9,2\n8,3\n", NUMBERED, "b"),

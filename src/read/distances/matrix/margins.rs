@@ -16,7 +16,8 @@ const ID_ENDS: &str = "id ids name code index key label geoid fid zone taz row";
 /// Whether the names could be a corner and then ids. Ids that are numbers are told later.
 pub fn fits(_: &Request, names: &[String]) -> bool {
     let is_id = |name: &String| !is_distance(&Cell::text(name)) && !name.contains([',', ';', '\t']);
-    names.len() > 1 && names[1..].iter().all(is_id)
+    // A row of units has the same word all along.
+    names.len() > 1 && names[1..].iter().all(is_id) && names.get(1) != names.get(2)
 }
 
 pub fn is_distance(cell: &Cell) -> bool {

@@ -1,24 +1,23 @@
 //! Reads a wide matrix, which has a row for each point and a column for each site, or the reverse.
 
 mod margins;
+mod pass;
 
 use super::columns;
-use super::network::{Network, Side, has_weights, read_distance};
+use super::network::{Network, Side, has_weights};
 use crate::read::args::MatrixRows;
 use crate::read::error::{Result, counted, quote, quote_all, refuse};
 use crate::read::names::{self, is_among};
 use crate::read::points::Weights;
 use crate::read::request::Request;
-use crate::read::table::{Cell, Layout, Row, Rows, for_each_row};
-use crate::read::tally::{self, Occurrences};
+use crate::read::table::{Cell, Layout, Rows, for_each_row};
+use crate::read::tally::Occurrences;
 use crate::read::values::number::{self, Notation};
 pub use margins::fits;
+use pass::{OWN_FILE, Pass, WEIGHTS};
 
 /// Columns that stand in a matrix without being part of it.
 const ATTRIBUTES: &str = "id fid lat lon lng long latitude longitude geometry wkt total";
-const WEIGHTS: &str = "weight weights population pop demand";
-
-const OWN_FILE: &str = "give the weights in a file of points, as in: points.csv --distances FILE";
 
 /// If it `is_joined` to a file of points, the weights may be there instead.
 pub fn read(
@@ -110,96 +109,4 @@ fn distance_columns(layout: &Layout, used: &[usize], request: &Request) -> Vec<u
         request.warn(format!("left out the columns that hold no distances: {names}"));
     }
     columns
-}
-
-struct Pass<'a> {
-    layout: &'a Layout,
-    id: Option<usize>,
-    columns: Vec<usize>,
-    notation: Notation,
-    radius: f64,
-    network: Network,
-    remarks: Occurrences,
-    /// How many cells have no distance.
-    gaps: u64,
-    last_row: Option<u64>,
-}
-
-impl Pass<'_> {
-    fn take(&mut self, row: &Row, request: &Request) -> Result<()> {
-        let (layout, noun) = (self.layout, self.layout.row_noun);
-        if row.filled().next().is_none() {
-            return Ok(());
-        }
-        let before = self.last_row.replace(row.number);
-        if self.id.is_none() && before.is_some_and(|before| before + 1 < row.number) {
-            request.warn("blank rows were skipped; in a row with no route at all, write inf");
-        }
-        let read = |&column: &usize| {
-            read_distance(row.cell(column), self.notation)
-                .map_err(|e| e.at(layout.place(row, column)))
-        };
-        let distances = self.columns.iter().map(read).collect::<Result<Vec<_>>>();
-        let is_faulty = distances.is_err() || row.filled().count() == 1;
-        let is_note = is_faulty && row.cells.len() < layout.columns.len();
-        let is_header = distances.is_err() && row.texts() == layout.columns;
-        if tally::has_total_label(row)
-            || is_header
-            || (is_note && tally::is_remark(layout, row, &[0]))
-        {
-            self.remarks.add(row.number);
-            return Ok(());
-        }
-        self.check_width(row)?;
-
-        let Network { sites: down, weights, .. } = &mut self.network;
-        let count = down.ids.len();
-        let id = match self.id {
-            Some(at) if row.cell(at).is_empty() => {
-                refuse!("{}: there is no id", layout.place(row, at))
-            }
-            Some(at) => row.cell(at).to_text(),
-            None => (count + 1).to_string().into(),
-        };
-        if request.args.matrix_rows == Some(MatrixRows::Sites)
-            && is_among(&names::key(&id), WEIGHTS)
-        {
-            refuse!("{noun} {} holds {}, and no distances; {OWN_FILE}", row.number, quote(&id));
-        }
-        let weight = weights.as_mut().map(|w| w.read_if_given(layout, row)).transpose()?.flatten();
-        let index = down.add(&id, weight, row.number, noun);
-        if index != count {
-            let earlier = down.weights[index].1;
-            refuse!("{noun}s {earlier} and {} have the same id {}", row.number, quote(&id));
-        }
-        for (across, distance) in distances?.into_iter().enumerate() {
-            match distance {
-                Some(near) if near <= self.radius => {
-                    self.network.link(index, across, row.number, near)?
-                }
-                Some(_) => {}
-                None => self.gaps += 1,
-            }
-        }
-        Ok(())
-    }
-
-    /// A cell too many or too few would give the rest of its row to the wrong columns.
-    fn check_width(&self, row: &Row) -> Result<()> {
-        let layout = self.layout;
-        let is_surplus = |cell: &Cell| matches!(cell, Cell::Number(_) | Cell::Text(_));
-        let is_long = row.cells.iter().skip(layout.columns.len()).any(is_surplus);
-        // A sheet's rows end with their last value.
-        let is_short = !margins::is_sheet(layout) && self.columns.last() >= Some(&row.cells.len());
-        if is_long || is_short {
-            refuse!(
-                "{} {} has {} cells, but the matrix has {} columns",
-                layout.row_noun,
-                row.number,
-                row.cells.len(),
-                layout.columns.len()
-            );
-        }
-        Ok(())
-    }
 }

@@ -22,7 +22,7 @@ pub fn is_element(value: &Value) -> bool {
     let has = |name| value.get(name).is_some();
     key(value, "id").is_some()
         && match has_type(value, "node") {
-            true => value["lat"].is_number() && value["lon"].is_number(),
+            true => position(value, "").is_some(),
             false => ["center", "bounds", "nodes", "members", "tags"].into_iter().any(has),
         }
 }
@@ -96,7 +96,7 @@ struct Element {
 impl Element {
     fn new(mut value: Value) -> Result<Self> {
         let members = || items(&value["members"]);
-        let nodes = items(&value["nodes"]).filter_map(|id| Some((NODE, id.as_i64()?)));
+        let nodes = items(&value["nodes"]).filter_map(|id| Some((NODE, number(id)? as i64)));
         let parts = nodes.chain(members().filter_map(|member| key(member, "ref"))).collect();
 
         let corners = ["min", "max"].map(|end| position(&value["bounds"], end));
@@ -138,14 +138,16 @@ fn items(list: &Value) -> impl Iterator<Item = &Value> {
 }
 
 fn key(value: &Value, id: &str) -> Option<Key> {
-    KINDS.iter().position(|kind| value["type"] == *kind).zip(value[id].as_i64())
+    KINDS.iter().position(|kind| value["type"] == *kind).zip(number(&value[id]).map(|id| id as i64))
+}
+
+/// XML has its numbers as text.
+fn number(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| value.as_str()?.parse().ok())
 }
 
 fn position(value: &Value, prefix: &str) -> Option<[f64; 2]> {
-    let degrees = |axis| {
-        let value = &value[format!("{prefix}{axis}")];
-        value.as_f64().or_else(|| value.as_str()?.parse().ok())
-    };
+    let degrees = |axis| number(&value[format!("{prefix}{axis}")]);
     Some([degrees("lon")?, degrees("lat")?])
 }
 

@@ -5,7 +5,6 @@ use serde_json::{Map, Value};
 use super::document::{Document, Element};
 use crate::read::error::Result;
 use crate::read::formats::json::osm::{self, KINDS};
-use crate::read::names::is_among;
 use crate::read::request::Request;
 use crate::read::table::Consume;
 
@@ -28,10 +27,8 @@ pub fn read(mut document: Document, request: &Request, consume: &mut Consume) ->
 
 fn to_json(element: &Element) -> Value {
     let mut members = Map::from_iter([("type".into(), element.name.as_str().into())]);
-    for (name, text) in &element.attributes {
-        let id = text.parse::<i64>().ok().filter(|_| is_among(name, "id ref"));
-        members.insert(name.clone(), id.map_or_else(|| text.as_str().into(), Value::from));
-    }
+    members
+        .extend(element.attributes.iter().map(|(name, text)| (name.clone(), text.as_str().into())));
     let children = |name| element.children.iter().filter(move |child| child.name == name);
     let tag = |tag: &Element| Some((tag.attribute("k")?.to_owned(), tag.attribute("v")?.into()));
     let vertices: Vec<_> = children("nd").map(to_json).collect();

@@ -6,9 +6,8 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::Items;
 use super::record::to_cell;
-use super::survey::{List, Survey};
+use super::survey::{Items, List, Survey};
 use crate::read::error::{Result, quote, quote_all, refuse};
 use crate::read::names::{self, is_among};
 use crate::read::request::Request;

@@ -21,11 +21,9 @@ use crate::read::table::{Consume, Layout, Row, SAMPLE_ROWS, Table, take_sample};
 use crate::read::text::Text;
 use record::{has_type, is_feature, is_geometry, to_cell, to_record};
 use scanner::Scanner;
-use survey::{List, Survey};
+use survey::{Items, List, Survey};
 use system::Declared;
 use tables::{Form, Place};
-
-type Items<'a> = Box<dyn Iterator<Item = Result<Value>> + 'a>;
 
 /// A table's header may also start with a bracket, as in `[lat],[lon]`.
 pub fn is_json(head: &str) -> bool {

@@ -14,6 +14,9 @@ const KEPT_COLUMNS: usize = 2_000;
 /// The keys of lists that describe columns.
 const HEADERS: [&str; 4] = ["columns", "fields", "header", "headers"];
 
+/// What the second pass streams.
+pub type Items<'a> = Box<dyn Iterator<Item = Result<Value>> + 'a>;
+
 /// A list of objects or of lists, which the second pass can stream.
 pub struct List {
     /// The keys that lead to it from the root.

@@ -85,7 +85,7 @@ pub struct ReadArgs {
     #[arg(long, value_name = "NAME", help_heading = CENTRES)]
     existing_layer: Option<String>,
 
-    /// The three columns of --distances, by name or number
+    /// The three columns of --distances by name or number, or the distance alone
     #[arg(long, value_name = "SITE,POINT,DISTANCE", help_heading = CENTRES)]
     pub(super) distance_columns: Option<String>,
 

@@ -49,7 +49,6 @@ fn flags_that_do_not_combine_are_refused_by_name() {
         ("-r 1 --ellipse 2x1 -m 1", ["--radius", "--ellipse"]),
         ("-r 1 --angle 30 -m 1", ["--radius", "--angle"]),
         ("-r 1 -m 1 --greedy --gap 1%", ["--greedy", "--gap"]),
-        ("-r 1 -m 1 --distances points.csv", ["FILE", "--distances"]),
         ("-r 1km -m 1", ["--radius", "--crs"]),
         ("-r 1 -m 1 --priority 3", ["--priority", "--server"]),
     ] {

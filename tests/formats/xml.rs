@@ -71,5 +71,5 @@ fn faulty_or_foreign_xml_is_refused() {
     read(KML.replace("</Document></kml>", ""), "").is_refused(&["cut short"]);
     read(format!("<kml>{}", "<Folder>".repeat(100_000)), "").is_refused(&["limit of 128"]);
     read("<!DOCTYPE html>\n<html><body>", "").is_refused(&["web page"]);
-    read("<osm/>", "").is_refused(&["\"osm\""]);
+    read("<svg/>", "").is_refused(&["\"svg\""]);
 }

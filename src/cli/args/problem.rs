@@ -13,7 +13,7 @@ use crate::read::ReadArgs;
 
 #[derive(Args, Debug)]
 #[command(
-    group(ArgGroup::new("input").required(true).args(["file", "distances", "from"])),
+    group(ArgGroup::new("input").required(true).multiple(true).args(["file", "distances", "from"])),
     group(ArgGroup::new("shape").args(["radius", "rectangle", "ellipse"])),
     group(ArgGroup::new("goal").multiple(true).args(["disks", "target"])),
 )]
@@ -25,7 +25,7 @@ pub struct ProblemArgs {
 
     /// Ask again of the input of this job on the server, in place of any file. Flags that are not
     /// given keep that job's values
-    #[arg(long, value_name = "JOB", conflicts_with_all = ["sites", "existing", "within", "avoid", "ReadArgs"])]
+    #[arg(long, value_name = "JOB", conflicts_with_all = ["file", "distances", "sites", "existing", "within", "avoid", "ReadArgs"])]
     pub from: Option<String>,
 
     #[command(flatten)]
@@ -74,7 +74,7 @@ pub struct QuestionArgs {
     #[arg(long, value_name = "FILE")]
     pub existing: Option<PathBuf>,
 
-    /// A table with the columns site,point,distance[,weight], in place of a file of points
+    /// A table of site,point,distance[,weight], or a matrix. The file of points is then optional
     #[arg(long, value_name = "FILE", conflicts_with_all = ["rectangle", "ellipse", "tolerance"])]
     #[arg(requires_all = ["shape", "goal"])]
     pub distances: Option<PathBuf>,

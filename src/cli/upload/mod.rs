@@ -49,19 +49,27 @@ impl Upload {
         }
         let (sites, existing) = (args.question.sites.as_deref(), args.question.existing.as_deref());
         if let Some(path) = &args.question.distances {
-            let spec = args.spec(Space::Sets, String::new())?;
+            let mut spec = args.spec(Space::Sets, String::new())?;
             let radius = args.question.radius(Space::Sets)?;
-            let table = read::read_distances(path, radius, sites, existing, &args.read)?;
+            let table = read::read_distances(
+                path,
+                radius,
+                args.file.as_deref(),
+                sites,
+                existing,
+                &args.read,
+            )?;
+            if let Some((problem, positions)) = spec.problem.as_mut().zip(table.positions.as_ref())
+            {
+                problem.set_point_space(space_of(positions.space));
+            }
             return Ok(Self { spec, content: Content::Table(table), areas: Vec::new() });
         }
 
         let path = args.file.clone().context("the file of points is missing")?;
         let reader = Reader::points(&path, &args.read)?;
         let frame = reader.frame().clone();
-        let space = match frame.space {
-            read::Space::Plane => Space::Plane,
-            read::Space::Earth => Space::Earth,
-        };
+        let space = space_of(frame.space);
         let spec =
             args.spec(space, frame.crs.as_ref().map(ToString::to_string).unwrap_or_default())?;
         let mut files = vec![OpenFile { path, role: None, reader }];
@@ -160,6 +168,13 @@ async fn send_file(file: OpenFile, call: &mut Call, sources: &mut Sources) -> an
     };
     *places = Places::Rows(path, summary.origins);
     Ok(())
+}
+
+fn space_of(space: read::Space) -> Space {
+    match space {
+        read::Space::Plane => Space::Plane,
+        read::Space::Earth => Space::Earth,
+    }
 }
 
 fn describe(description: &str, warnings: &[String]) {

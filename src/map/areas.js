@@ -80,7 +80,7 @@ class Barred extends Picture {
   hatch(context) {
     const side = Math.round(HATCH_PIXELS * this.density);
     const square = blankContext(document.createElement('canvas'), new View(0, 0, 1, side, side), 1);
-    [square.fillStyle, square.globalAlpha] = [colour('barred'), 0.6];
+    square.fillStyle = colour('barred');
     for (let at = 0; at < side; at++) square.fillRect(at, side - 1 - at, Math.round(this.density), 1);
     const pattern = /** @type {CanvasPattern} */ (context.createPattern(square.canvas, 'repeat'));
     pattern.setTransform(new DOMMatrix().scale(1 / this.density));

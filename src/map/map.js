@@ -173,7 +173,10 @@ class CoverageMap {
     dots.drawOn(context, view, isMoving);
     context.globalAlpha = 1;
     if (this.space.edge) this.clipTo(context, this.space.edge);
+    // The edges of many small polygons would hide the points.
+    context.globalAlpha = 0.65;
     this.barred?.drawOn(context, view, isMoving);
+    context.globalAlpha = 1;
     const [fresh, givenUp] = [without(centres, before), without(before, centres)];
     const kept = without(centres, fresh);
     this.disks.draw(context, [[this.existing, PENS.existing], [kept, PENS.kept], [givenUp, PENS.givenUp], [fresh, PENS.fresh]], this.glide);

@@ -129,6 +129,19 @@ test('asking again keeps the ellipsoid and the allowed area', async (t) => {
   assert.deepEqual(JSON.parse(await downloaded(page, '#json')), again);
 });
 
+test('a running job without areas has no hatching, nor one on a daemon that knows of none', async (t) => {
+  const daemon = await Daemon.start(t);
+  const page = await daemon.open(daemon.submitEndless());
+  await page.waitForFunction(() => current?.placement.map);
+  const hasHatching = () => page.evaluate(async () => {
+    await addAreas(current.placement.map, current.job, current.signal);
+    return !element('legend-barred').hidden;
+  });
+  assert.equal(await hasHatching(), false);
+  await page.route('**/ListAreas', (route) => route.fulfill({ headers: { 'grpc-status': '12' } }));
+  assert.equal(await hasHatching(), false);
+});
+
 test('the street map lines up on a map of the world, and says when it cannot be had', async (t) => {
   const [input, ...shape] = PLACES.world;
   const { page } = await openReport(t, null, ['-', ...shape, '-m', '3', '--greedy'], { input });

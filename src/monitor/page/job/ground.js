@@ -28,8 +28,8 @@ async function addAreas(map, job, signal) {
     if (codeOf(error) === CODE.unimplemented) return [];
     throw error;
   });
-  if (replies.length === 0) return;
-  map.showAreas({ within: polygonsOf(replies.map(({ within }) => within)), avoid: polygonsOf(replies.map(({ avoid }) => avoid)) });
+  const [within, avoid] = [replies.map((reply) => reply.within), replies.map((reply) => reply.avoid)].map(polygonsOf);
+  if (within.length + avoid.length > 0) map.showAreas({ within, avoid });
 }
 
 /** @type {Uint8Array | undefined} */

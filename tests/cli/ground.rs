@@ -23,7 +23,8 @@ fn a_ring_too_large_for_one_message_keeps_its_shape() {
         let (sin, cos) = (f64::from(at % 300_000) * std::f64::consts::TAU / 3e5).sin_cos();
         format!("{:.9} {:.9}", 1.0 + 0.75 * cos, 0.75 * sin)
     };
-    let pond = format!("wkt\n\"POLYGON (({}))\"\n", Vec::from_iter((0..=300_000).map(vertex)).join(","));
+    let pond =
+        format!("wkt\n\"POLYGON (({}))\"\n", Vec::from_iter((0..=300_000).map(vertex)).join(","));
     let sandbox = Sandbox::with_points(TWO_BANKS).file("pond.csv", &pond);
     // From the top of the pond both points are 1.25 away.
     assert_eq!(sandbox.solve("--avoid pond.csv -r 1.2501 -m 1")["covered_weight"], 9);
@@ -33,9 +34,12 @@ fn a_ring_too_large_for_one_message_keeps_its_shape() {
 #[test]
 fn an_edge_on_the_earth_is_straight_in_longitude_and_latitude() {
     // The great circle between this edge's ends passes 170 km north of the point.
-    let south = r#"{"type":"Polygon","coordinates":[[[-120,40],[-80,40],[-80,49],[-120,49],[-120,40]]]}"#;
+    let south =
+        r#"{"type":"Polygon","coordinates":[[[-120,40],[-80,40],[-80,49],[-120,49],[-120,40]]]}"#;
     let sandbox = Sandbox::with_points("lon,lat\n-100,49.01\n").file("south.json", south);
-    for (flags, weight) in [("-r 1111", 0), ("-r 1112", 1), ("-r 1112 --earth wgs84", 0), ("-r 1113 --earth wgs84", 1)] {
+    for (flags, weight) in
+        [("-r 1111", 0), ("-r 1112", 1), ("-r 1112 --earth wgs84", 0), ("-r 1113 --earth wgs84", 1)]
+    {
         let answer = sandbox.solve(&format!("--within south.json -m 1 {flags}"));
         assert_eq!(answer["covered_weight"], weight, "{flags}");
     }
@@ -63,7 +67,10 @@ fn the_ellipsoid_is_refused_in_the_plane_and_in_the_sky() {
 fn the_sky_wants_an_angle_and_has_no_recount_on_the_ground() {
     let sandbox = Sandbox::with_points("ra,dec\n200,0\n201,0\n");
     let answer = sandbox.solve("-r 30arcmin -m 1");
-    assert_eq!((&answer["covered_weight"], &answer["warnings"]), (&2.into(), &serde_json::json!([])));
+    assert_eq!(
+        (&answer["covered_weight"], &answer["warnings"]),
+        (&2.into(), &serde_json::json!([]))
+    );
     sandbox.run("solve points.csv -r 0.5 -m 1").fails(2, &["0.5deg"]);
     // Named columns and a bare radius are a plane, as they always were.
     assert_eq!(sandbox.solve("--coordinates ra,dec -r 0.5 -m 1")["disks"][0]["x"], 200.5);
@@ -78,6 +85,9 @@ fn geojson_carries_the_proof_and_records_name_their_system() {
     for holder in [&collection, properties] {
         assert_eq!((&holder["upper_bound"], &holder["optimal"]), (&2.into(), &true.into()));
     }
-    assert_eq!((&properties["answer_weight"], &properties["crs"]), (&2.into(), &"EPSG:27700".into()));
+    assert_eq!(
+        (&properties["answer_weight"], &properties["crs"]),
+        (&2.into(), &"EPSG:27700".into())
+    );
     assert_eq!(csv_rows(&sandbox.run(&format!("{line} csv")).success())[0]["crs"], "EPSG:27700");
 }

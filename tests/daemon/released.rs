@@ -123,7 +123,10 @@ fn the_released_daemon_is_never_left_to_take_the_sphere_for_the_ellipsoid() {
     let daemon = start(&old, "sqlite://:memory:");
     let mut command = Command::new(env!("CARGO_BIN_EXE_mostpoints"));
     command.current_dir(env!("CARGO_MANIFEST_DIR")).args(["solve", "examples/towns.csv"]);
-    let output = command.args(["-r9km", "-m1", "--earth=wgs84", "--server", &daemon.url()]).output().unwrap();
+    let output = command
+        .args(["-r9km", "-m1", "--earth=wgs84", "--server", &daemon.url()])
+        .output()
+        .unwrap();
     assert_eq!(output.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&output.stderr).contains("need a newer server"), "{output:?}");
 }

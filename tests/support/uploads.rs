@@ -114,7 +114,11 @@ pub fn sets(sets: impl Into<Vec<PointSet>>) -> Part {
 
 /// A tall rectangle between two values of x.
 pub fn band(west: f64, east: f64) -> Ring {
-    Ring { x: vec![west, east, east, west], y: vec![-200.0, -200.0, 200.0, 200.0], ..Ring::default() }
+    Ring {
+        x: vec![west, east, east, west],
+        y: vec![-200.0, -200.0, 200.0, 200.0],
+        ..Ring::default()
+    }
 }
 
 pub fn rings(rings: impl Into<Vec<Ring>>) -> AreaBatch {

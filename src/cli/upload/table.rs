@@ -1,16 +1,11 @@
 //! Cuts a table of distances into messages.
 
 use super::call::Call;
+use super::messages::{ITEM_BYTES, MESSAGE_BYTES, messages};
 use crate::cli::sources::{Places, Sources};
 use crate::proto;
 use crate::proto::upload_part::Part;
 use crate::read::{DistanceTable, SiteSet};
-
-/// What a message is filled to: well under gRPC's 4 MiB.
-const MESSAGE_BYTES: usize = 1 << 20;
-
-/// The most that a number with its index, or the framing of a string or a set, takes on the wire.
-const ITEM_BYTES: usize = 16;
 
 pub async fn send(table: DistanceTable, call: &mut Call, sources: &mut Sources) {
     let points = table.point_ids.iter().cloned().zip(table.weights);
@@ -42,22 +37,5 @@ fn pieces(set: SiteSet) -> impl Iterator<Item = proto::PointSet> {
             existing: set.existing,
             continues: first > 0,
         }
-    })
-}
-
-/// Groups items until each group fills a message.
-fn messages<T>(
-    mut items: impl Iterator<Item = T>,
-    bytes: impl Fn(&T) -> usize,
-) -> impl Iterator<Item = Vec<T>> {
-    std::iter::from_fn(move || {
-        let (mut group, mut filled) = (Vec::new(), 0);
-        while filled < MESSAGE_BYTES
-            && let Some(item) = items.next()
-        {
-            filled += bytes(&item);
-            group.push(item);
-        }
-        (!group.is_empty()).then_some(group)
     })
 }

@@ -17,6 +17,9 @@ pub const BYTES_PER_VERTEX: usize = 96;
 /// What a ring takes beyond its vertices.
 pub const BYTES_PER_RING: usize = 2 * (size_of::<Node>() + size_of::<Ball>()) + BYTES_PER_VERTEX;
 
+/// Steps, in slivers, that no border is likely to run along.
+const PROBES: [Place; 2] = [[53.0, 37.0], [-29.0, -59.0]];
+
 type KnownShores = FxHashMap<[[u64; 2]; 2], Option<Vec<[Place; 2]>>>;
 
 pub struct Area {
@@ -24,6 +27,8 @@ pub struct Area {
     edges: Edges,
     /// One for each node.
     balls: Vec<Ball>,
+    /// No edge has a wider hair.
+    sliver: f64,
     /// By the bits of an edge's ends. Only a cache: most edges are never asked about.
     known: RwLock<KnownShores>,
 }
@@ -34,7 +39,9 @@ impl Area {
         (!polygons.is_empty()).then(|| {
             let edges = Edges::new(polygons, frame.is_earth());
             let balls = edges.nodes.iter().map(|node| ball_of(node, &frame)).collect();
-            Self { frame, edges, balls, known: RwLock::default() }
+            let corners = edges.nodes.last().map_or([[0.0; 2]; 4], Node::corners);
+            let sliver = shores::hair(&corners, frame.is_earth());
+            Self { frame, edges, balls, sliver, known: RwLock::default() }
         })
     }
 
@@ -45,9 +52,20 @@ impl Area {
             - self.edges.polygons.bytes()
     }
 
-    /// Exact, but a place on the shore may be on either side.
+    /// Exact, but a place on the shore may be on either side, and one in a sliver that has no shore
+    /// counts as what is round it.
     pub(super) fn holds(&self, place: Place) -> bool {
-        self.edges.allow(place)
+        let probe = |[x, y]: Place| [place[0] + x * self.sliver, place[1] + y * self.sliver];
+        let (is_held, beside) = (self.edges.allow(place), probe(PROBES[0]));
+        if is_held == self.edges.allow(beside) {
+            return is_held;
+        }
+        let [at, beside] = [place, beside].map(|it| Vertex::new(it, &self.frame).at);
+        let apart = self.frame.metric.distance(at, beside);
+        match self.shore_within(at, 2.0 * apart, apart) {
+            Ok(_) => is_held,
+            Err(_) => self.edges.allow(probe(PROBES[1])),
+        }
     }
 
     /// For a place on the shore, or within rounding of it, either answer is possible.

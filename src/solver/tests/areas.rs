@@ -71,8 +71,11 @@ pub fn case(rng: &mut Rng) -> Case {
 fn assert_ashore(case: &Case, solution: &Solution) {
     for disk in &solution.disks {
         let centre = [disk.centre.x, disk.centre.y];
-        let is_near_land =
-            |step| case.is_inland(case.toward(centre, f64::from(step) / 3600.0, 1e-8));
+        // A corner may be sharp, and a strip thin.
+        let is_near_land = |step| {
+            let beside = |share| case.toward(centre, f64::from(step) / 3600.0, share);
+            case.is_inland(beside(1e-8)) || case.is_inland(beside(1e-14))
+        };
         assert!(case.allows(centre) || (0..3600).any(is_near_land), "{disk:?}");
         let mut round = case.clone();
         let margin = 0.9999 * disk.margin.unwrap();
@@ -173,4 +176,17 @@ fn an_area_that_reaches_no_point_gives_no_disk_and_a_warning() {
     let solution = beside_a_lake(1.0, &[[-5.0, 5.0]]);
     assert!(solution.disks.is_empty() && solution.optimal);
     assert!(solution.warnings[0].contains("no point is in reach of the allowed area"));
+}
+
+#[test]
+fn a_gap_of_one_rounding_between_two_polygons_is_no_gap() {
+    let lakes = [[0.25, 1.0], [1f64.next_up(), 1.875]];
+    assert_eq!(beside_a_lake(1.5, &lakes).covered_weight, 5.0);
+    let mut problem = Problem::plane(Shape::disk(1.0)).unwrap();
+    problem.add_points(&[0.0, 2.0], &[0.0, 0.0], &[]).unwrap();
+    for [west, east] in lakes {
+        problem.add_within(&[[[west, -5.0], [east, -5.0], [east, 5.0], [west, 5.0]]]).unwrap();
+    }
+    let disks = crate::solve(&problem, &Options::disks(1)).unwrap().disks;
+    assert_eq!((disks[0].covered_weight, disks[0].centre.x), (2.0, 1.0));
 }

@@ -121,7 +121,8 @@ impl Pass {
         }
         for mut polygon in polygons {
             polygon.retain(|ring| ring.len() > 3);
-            let polygon = self.converter.convert(polygon, row.number).map_err(at_cell)?;
+            let polygon = self.converter.unwrap(polygon, row.number).map_err(at_cell)?;
+            let polygon = self.converter.convert(polygon).map_err(at_cell)?;
             self.vertices += polygon.iter().map(Vec::len).sum::<usize>();
             if self.vertices > MOST_VERTICES {
                 return Err(too_many_vertices());

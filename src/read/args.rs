@@ -4,6 +4,7 @@ use encoding_rs::Encoding;
 
 use super::crs::System;
 use super::encodings::encoding_named;
+use super::length::{Length, length};
 
 const POINTS: &str = "Reading files";
 const CENTRES: &str = "Reading --sites, --existing and --distances";
@@ -21,6 +22,15 @@ pub struct ReadArgs {
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = POINTS)]
     pub(super) nodata: Option<String>,
 
+    /// A raster holds densities per square kilometre, and not counts
+    #[arg(long, help_heading = POINTS)]
+    pub(super) per_km2: bool,
+
+    /// Share each area's weight evenly over a grid of this step [default: use its centroid]
+    #[arg(long, value_name = "SIZE", value_parser = length, help_heading = POINTS)]
+    #[arg(allow_hyphen_values = true)]
+    pub(super) spread: Option<Length>,
+
     /// The column that names each point [default: one such as "id" or "name"]
     #[arg(long, value_name = "COLUMN", help_heading = POINTS)]
     id: Option<String>,
@@ -33,7 +43,7 @@ pub struct ReadArgs {
     #[arg(long, value_name = "EPSG:N|plane", help_heading = POINTS)]
     crs: Option<System>,
 
-    /// The layer, sheet or archive member to read
+    /// The layer, sheet, band or archive member to read
     #[arg(long, value_name = "NAME", help_heading = POINTS)]
     layer: Option<String>,
 

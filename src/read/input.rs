@@ -12,6 +12,7 @@ use super::error::{Result, refuse};
 use super::request::Request;
 
 const HEAD_BYTES: u64 = 4096;
+const LONGEST_SIDECAR: u64 = 1 << 20;
 
 /// An archive may unpack to this much, plus [`UNPACK_RATIO`] times its own size. Real data
 /// stays far below, and deflate alone reaches 1,000 times.
@@ -97,6 +98,19 @@ impl Stored {
         count.store(0, Relaxed);
         Ok(Counted { inner: self.open()?, count })
     }
+}
+
+/// The file of the same name with another extension, which copies from Windows have in capitals.
+pub fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
+    let cases = [extension.to_owned(), extension.to_uppercase()];
+    cases.into_iter().map(|extension| path.with_extension(extension)).find(|path| path.is_file())
+}
+
+/// The text of a small file that goes with another, such as a `.prj`.
+pub fn read_sidecar(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(LONGEST_SIDECAR).read_to_end(&mut bytes)?;
+    Ok(encoding_rs::UTF_8.decode(&bytes).0.trim_matches(|c: char| c <= ' ').to_owned())
 }
 
 pub fn check_unpacked_size(unpacked: u64, packed: u64) -> io::Result<()> {

@@ -5,7 +5,10 @@
 //! is in doubt is refused, and what was assumed or left out becomes a warning.
 
 mod areas;
+#[cfg(test)]
+mod areas_tests;
 mod args;
+mod cells;
 mod crs;
 mod distances;
 mod encodings;
@@ -13,6 +16,7 @@ mod error;
 mod formats;
 mod geometry;
 mod input;
+mod length;
 mod names;
 mod origins;
 mod points;
@@ -29,6 +33,7 @@ pub use args::{AreasFile, CentresFile, ReadArgs};
 pub use crs::{Crs, Space};
 pub use distances::{DistanceTable, SiteSet, read_distances};
 pub use error::ReadError;
+pub use length::{Length, length};
 pub use origins::Origins;
 pub use points::Batch;
 pub use reader::Reader;

@@ -70,6 +70,11 @@ impl Request {
         matches!(self.flags.crs, Some(System::Plane))
     }
 
+    /// Whether this is the file that flags such as `--nodata` are about.
+    pub fn is_main_file(&self) -> bool {
+        self.flags.prefix == "--"
+    }
+
     /// This file's form of a flag: `--crs`, `--sites-crs`.
     pub fn flag(&self, name: &str) -> String {
         format!("{}{name}", self.flags.prefix)

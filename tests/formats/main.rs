@@ -17,6 +17,7 @@ mod parquet;
 mod shapefile;
 mod support;
 mod systems;
+mod tiff_writer;
 mod tsplib;
 mod workbooks;
 mod xml;

@@ -1,7 +1,7 @@
 use std::io::Cursor;
 
 use shapefile::record::EsriShape;
-use shapefile::{Multipoint, Point, PointZ, Polyline, ShapeWriter};
+use shapefile::{Multipoint, Point, PointZ, Polygon, PolygonRing, Polyline, ShapeWriter};
 
 use crate::support::{Folder, read, zip};
 
@@ -88,4 +88,17 @@ fn an_archive_gives_its_one_layer_of_points_or_asks_which() {
     members.push(("gis/shops.shp", &shops));
     read(zip(&members), "").is_refused(&["towns.shp", "shops.shp", "--layer"]);
     read(zip(&members), "--layer shops").in_plane(&[[1.0, 2.0]]);
+}
+
+#[test]
+fn a_hole_finds_its_outer_ring_in_any_order() {
+    let square = |x: f64, side: f64| {
+        [(x, 0.0), (x, side), (x + side, side), (x + side, 0.0)].map(|(x, y)| Point::new(x, y))
+    };
+    let rings = vec![
+        PolygonRing::Inner(square(0.0, 2.0).into()),
+        PolygonRing::Outer(square(10.0, 2.0).into()),
+        PolygonRing::Outer(square(0.0, 4.0).into()),
+    ];
+    read(shp(&[Polygon::with_rings(rings)]), "").has_points_within(1e-12, "plane", &[[4.5, 2.0]]);
 }

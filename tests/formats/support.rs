@@ -74,7 +74,7 @@ impl Outcome {
     }
 
     #[track_caller]
-    fn numbers(&self, names: &[&str]) -> Vec<f64> {
+    pub fn numbers(&self, names: &[&str]) -> Vec<f64> {
         self.column(names).iter().map(|cell| cell.parse().unwrap()).collect()
     }
 

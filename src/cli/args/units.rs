@@ -2,43 +2,8 @@
 
 use std::time::Duration;
 
-use crate::cli::answer::METRES_PER_DEGREE;
 use crate::cli::text::significant;
-
-const LENGTH_UNITS: [(&[&str], f64); 9] = [
-    (&["m", "metre", "metres", "meter", "meters"], 1.0),
-    (&["km", "kilometre", "kilometres", "kilometer", "kilometers"], 1000.0),
-    (&["mi", "mile", "miles"], 1609.344),
-    (&["ft", "foot", "feet"], 0.3048),
-    (&["yd", "yard", "yards"], 0.9144),
-    (&["nmi"], 1852.0),
-    (&["deg", "degree", "degrees", "°"], METRES_PER_DEGREE),
-    (&["arcmin", "arcminute", "arcminutes"], METRES_PER_DEGREE / 60.0),
-    (&["arcsec", "arcsecond", "arcseconds"], METRES_PER_DEGREE / 3600.0),
-];
-
-/// A length above zero.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Length {
-    /// In the unit of the coordinates, which on the Earth is metres.
-    Bare(f64),
-    /// Typed with a unit, so it means nothing in a plane of unknown scale.
-    Metres(f64),
-}
-
-pub fn length(text: &str) -> Result<Length, String> {
-    let digits = text.trim().trim_end_matches(|c: char| c.is_alphabetic() || c == '°');
-    let unit = text.trim()[digits.len()..].to_lowercase();
-    let value = positive(digits, "500, 2.5 or 15km")?;
-    if unit.is_empty() {
-        return Ok(Length::Bare(value));
-    }
-    match LENGTH_UNITS.iter().find(|(names, _)| names.contains(&unit.as_str())) {
-        // The rounding keeps 1.1km from becoming 1100.0000000000002 m.
-        Some((_, metres)) => Ok(Length::Metres(significant(value * metres, 15))),
-        None => Err("the units are m, km, mi, ft, yd, nmi, deg, arcmin and arcsec".into()),
-    }
-}
+pub use crate::read::{Length, length};
 
 /// A full width and height.
 pub fn size(text: &str) -> Result<[f64; 2], String> {

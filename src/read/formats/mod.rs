@@ -2,7 +2,9 @@
 
 mod archive;
 mod delimited;
+mod flatgeobuf;
 mod geopackage;
+mod geotiff;
 mod grid;
 mod json;
 mod parquet;
@@ -28,18 +30,15 @@ use super::text::Text;
 const DEEPEST_ARCHIVE: usize = 3;
 
 /// Formats that people bring and that are not read, by their first bytes.
-const OTHER_FORMATS: [(&[u8], &str); 15] = [
+const OTHER_FORMATS: [(&[u8], &str); 12] = [
     (b"%PDF", "a PDF"),
     (b"\x89PNG", "an image"),
     (b"\xff\xd8\xff", "an image"),
-    (b"II*\0", "a TIFF raster"),
-    (b"MM\0*", "a TIFF raster"),
     (b"BZh9", "a bzip2 archive"),
     (b"\xfd7zXZ", "an xz archive"),
     (b"\x28\xb5\x2f\xfd", "a Zstandard archive"),
     (b"7z\xbc\xaf", "a 7-Zip archive"),
     (b"Rar!", "a RAR archive"),
-    (b"fgb\x03", "FlatGeobuf"),
     (b"ARROW1", "an Arrow file"),
     (b"\x89HDF", "HDF5 or NetCDF"),
     (b"CDF\x01", "NetCDF"),
@@ -84,6 +83,8 @@ fn read_input(input: Input, depth: usize, request: &Request, consume: &mut Consu
         _ if head.starts_with(b"SQLite format 3\0") => {
             geopackage::read(&input.into_stored()?, request, consume)
         }
+        _ if geotiff::is_tiff(head) => geotiff::read(input, request, consume),
+        _ if flatgeobuf::is_flatgeobuf(head) => flatgeobuf::read(input, request, consume),
         _ if shapefile::is_part(head) => shapefile::read_loose(input, request, consume),
         _ => read_text(input, request, consume),
     }
@@ -99,7 +100,8 @@ fn read_text(input: Input, request: &Request, consume: &mut Consume) -> Result<(
     if is_binary(head) {
         refuse!(
             "the format is not recognised; use delimited text, a workbook, JSON, GeoJSON, \
-             Shapefile, GeoPackage, Parquet, KML, GPX or TSPLIB, plain or in gzip or ZIP"
+             Shapefile, GeoPackage, FlatGeobuf, GeoTIFF, Parquet, KML, GPX or TSPLIB, plain or \
+             in gzip or ZIP"
         );
     }
     if head.starts_with("version https://git-lfs") {

@@ -1,5 +1,6 @@
 //! Reads a table as points.
 
+mod areas;
 mod attributes;
 mod axes;
 mod choice;
@@ -7,20 +8,23 @@ mod coordinate;
 mod doubts;
 mod message;
 mod position;
+mod raster;
 mod role;
 mod shape_column;
 mod sink;
+mod summary;
 mod system;
 
 use std::path::Path;
 
 use super::args::CentresFile;
-use super::crs::System;
-use super::error::{Result, counted, printable, refuse};
-use super::formats;
+use super::error::{Result, refuse};
+use super::geometry::Geometry;
 use super::request::{Goal, Request};
 use super::table::{Layout, PlainColumns, Row, Rows, Table};
 use super::tally::{self, Occurrences, Ragged};
+use super::{cells, formats};
+use areas::{Attributes, HeldAreas};
 pub use attributes::{Weights, is_id_name};
 use message::Send;
 pub use message::{Batch, Message, Summary};
@@ -34,11 +38,20 @@ pub const GOAL: Goal = Goal { what: "points", fits: choice::fits, numeric: true,
 /// Sends the file's frame, its batches and its summary.
 pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<()> {
     formats::read(path, request, &mut |Table { layout, rest }| {
+        if cells::is_raster(&layout) {
+            return raster::read(&layout, rest, role, request, send);
+        }
+        if request.args.per_km2 && request.is_main_file() {
+            refuse!("--per-km2 is for rasters, and this is {}; leave it out", layout.source);
+        }
         let grid = match role {
             Role::Centres(_, points) if request.flags.crs.is_none() => points.crs.as_ref(),
             _ => None,
         };
-        let source = choice::choose(&layout, grid, request)?;
+        let source = match shape_column::to_spread(&layout, request) {
+            Some(areas) => areas,
+            None => choice::choose(&layout, grid, request)?,
+        };
         let system = system::settle(&source, &layout, request, role)?;
         let position = Position::new(source, &system, &layout, request);
         let used = position.columns();
@@ -51,10 +64,11 @@ pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<
         doubts::warn(&layout, &used, role, request);
         send(Message::Frame(system.frame()))?;
 
+        let areas = Some(HeldAreas::new(&system, role, request));
         let sink = Sink::new(system, layout.row_noun, request, send);
         let skipped = Skipped::default();
         let mut pass =
-            Pass { layout: &layout, request, position, weights, id, used, sink, skipped };
+            Pass { layout: &layout, request, position, weights, id, used, sink, areas, skipped };
         pass.run(rest)?;
         send(Message::End(pass.finish(role)?))
     })
@@ -64,6 +78,7 @@ pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<
 struct Skipped {
     no_coordinates: Occurrences,
     other_shapes: Occurrences,
+    lines: Occurrences,
     remarks: Occurrences,
     ragged: Ragged,
     shared_weights: Occurrences,
@@ -79,6 +94,8 @@ struct Pass<'a> {
     /// The columns of the position and then of the weight.
     used: Vec<usize>,
     sink: Sink<'a>,
+    /// Until a point turns up.
+    areas: Option<HeldAreas<'a>>,
     skipped: Skipped,
 }
 
@@ -133,12 +150,27 @@ impl Pass<'_> {
                 } else if shape.points.is_empty() {
                     self.skipped.no_coordinates.add(row.number);
                 }
+                if shape.has_other_shapes {
+                    self.skipped.lines.add(row.number);
+                }
                 if !shape.points.is_empty() {
+                    self.areas = None;
                     self.place(row, &shape.points)?;
+                } else if shape.has_areas() {
+                    self.hold(row, &shape);
                 }
             }
         }
         Ok(())
+    }
+
+    fn hold(&mut self, row: &Row, shape: &Geometry) {
+        let Some(areas) = &mut self.areas else { return };
+        let weight = self.weights.as_ref().map(|w| w.read_if_given(self.layout, row)).transpose();
+        let id = self.id.map(|column| row.cell(column).to_text().into_owned());
+        let attributes =
+            weight.map(|weight| Attributes { row: row.number, weight: weight.flatten(), id });
+        areas.add(shape, attributes, || self.layout.place(row, self.used[0]));
     }
 
     fn place(&mut self, row: &Row, points: &[[f64; 2]]) -> Result<()> {
@@ -160,13 +192,26 @@ impl Pass<'_> {
     fn finish(mut self, role: &Role) -> Result<Summary> {
         let (layout, request) = (self.layout, self.request);
         let noun = layout.row_noun;
+        let areas = self.areas.filter(HeldAreas::has_any);
+        let count = areas.as_ref().map_or(self.sink.count(), HeldAreas::count);
+        let release =
+            |areas: HeldAreas| areas.release(&mut self.sink, self.weights.as_mut(), role, noun);
+        let made_from_areas = areas.map(release).transpose()?;
+        if made_from_areas.is_none() && request.args.spread.is_some() && request.is_main_file() {
+            request.warn("--spread has no effect: it is for a file of areas alone");
+        }
         let skips = [
             self.skipped.no_coordinates.describe(noun, "with no coordinates"),
-            self.skipped.other_shapes.describe(noun, "with lines or areas, which are not points"),
+            match made_from_areas {
+                Some(_) => self.skipped.lines.describe(noun, "with lines, which are not areas"),
+                None => self
+                    .skipped
+                    .other_shapes
+                    .describe(noun, "with lines or areas, which are not points"),
+            },
             self.skipped.remarks.describe(noun, "of headings, units, notes or totals"),
         ];
         let skips: Vec<_> = skips.into_iter().flatten().collect();
-        let count = self.sink.count();
         // Having no disks yet is a fair answer to --existing.
         if count == 0
             && !(matches!(role, Role::Centres(CentresFile::Existing, _)) && skips.is_empty())
@@ -175,7 +220,6 @@ impl Pass<'_> {
             let hint = choice::other_columns_hint(layout, request);
             refuse!("there are no points{only}{}{hint}", skips.join(" and "));
         }
-        self.sink.flush()?;
 
         skips.iter().for_each(|skip| request.warn(format!("skipped {skip}")));
         self.skipped.ragged.warning().into_iter().for_each(|warning| request.warn(warning));
@@ -185,37 +229,13 @@ impl Pass<'_> {
         if let Some(weights) = &self.weights {
             weights.report(layout, count, request)?;
         }
-        self.sink.warn_of_oddities(role);
 
-        let description = printable(&self.describe(role));
-        Ok(Summary {
-            description,
-            warnings: request.take_warnings(),
-            origins: self.sink.into_origins(),
-        })
-    }
-
-    fn describe(&self, role: &Role) -> String {
-        let layout = self.layout;
         let mut parts = vec![self.position.describe(layout, self.sink.system())];
+        parts.extend(made_from_areas);
         parts.extend(self.id.map(|column| format!("ids from {}", layout.label(column))));
-        let what = match role {
-            Role::Points => {
-                parts.push(Weights::describe(
-                    self.weights.as_ref(),
-                    layout,
-                    self.sink.total_weight(),
-                ));
-                parts.push(match self.sink.system() {
-                    System::Plane => "lengths are in the unit of x and y".into(),
-                    _ => "lengths are metres on the ground".into(),
-                });
-                "point"
-            }
-            Role::Centres(CentresFile::Sites, _) => "site",
-            Role::Centres(CentresFile::Existing, _) => "existing disk",
-        };
-        let count = counted(self.sink.count(), what);
-        format!("Read {count} from {} ({}): {}", self.request.file, layout.source, parts.join("; "))
+        if matches!(role, Role::Points) {
+            parts.push(Weights::describe(self.weights.as_ref(), layout, self.sink.total_weight()));
+        }
+        summary::finish(self.sink, parts, layout, role, request)
     }
 }

@@ -40,8 +40,18 @@ impl ShapeColumn {
     }
 }
 
+/// `--spread` asks for a table's areas, even where it also has a point for each.
+pub fn to_spread(layout: &Layout, request: &Request) -> Option<Source> {
+    let is_open = request.flags.coordinates.is_none() && layout.geometry.is_none();
+    let is_asked = request.args.spread.is_some() && request.is_main_file();
+    match (is_open && is_asked).then(|| with_areas(layout))?[..] {
+        [only] => Some(Source::Shapes(only)),
+        _ => None,
+    }
+}
+
 /// The columns whose first cells include an area.
-pub fn with_areas(layout: &Layout) -> Vec<usize> {
+fn with_areas(layout: &Layout) -> Vec<usize> {
     let is_area = |cell: &Cell| as_shape(cell).is_some_and(|shape| shape.has_areas());
     (0..layout.columns.len()).filter(|&column| layout.values(column).any(is_area)).collect()
 }

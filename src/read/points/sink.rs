@@ -2,6 +2,7 @@
 
 use super::message::{Batch, Message, Send};
 use super::role::Role;
+use crate::read::cells;
 use crate::read::crs::System;
 use crate::read::error::{Result, refuse};
 use crate::read::origins::Origins;
@@ -84,17 +85,37 @@ impl<'a> Sink<'a> {
         weight: Option<f64>,
         id: Option<&str>,
     ) -> Result<()> {
-        self.sums = [self.sums[0] + x, self.sums[1] + y, self.sums[2] + weight.unwrap_or(0.0)];
+        self.watch([x, y]);
+        let (x, y) = if self.request.flags.swap_axes { (y, x) } else { (x, y) };
+        let (x, y) = match self.system {
+            System::Plane => (x, y),
+            _ => self.on_earth(row, x, y).map_err(|e| e.at(cells::place(self.row_noun, row)))?,
+        };
+        self.push_converted(row, [x, y], weight, id)
+    }
+
+    /// Notes a position as the file has it, for what may be odd about them all.
+    #[inline]
+    pub fn watch(&mut self, [x, y]: [f64; 2]) {
+        self.sums[0] += x;
+        self.sums[1] += y;
         if self.within_degrees {
             let (low, high) = (x.abs().min(y.abs()), x.abs().max(y.abs()));
             self.within_degrees = low <= 90.0 && high <= 180.0;
             self.has_fine_values = self.has_fine_values || (high > 1.0 && high.fract() != 0.0);
         }
-        let (x, y) = if self.request.flags.swap_axes { (y, x) } else { (x, y) };
-        let (x, y) = match self.system {
-            System::Plane => (x, y),
-            _ => self.on_earth(row, x, y).map_err(|e| e.at(format!("{} {row}", self.row_noun)))?,
-        };
+    }
+
+    /// Takes a point that is ready for a [`Batch`].
+    #[inline(always)]
+    pub fn push_converted(
+        &mut self,
+        row: u64,
+        [x, y]: [f64; 2],
+        weight: Option<f64>,
+        id: Option<&str>,
+    ) -> Result<()> {
+        self.sums[2] += weight.unwrap_or(0.0);
         if let Some(id) = id {
             if id.len() > LONGEST_ID {
                 refuse!(

@@ -70,9 +70,8 @@ impl Converter {
         Ok(flat)
     }
 
-    /// In the plane, or in longitudes from -360 to 360 and latitudes.
-    pub fn convert(&mut self, polygon: Polygon, row: u64) -> Result<Polygon> {
-        let polygon = self.unwrap(polygon, row)?;
+    /// From [`Converter::unwrap`] to the plane, or to longitudes from -360 to 360 and latitudes.
+    pub fn convert(&self, polygon: Polygon) -> Result<Polygon> {
         let System::Other(crs) = &self.system else { return Ok(polygon) };
         let mut follower = Follower { crs, vertices: 0 };
         if self.system.is_in_degrees() {

@@ -3,7 +3,6 @@
 mod dbf;
 
 use std::io::{BufReader, Read};
-use std::path::{Path, PathBuf};
 
 use shapefile::record::polygon::GenericPolygon;
 use shapefile::record::traits::HasXY;
@@ -12,13 +11,12 @@ use shapefile::{PolygonRing, Shape, ShapeReader};
 use crate::read::encodings::encoding_named;
 use crate::read::error::{Result, damaged, refuse};
 use crate::read::geometry::Geometry;
-use crate::read::input::{Input, Stored};
+use crate::read::input::{Input, Stored, beside, read_sidecar};
 use crate::read::request::Request;
 use crate::read::table::{Cell, Consume, Layout, Row, Table};
 use dbf::Dbf;
 
 const MAGIC: [u8; 4] = 9994u32.to_be_bytes();
-const LONGEST_SIDECAR: u64 = 1 << 20;
 
 /// Finds the part of a Shapefile with this extension.
 pub type OpenPart<'a> = dyn FnMut(&str) -> Result<Option<Stored>> + 'a;
@@ -46,18 +44,9 @@ pub fn read_loose(input: Input, request: &Request, consume: &mut Consume) -> Res
     read(&mut part, request, consume)
 }
 
-/// Copies from Windows often have their extensions in capitals.
-fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
-    let cases = [extension.to_owned(), extension.to_uppercase()];
-    cases.into_iter().map(|extension| path.with_extension(extension)).find(|path| path.is_file())
-}
-
 fn sidecar(part: &mut OpenPart, extension: &str) -> Result<Option<String>> {
-    let Some(stored) = part(extension)? else { return Ok(None) };
-    let mut bytes = Vec::new();
-    stored.open()?.take(LONGEST_SIDECAR).read_to_end(&mut bytes)?;
-    let text = encoding_rs::UTF_8.decode(&bytes).0;
-    Ok(Some(text.trim_matches(|c: char| c <= ' ').to_owned()).filter(|text| !text.is_empty()))
+    let text = part(extension)?.map(|stored| read_sidecar(stored.path())).transpose()?;
+    Ok(text.filter(|text| !text.is_empty()))
 }
 
 pub fn read(part: &mut OpenPart, request: &Request, consume: &mut Consume) -> Result<()> {

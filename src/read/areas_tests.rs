@@ -83,3 +83,12 @@ fn a_projected_ring_round_a_pole_is_closed_over_it() {
     assert!(ring.contains(&[-180.0, -90.0]) && ring.contains(&[180.0, -90.0]));
     assert!(ring.iter().all(|at| at[1] < -88.0) && ring.first() == ring.last());
 }
+
+#[test]
+fn a_hole_on_the_seam_of_the_world_is_cut_in_two() {
+    let world = "POLYGON ((-180 0, 180 0, 180 9, -180 9), (178 1, -179 1, -179 2, 178 2))";
+    let areas = read(&[world], "EPSG:4326");
+    let mut holes: Vec<_> = areas.polygons[0][1..].iter().map(longitudes).collect();
+    holes.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    assert_eq!(holes, [[-180.0, -179.0], [178.0, 180.0]]);
+}

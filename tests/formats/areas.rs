@@ -1,4 +1,4 @@
-use crate::support::{Folder, Outcome, read, wkb};
+use crate::support::{Folder, Outcome, read, wkb, zip};
 
 /// A square with a corner cut out, and an island. Their centroid is at [`CENTROID`].
 const ISLANDS: &str = "MULTIPOLYGON (((0 0, 4 0, 4 4, 0 4, 0 0), (0 0, 2 0, 2 2, 0 2, 0 0)), \
@@ -139,4 +139,18 @@ fn areas_as_sites_are_their_centroids() {
     let folder = Folder::new().with("p", "x,y\n4.5,2\n").with("s", table(&[(1.0, ISLANDS)]));
     let outcome = folder.read("p --sites s");
     assert_eq!(outcome.says(&["1 site", "centroid"]).answer["covered_weight"], 1.0);
+}
+
+#[test]
+fn allowed_areas_have_a_system_and_a_layer_of_their_own() {
+    let plot = "wkt\n\"POLYGON ((499e3 -1e3, 501e3 -1e3, 501e3 1e3, 499e3 1e3))\"\n";
+    let folder = Folder::new()
+        .with("p", "lon,lat,weight\n3,0,1\n4,0,2\n")
+        .with("a", zip(&[("lakes.csv", b"wkt\n"), ("plot.csv", plot.as_bytes())]));
+    let solve = |flags: &str| folder.solve(&format!("p --radius 10 --disks 1 {flags}"), b"");
+    let outcome = solve("--within a --within-layer plot --within-crs EPSG:32631");
+    assert_eq!(outcome.says(&["1 polygon"]).answer["covered_weight"], 1.0);
+    let outcome = solve("--avoid a --avoid-layer lakes");
+    assert_eq!(outcome.says(&["nothing is avoided"]).answer["covered_weight"], 2.0);
+    solve("--within a --within-layer plot").is_refused(&["row 2", "--within-crs"]);
 }

@@ -24,7 +24,8 @@ pub struct Attributes {
 
 struct Held {
     attributes: Attributes,
-    /// As the file would have it.
+    /// Both in the file's system and order of axes.
+    vertex: [f64; 2],
     centroid: [f64; 2],
     /// Kept only to be spread.
     polygons: Vec<Polygon>,
@@ -93,6 +94,9 @@ impl<'a> HeldAreas<'a> {
     fn hold(&mut self, shape: &Geometry, attributes: Attributes) -> Result<()> {
         let (row, is_swapped) = (attributes.row, self.request.flags.swap_axes);
         let mut own = shape.polygons()?;
+        let Some(&vertex) = own.iter().flatten().flatten().next() else {
+            refuse!("the area has no vertices");
+        };
         if is_swapped {
             own.iter_mut().flatten().flatten().for_each(|vertex| vertex.reverse());
         }
@@ -106,11 +110,9 @@ impl<'a> HeldAreas<'a> {
                 polygons.push(polygon);
             }
         }
-        let Some([x, y]) = centroid(own, self.is_in_degrees) else {
-            refuse!("the area has no vertices");
-        };
-        let centroid = if is_swapped { [y, x] } else { [x, y] };
-        self.held.push(Held { attributes, centroid, polygons });
+        let in_order = |[x, y]: [f64; 2]| if is_swapped { [y, x] } else { [x, y] };
+        let centroid = centroid(own, self.is_in_degrees).map_or(vertex, in_order);
+        self.held.push(Held { attributes, vertex, centroid, polygons });
         Ok(())
     }
 
@@ -135,7 +137,9 @@ impl<'a> HeldAreas<'a> {
         }
         self.converter.warn(row_noun, self.request);
         let areas = counted(self.count, "area");
-        for Held { attributes: Attributes { row, weight, id }, centroid, polygons } in self.held {
+        for Held { attributes, vertex, centroid, polygons } in self.held {
+            let Attributes { row, weight, id } = attributes;
+            sink.watch(vertex);
             let weight = weights.as_deref_mut().map(|column| {
                 weight.unwrap_or_else(|| {
                     column.count_blank(row);
@@ -143,10 +147,9 @@ impl<'a> HeldAreas<'a> {
                 })
             });
             let Some(grid) = self.grid else {
-                sink.push(row, centroid, weight, id.as_deref())?;
+                sink.push_computed(row, centroid, weight, id.as_deref())?;
                 continue;
             };
-            sink.watch(centroid);
             grid.spread(&polygons, |at, share| {
                 sink.push_converted(row, at, Some(weight.unwrap_or(1.0) * share), id.as_deref())
             })?;

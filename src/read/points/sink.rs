@@ -86,6 +86,18 @@ impl<'a> Sink<'a> {
         id: Option<&str>,
     ) -> Result<()> {
         self.watch([x, y]);
+        self.push_computed(row, [x, y], weight, id)
+    }
+
+    /// Takes a point in the file's system whose digits, not being the file's, tell nothing.
+    #[inline(always)]
+    pub fn push_computed(
+        &mut self,
+        row: u64,
+        [x, y]: [f64; 2],
+        weight: Option<f64>,
+        id: Option<&str>,
+    ) -> Result<()> {
         let (x, y) = if self.request.flags.swap_axes { (y, x) } else { (x, y) };
         let (x, y) = match self.system {
             System::Plane => (x, y),

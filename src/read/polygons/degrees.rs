@@ -45,9 +45,42 @@ pub fn flatten(
             refuse!("a ring goes more than once round the Earth");
         }
         middle.get_or_insert(west.midpoint(east) + 360.0 * f64::from(shift));
-        flat.push(ring);
+        match flat.first().filter(|_| total == 0).and_then(|outer| seam_through(&ring, outer)) {
+            Some(seam) => flat.extend(split(&ring, seam)),
+            None => flat.push(ring),
+        }
     }
     Ok(flat)
+}
+
+/// The side of an outer ring round the whole Earth that a hole reaches past, and the way to the
+/// other side.
+fn seam_through(hole: &Ring, outer: &Ring) -> Option<(f64, f64)> {
+    // Most holes lie far from any seam, and spare the pass over the outer ring.
+    let [left, right] = extent(hole.iter().map(|at| at[0]));
+    let meridian = (right / 180.0).floor() * 180.0;
+    if meridian <= left || meridian >= right {
+        return None;
+    }
+    let [west, east] = extent(outer.iter().map(|at| at[0]));
+    let back = if meridian == west { 360.0 } else { -360.0 };
+    (east - west == 360.0 && [west, east].contains(&meridian)).then_some((meridian, back))
+}
+
+/// The two parts of a hole, with the one beyond the seam moved to the other side.
+fn split(hole: &Ring, (seam, back): (f64, f64)) -> [Ring; 2] {
+    [0.0, back].map(|shift| {
+        let is_kept = |at: [f64; 2]| ((at[0] - seam) * back < 0.0) == (shift != 0.0);
+        let mut part = Ring::new();
+        for (a, b) in edges(hole) {
+            part.extend(is_kept(a).then_some([a[0] + shift, a[1]]));
+            if is_kept(a) != is_kept(b) {
+                part.push([seam + shift, a[1] + (seam - a[0]) / (b[0] - a[0]) * (b[1] - a[1])]);
+            }
+        }
+        part.extend(part.first().copied());
+        part
+    })
 }
 
 /// The pole on the smaller side of a ring that goes round both.

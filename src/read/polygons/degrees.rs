@@ -99,7 +99,8 @@ fn round_pole(ring: &[Turned], pole: f64) -> Vec<Turned> {
         let (a, b) = (ends[0], ends[1]);
         let turns = lap(a).max(lap(b));
         let share = (Turned([-180.0, 0.0], turns).lon() - a.lon()) / (b.lon() - a.lon());
-        let lat = a.0[1] + share.max(0.0).min(1.0) * (b.0[1] - a.0[1]);
+        let share = if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) };
+        let lat = a.0[1] + share * (b.0[1] - a.0[1]);
         (lap(a) != lap(b)).then_some((at, lat, turns))
     };
     let crossings = ring.windows(2).enumerate().filter_map(crossing);

@@ -5,7 +5,6 @@ use super::rings::{MOST_VERTICES, Polygon, Ring, edges, too_many_vertices};
 use crate::read::crs::{Crs, System};
 use crate::read::error::{Result, refuse};
 use crate::read::request::Request;
-use crate::read::tally::Occurrences;
 
 /// How far an edge may stray from the file's own straight line: 9 mm, in degrees of latitude.
 const STRAY: f64 = 0.009 / 111_700.0;
@@ -26,14 +25,14 @@ type Both = ([f64; 2], [f64; 2]);
 pub struct Converter {
     system: System,
     crs_flag: String,
-    short_way: Occurrences,
-    long_way: Occurrences,
+    /// The first row with a wide edge that was taken to go each way.
+    short_way: Option<u64>,
+    long_way: Option<u64>,
 }
 
 impl Converter {
     pub fn new(system: System, request: &Request) -> Self {
-        let (short_way, long_way) = Default::default();
-        Self { system, crs_flag: request.flag("crs"), short_way, long_way }
+        Self { system, crs_flag: request.flag("crs"), short_way: None, long_way: None }
     }
 
     /// In the file's own system, but with no jump at the antimeridian.
@@ -50,23 +49,20 @@ impl Converter {
                 self.crs_flag
             );
         }
-        let (mut short_way, mut long_way) = (false, false);
         let mut flat = flatten(&polygon, |from, to| {
             let span = (to[0] - from[0]).abs();
             let is_along_pole = from[1].abs().min(to[1].abs()) > 89.99;
             if span <= 180.0 || (span - 360.0).abs() < 1e-4 || is_along_pole {
                 return 0;
             }
-            *(if span > WIDEST_EDGE { &mut short_way } else { &mut long_way }) = true;
-            if span > WIDEST_EDGE { turns_between(from[0], to[0]) } else { 0 }
+            if span <= WIDEST_EDGE {
+                self.long_way.get_or_insert(row);
+                return 0;
+            }
+            self.short_way.get_or_insert(row);
+            turns_between(from[0], to[0])
         })?;
         flat.iter_mut().flatten().for_each(|at| at[1] = at[1].clamp(-90.0, 90.0));
-        if short_way {
-            self.short_way.add(row);
-        }
-        if long_way {
-            self.long_way.add(row);
-        }
         Ok(flat)
     }
 
@@ -88,16 +84,16 @@ impl Converter {
     }
 
     pub fn warn(&self, row_noun: &str, request: &Request) {
-        let what = "with an edge of over 180 degrees of longitude";
-        if let Some(rows) = self.short_way.describe(row_noun, what) {
+        let edges = |row| format!("edges of over 180 degrees (the first is in {row_noun} {row})");
+        if let Some(edges) = self.short_way.map(edges) {
             request.warn(format!(
-                "took {rows} to go the short way, across the antimeridian; if it goes the long \
+                "took {edges} to go the short way, across the antimeridian; if one goes the long \
                  way, add a vertex in its middle"
             ));
         }
-        if let Some(rows) = self.long_way.describe(row_noun, what) {
+        if let Some(edges) = self.long_way.map(edges) {
             request.warn(format!(
-                "took {rows} to go the long way, as written; if it crosses the antimeridian, \
+                "took {edges} to go the long way, as written; if one crosses the antimeridian, \
                  write its longitudes from 0 to 360"
             ));
         }
@@ -152,7 +148,8 @@ impl Follower<'_> {
         let is_on_edge = |(_, at): Both| {
             let scale = at[1].to_radians().cos();
             let [[x, y], [dx, dy]] = [at, b.1].map(|to| [east(to) * scale, to[1] - a.1[1]]);
-            let along = ((x * dx + y * dy) / (dx * dx + dy * dy)).max(0.0).min(1.0);
+            let length = (dx * dx + dy * dy).max(f64::MIN_POSITIVE);
+            let along = ((x * dx + y * dy) / length).clamp(0.0, 1.0);
             (x - along * dx).hypot(y - along * dy) <= STRAY
         };
         let (width, height) = (east(b.1).abs(), (b.1[1] - a.1[1]).abs());

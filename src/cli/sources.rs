@@ -49,6 +49,7 @@ impl Places {
     pub fn are_consecutive(&self, count: u64) -> bool {
         let last = count.saturating_sub(1);
         match self {
+            Self::Rows(_, origins) if origins.are_cells() => true,
             Self::Rows(_, origins) => origins.number(last) == origins.number(0) + last,
             _ => true,
         }

@@ -1,5 +1,6 @@
 //! Leads from a point's index back to its place in the file.
 
+use super::cells;
 use super::error::quote;
 
 /// Ids are kept for messages up to this many bytes. Later points go by their row alone.
@@ -46,10 +47,15 @@ impl Origins {
         row + (index - first)
     }
 
+    /// Whether the points are a raster's cells, which have no rows to join on.
+    pub fn are_cells(&self) -> bool {
+        self.noun == cells::CELL
+    }
+
     /// The point for a person: `row 12 ("Leeds")`.
     pub fn name(&self, index: u64) -> String {
         let noun = if self.noun.is_empty() { "point" } else { self.noun };
-        let place = format!("{noun} {}", self.number(index));
+        let place = cells::place(noun, self.number(index));
         match self.id(index as usize) {
             None | Some("") => place,
             Some(id) => format!("{place} ({})", quote(id)),

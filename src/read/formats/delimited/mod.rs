@@ -22,6 +22,9 @@ const SEPARATORS: [u8; 5] = *b" ,|;\t";
 /// How many rows past a title each separator is tried on.
 const TRIAL_ROWS: usize = 20;
 
+/// A row of more bytes than this may be cut off by the end of the head.
+const LONG_ROW: usize = 60_000;
+
 pub fn read(mut text: Text, request: &Request, consume: &mut Consume) -> Result<()> {
     let head = text.fill_buf()?;
     let stated = match head {
@@ -55,8 +58,11 @@ fn detect(head: &[u8], request: &Request) -> u8 {
         return b'\t';
     }
     // A list of names is not split at its spaces.
+    // Nor is a polygon that fills the whole head.
+    let is_one_long_row = head.len() > LONG_ROW && memchr::memchr_iter(b'\n', head).count() < 2;
+    let has_spaces = request.goal.numeric && !is_one_long_row;
     let is_possible = |separator: &u8| {
-        memchr::memchr(*separator, head).is_some() && (*separator != b' ' || request.goal.numeric)
+        memchr::memchr(*separator, head).is_some() && (*separator != b' ' || has_spaces)
     };
     let possible: Vec<_> = SEPARATORS.into_iter().filter(is_possible).collect();
     if let [only] = possible[..]
@@ -102,7 +108,7 @@ fn is_one_column_of_shapes(head: &[u8]) -> bool {
         head.split(|&byte| byte == b'\n').take(2).flat_map(std::str::from_utf8).map(str::trim);
     let is_shape = |line: &str| {
         let brackets = line.find(')').map_or("", |first| &line[first..]);
-        line.ends_with(')')
+        (line.ends_with(')') || line.len() > LONG_ROW)
             && !line.contains('\t')
             && !brackets.contains(char::is_alphabetic)
             && Geometry::from_text(line).is_some()

@@ -9,7 +9,6 @@ use crate::proto::{self, JobState, Space, problem::Shape};
 use crate::read::Crs;
 
 pub const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
-pub const METRES_PER_DEGREE: f64 = EARTH_RADIUS_METRES * std::f64::consts::PI / 180.0;
 
 pub struct Answer {
     pub job_id: String,

@@ -154,3 +154,29 @@ fn allowed_areas_have_a_system_and_a_layer_of_their_own() {
     assert_eq!(outcome.says(&["nothing is avoided"]).answer["covered_weight"], 2.0);
     solve("--within a --within-layer plot").is_refused(&["row 2", "--within-crs"]);
 }
+
+#[test]
+fn long_rings_in_json_read_the_same_however_they_are_written() {
+    let ring = |vertex: fn(f64, f64) -> String, between: &str| {
+        let along = (0..=100).map(|step| vertex(f64::from(step) / 50.0, 0.0));
+        let vertices = Vec::from_iter(along.chain([vertex(2.0, 2e-2), vertex(0.0, 2e-2)]));
+        format!("[[{}]]", vertices.join(between))
+    };
+    let plain = ring(|x, y| format!("[{x},{y:e}]"), ",");
+    for rings in [
+        plain.clone(),
+        plain.replace("]]]", ",],],]"),
+        ring(|x, y| format!("[\n\t{x} ,\r\n{y}, 7 ]"), " ,\n"),
+        ring(|x, y| format!("[{x},{y},1,2,3]"), ", /* next */"),
+        ring(|x, y| format!("[\"{x}\",{y},NaN]"), ","),
+    ] {
+        let polygon = format!(r#"{{"type":"Polygon","coordinates": {rings}}}"#);
+        let many = format!(r#"{{"coordinates":[{rings}], "type":"MultiPolygon"}}"#);
+        for shape in [polygon, many] {
+            let feature = format!(r#"{{"type":"Feature","geometry":{shape},"properties":null}}"#);
+            for text in [format!(r#"{{"features":[{feature}]}}"#), shape] {
+                read(text, "").has_points_within(1e-5, "earth", &[[1.0, 0.01]]);
+            }
+        }
+    }
+}

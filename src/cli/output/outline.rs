@@ -139,7 +139,7 @@ fn closed(mut ring: Ring) -> Ring {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cli::answer::METRES_PER_DEGREE;
+    use crate::read::METRES_PER_DEGREE;
 
     fn metres_between([lon, lat]: [f64; 2], [other_lon, other_lat]: [f64; 2]) -> f64 {
         let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use super::grid::{Align, Grid};
 use super::summary::summary;
-use crate::cli::answer::{Answer, METRES_PER_DEGREE, site_name};
+use crate::cli::answer::{Answer, site_name};
 use crate::cli::text::{difference, number, percent, round};
 use crate::proto::{Disk, Space};
-use crate::read::Crs;
+use crate::read::{Crs, METRES_PER_DEGREE};
 
 /// A metre or so, in degrees.
 const LEAST_DEGREE_DECIMALS: usize = 5;

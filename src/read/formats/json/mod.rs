@@ -1,5 +1,6 @@
 //! GeoJSON, Esri's JSON, JSON Lines, servers' replies, and tables in plain JSON.
 
+mod bulk;
 mod matrix;
 pub mod osm;
 mod record;

@@ -7,6 +7,7 @@ use std::io::BufRead;
 
 use serde_json::Value;
 
+use super::bulk;
 use crate::read::error::{ReadError, Result, refuse};
 use crate::read::text::Text;
 
@@ -102,11 +103,24 @@ impl<'a> Scanner<'a> {
         self.peek()?;
         let first_line = self.line;
         self.skip_value()?;
+        self.parse(first_line)
+    }
+
+    fn parse(&mut self, first_line: u64) -> Result<Value> {
+        bulk::quote_rings(&mut self.value);
         serde_json::from_slice(&self.value).map_err(|error| {
             let message = error.to_string();
             let what = message.split(" at line").next().unwrap_or_default();
             invalid(first_line + error.line().saturating_sub(1) as u64, what)
         })
+    }
+
+    /// As [`Self::value`], but null in place of a long list of numbers.
+    pub fn value_unless_bulky(&mut self) -> Result<Value> {
+        self.peek()?;
+        let first_line = self.line;
+        self.skip_value()?;
+        if bulk::is_bulky(&self.value) { Ok(Value::Null) } else { self.parse(first_line) }
     }
 
     /// Copies one whole value, cleaned, without checking more than its brackets and quotes.
@@ -127,6 +141,7 @@ impl<'a> Scanner<'a> {
                     has_comma = true;
                     self.bump();
                 }
+                b'[' if self.copy_numbers(&mut depth)? => {}
                 b'{' | b'[' | b'}' | b']' | b':' | b',' => {
                     depth += usize::from(matches!(byte, b'{' | b'['));
                     depth = depth.saturating_sub(usize::from(matches!(byte, b'}' | b']')));
@@ -149,6 +164,17 @@ impl<'a> Scanner<'a> {
             "line {}: JSON is nested deeper than the limit of {DEEPEST}",
             self.line
         ))
+    }
+
+    /// Copies lists of numbers in one go, as far as they need no cleaning. False if that is nowhere.
+    fn copy_numbers(&mut self, depth: &mut usize) -> Result<bool> {
+        let chunk = self.text.fill_buf()?;
+        let length = bulk::clean_lists(chunk, depth, DEEPEST);
+        self.value.extend_from_slice(&chunk[..length]);
+        self.line += memchr::memchr_iter(b'\n', &chunk[..length]).count() as u64;
+        self.offset += length as u64;
+        self.text.consume(length);
+        Ok(length > 0)
     }
 
     fn copy_string(&mut self) -> Result<()> {

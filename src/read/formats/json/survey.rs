@@ -4,6 +4,7 @@
 
 use serde_json::{Map, Value};
 
+use super::bulk::RING_KEYS;
 use super::scanner::{DEEPEST, Scanner};
 use crate::read::error::Result;
 
@@ -86,11 +87,13 @@ fn outline(scanner: &mut Scanner, path: &mut Vec<String>, lists: &mut Vec<List>)
             scanner.bump();
             let is_list = path.is_empty() || matches!(scanner.peek()?, Some(b'{' | b'['));
             let is_header = path.last().is_some_and(|key| HEADERS.contains(&key.as_str()));
+            let has_rings = path.last().is_some_and(|key| RING_KEYS.contains(&key.as_str()));
             let kept = if is_header { KEPT_COLUMNS } else { KEPT_ITEMS };
             let (offset, mut length, mut items) = (scanner.offset, 0, Vec::new());
             while scanner.has_item(b']')? {
                 match is_list && items.len() == kept {
                     true => scanner.skip_value()?,
+                    false if has_rings => items.push(scanner.value_unless_bulky()?),
                     false => items.push(scanner.value()?),
                 }
                 length += 1;

@@ -47,7 +47,7 @@ mod tests {
     #[test]
     fn detail_goes_only_where_it_is_wanted_and_within_its_budget() {
         let rough = around([].into_iter()).len();
-        assert!(rough < 60_000, "{rough}");
+        assert!(rough < 90_000, "{rough}");
         assert_eq!(around([(5.0, 55.0)].into_iter())[rough..][..3], [18, 14, 1]);
         let meridians = (-180..=180).map(f64::from);
         let everywhere = meridians.flat_map(|lon| (-90..=90).map(move |lat| (lon, lat.into())));

@@ -131,7 +131,7 @@ test('asking again keeps the ellipsoid and the allowed area', async (t) => {
 
 test('a running job without areas has no hatching, nor one on a daemon that knows of none', async (t) => {
   const daemon = await Daemon.start(t);
-  const page = await daemon.open(daemon.submitEndless());
+  const page = await daemon.open(daemon.submit([...TOWNS.slice(0, -1), '60', '--earth', 'wgs84']));
   await page.waitForFunction(() => current?.placement.map);
   const hasHatching = () => page.evaluate(async () => {
     await addAreas(current.placement.map, current.job, current.signal);

@@ -6,12 +6,13 @@ use super::assignments::AssignmentStream;
 use super::grid::{Align, Grid};
 use super::summary::summary;
 use super::table::{disk_legend, disk_table, step_table};
-use crate::cli::answer::{Answer, METRES_PER_DEGREE, length, site_name};
+use crate::cli::answer::{Answer, length, site_name};
 use crate::cli::connect::Client;
 use crate::cli::error::from_status;
 use crate::cli::sources::Sources;
 use crate::cli::text::{count, number, percent};
 use crate::proto::{ListAreasRequest, Problem, SKY, Space};
+use crate::read::METRES_PER_DEGREE;
 use crate::report::{
     History, MapData, MapPoints, NamedCentre, PackedAreas, Polygons, Report, ScriptData, Shape,
     Step, Surface, TableColumn,

@@ -121,7 +121,7 @@ class Disks {
       const beside = [[left, top - across / 2 - 9], [left, top + across / 2 + 10]];
       // A number on another disk would seem to be that one's.
       const free = beside.filter(([x, y]) => !places.some((place, other) => other !== at && Math.hypot(place[0] - x, place[1] - y) < across / 2 + 10));
-      labels.add(String(index + 1), `bold ${across < 30 ? 11 : 14}px`, across < 17 ? free : [[left, isMarked ? top - 18 : top]]);
+      labels.add(String(index + 1), `bold ${across < 30 ? 11 : 14}px`, across < 22 ? free : [[left, isMarked ? top - 18 : top]]);
     });
   }
 }

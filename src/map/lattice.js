@@ -47,7 +47,7 @@ function shortStep(places, share, other) {
 function refit(places, [u, v], steps) {
   const area = cross(u, v);
   const [along, across] = [places.map((place) => cross(place, v) / area), places.map((place) => cross(u, place) / area)];
-  let [pairs, fitting, adjacent, same] = [0, 0, 0, 0];
+  let [pairs, fitting, adjacent] = [0, 0, 0];
   let [ii, ij, jj, ia, ib, ja, jb] = [0, 0, 0, 0, 0, 0, 0];
   for (let from = 0; from < places.length; from++) {
     for (let to = 0; to < from; to++) {
@@ -57,7 +57,6 @@ function refit(places, [u, v], steps) {
       pairs++;
       if (Math.abs(a - i) < CELL_SLACK && Math.abs(b - j) < CELL_SLACK) fitting++;
       if (Math.abs(i) + Math.abs(j) === 1) adjacent++;
-      if (i === 0 && j === 0) same++;
       [ii, ij, jj, ia, ib, ja, jb] = [ii + i * i, ij + i * j, jj + j * j, ia + i * a, ib + i * b, ja + j * a, jb + j * b];
     }
   }
@@ -65,7 +64,7 @@ function refit(places, [u, v], steps) {
   const step = (a, b) => [(a * u[0] + b * v[0]) / (ii * jj - ij * ij), (a * u[1] + b * v[1]) / (ii * jj - ij * ij)];
   /** @type {Basis} */
   const basis = [step(jj * ia - ij * ja, jj * ib - ij * jb), step(ii * ja - ij * ia, ii * jb - ij * ib)];
-  return { basis, pairs, fitting, adjacent, same };
+  return { basis, pairs, fitting, adjacent };
 }
 
 /**
@@ -82,24 +81,48 @@ function basisOf(places, share) {
   const skew = Math.round((u[0] * v[0] + u[1] * v[1]) / (u[0] ** 2 + u[1] ** 2));
   const near = refit(places, [u, [v[0] - skew * u[0], v[1] - skew * u[1]]], 1);
   if (!(Math.abs(cross(...near.basis)) > 0)) return null;
-  const { basis, pairs, fitting, adjacent, same } = refit(places, near.basis, 3);
-  const isFilled = adjacent >= LEAST_FILL * 2 * share * places.length && same <= adjacent / 10;
+  const { basis, pairs, fitting, adjacent } = refit(places, near.basis, 3);
+  const isFilled = adjacent >= LEAST_FILL * 2 * share * places.length;
   return isFilled && pairs >= 24 && fitting >= 0.8 * pairs ? basis : null;
 }
 
 /**
- * So many of these points, round the middle one, and measured from it.
+ * Square cells in rows that are each shifted as bricks are, as `--spread` lays them on the Earth.
+ * @param {Pair[][]} rows
+ * @param {number} share
+ * @returns {Basis | null}
+ */
+function basisOfBricks(rows, share) {
+  const steps = rows.flatMap((row) => row.slice(1).map(([x, y], at) => [x - row[at][0], y - row[at][1]]));
+  if (steps.length < 24) return null;
+  const [x, y] = steps.sort((a, b) => Math.hypot(...a) - Math.hypot(...b))[Math.floor((share * steps.length) / 4)];
+  const along = steps.map((step) => Math.hypot(...step) / Math.hypot(x, y));
+  const across = rows.map(([place]) => cross([x, y], place) / (x * x + y * y));
+  const areWhole = (/** @type {number[]} */ all) => all.filter((own) => Math.abs(own - Math.round(own)) < CELL_SLACK).length >= 0.8 * all.length;
+  const isFilled = along.filter((own) => own < 1.5).length >= LEAST_FILL * share * (steps.length + rows.length);
+  const areTouching = rows.length > 3 && Math.max(...across) - Math.min(...across) < 1.5 * rows.length;
+  return isFilled && areTouching && areWhole(along) && areWhole(across) ? [[x, y], [-y, x]] : null;
+}
+
+/**
+ * So many of these points, round the middle one and measured from it, in rows of the same y.
+ * Of those that share a place, it takes one.
  * @param {Points} points
  * @param {number[]} members
  * @param {number} count
- * @returns {Pair[]}
+ * @returns {Pair[][]}
  */
-function clusterOf({ flatX, flatY }, members, count) {
+function clusterOf({ x, y, flatX, flatY }, members, count) {
   const seed = members[members.length >> 1];
   const squares = members.map((at) => (flatX[at] - flatX[seed]) ** 2 + (flatY[at] - flatY[seed]) ** 2);
   const limit = quantile(squares, Math.min(1, count / members.length));
   const near = members.filter((_, index) => squares[index] <= limit).slice(0, 2 * count);
-  return near.map((at) => [flatX[at] - flatX[seed], flatY[at] - flatY[seed]]);
+  /** @type {Map<number, Map<number, Pair>>} */
+  const rows = new Map();
+  for (const at of near.sort((a, b) => x[a] - x[b])) {
+    rows.set(y[at], (rows.get(y[at]) ?? new Map()).set(x[at], [flatX[at] - flatX[seed], flatY[at] - flatY[seed]]));
+  }
+  return [...rows.values()].map((row) => [...row.values()]);
 }
 
 /**
@@ -121,9 +144,11 @@ function findLattice(points, share) {
     members[patches[at]].push(at);
   }
 
-  const clusterSize = Math.min(800, Math.ceil(60 / share));
+  const clusterSize = Math.min(800, Math.ceil(80 / share));
   const found = members.flatMap((own, patch) => {
-    const basis = own.length >= FEWEST_CELLS / 4 && basisOf(clusterOf(points, own, clusterSize), share);
+    if (own.length < FEWEST_CELLS / 4) return [];
+    const rows = clusterOf(points, own, clusterSize);
+    const basis = basisOf(rows.flat(), share) ?? basisOfBricks(rows, share);
     return basis ? { patch, basis, area: Math.abs(cross(...basis)) } : [];
   });
   const usual = quantile(found.map(({ area }) => area), 0.5);

@@ -64,7 +64,7 @@ class CoverageMap {
       already: points.states.includes(ALREADY_COVERED) || this.existing.length > 0,
       existing: this.existing.length > 0,
       barred: this.barred !== null,
-      weights: dots instanceof Raster && points.weights !== null,
+      weights: dots instanceof Raster && !dots.isEven,
     };
     for (const [name, isShown] of Object.entries(shown)) element(`legend-${name}`).hidden = !isShown;
     element('legend').classList.toggle('of-cells', dots instanceof Raster);

@@ -8,6 +8,22 @@ const CELL_OVERLAP = 0.2;
 /** The chance that a sample leaves a cell with no neighbour to stand in for it. */
 const HOLE_CHANCE = 1e-5;
 
+/**
+ * For each point, the weight of all at its place: areas that are spread may share a cell.
+ * @param {Points} points
+ */
+function cellWeights({ x, y, weights, cellStarts }) {
+  const [order, sums] = [new Uint32Array(x.length).map((_, at) => at), new Float64Array(x.length)];
+  const compare = (/** @type {number} */ a, /** @type {number} */ b) => x[a] - x[b] || y[a] - y[b];
+  for (let cell = 1; cell < cellStarts.length; cell++) order.subarray(cellStarts[cell - 1], cellStarts[cell]).sort(compare);
+  for (let from = 0, to = 0; from < order.length; ) {
+    let sum = 0;
+    for (; to < order.length && compare(order[from], order[to]) === 0; to++) sum += weights?.[order[to]] ?? 1;
+    for (; from < to; from++) sums[order[from]] = sum;
+  }
+  return sums;
+}
+
 class Raster extends Picture {
   /**
    * @param {Points} points
@@ -25,13 +41,14 @@ class Raster extends Picture {
     /** The point that each pixel shows, or -1. */
     this.owners = new Int32Array();
 
-    const { weights } = points;
+    const weights = cellWeights(points);
+    this.isEven = weights.every((weight) => weight === weights[0]);
     /** The weight from which cells have the deepest shade. */
-    this.deepest = weights ? quantile(weights, 0.998) || points.heaviest : 1;
+    this.deepest = quantile(weights, 0.998) || points.heaviest;
     // The scale is straight for light cells and logarithmic for heavy ones, as people crowd.
-    const knee = (weights && quantile(weights, 0.6)) || this.deepest / 100;
-    const depth = (/** @type {number} */ weight) => Math.min(1, Math.log1p(weight / knee) / Math.log1p(this.deepest / knee));
-    this.depths = weights ? weights.map(depth) : new Float64Array(points.x.length).fill(0.6);
+    const knee = quantile(weights, 0.6) || this.deepest / 100;
+    const full = Math.log1p(this.deepest / knee);
+    this.depths = weights.map((weight) => (this.isEven ? 0.6 : Math.min(1, Math.log1p(weight / knee) / full)));
   }
 
   /**

@@ -117,6 +117,15 @@ for (const [name, [header, place, ...crs]] of Object.entries(RASTERS)) {
   });
 }
 
+test('areas that are spread are one even sheet, though they share cells and their rows are shifted', async (t) => {
+  const strip = (_, at) => [0, 1, 1, 0, 0].map((east, corner) => `${139.5 + (at + east) / 50} ${corner === 2 || corner === 3 ? 35.66 : 35.5}`);
+  const input = `weight,wkt\n${Array.from({ length: 10 }, strip).map((ring) => `1000,"POLYGON ((${ring}))"\n`).join('')}`;
+  const { page } = await openReport(t, 'spread', [...GREEDY, '--weight', 'weight', '--crs', 'EPSG:4326', '--spread', '300m', '-r', '400m'], { input });
+  await lookAt(page, [139.6, 35.58], 0.2);
+  const opacities = (await pixelsAt(page, 'dots', [139.6, 35.58], 200)).map((pixel) => pixel[3]);
+  assert.ok(opacities.every((opacity) => opacity > 240));
+});
+
 test('scattered points with rounded coordinates are no raster', async (t) => {
   const random = randomNumbers();
   const input = `x,y\n${Array.from({ length: 3000 }, () => [0, 1].map(() => Math.round(200 * random()))).join('\n')}\n`;

@@ -18,6 +18,7 @@ from itertools import accumulate, product
 from pathlib import Path
 
 import shapely
+from shapely.affinity import translate
 
 TILE_DEGREES = 10
 
@@ -41,7 +42,7 @@ def unwrapped(places):
 
 
 def on_the_map(shape):
-    return [shapely.transform(shape, lambda places: places + (by, 0)) for by in (-360, 0, 360)]
+    return [translate(shape, by) for by in (-360, 0, 360)]
 
 
 def polygons_of(geometry):

@@ -77,6 +77,10 @@ fn fitting<'a>(
     if !main.is_empty() {
         return main;
     }
+    let areas = those(&mut |_, member| request.goal.what == "areas" && has_areas(zip, member));
+    if !areas.is_empty() {
+        return areas;
+    }
     let reserves = those(&mut |rank, m| rank == RESERVE_RANK || has_areas(zip, m));
     let best = ranked.iter().map(|&(rank, _)| rank).min().filter(|&best| best != RESERVE_RANK);
     let usual = those(&mut |rank, member| match member.extension.as_str() {

@@ -12,6 +12,7 @@ from functools import partial
 import long_jobs
 import peer
 import plot
+import systems
 from daemon import Daemon
 from inputs import COVERS, TIERS, WORK, Case, locate
 from recount import WrongAnswerError, check
@@ -251,6 +252,19 @@ def turns(bench: Bench) -> Lines:
                 yield row(case, priority, figure(median), figure(longest))
 
 
+def coordinate_systems(bench: Bench) -> Lines:
+    verdicts = ["close", "warned", "refused", "unchecked"]
+    yield header("Given as", "Within 20 m", "Warned", "Refused", "Unchecked")
+    cases, path = list(systems.cases(bench.only)), WORK / "systems.jsonl"
+    path.write_text("".join(json.dumps([case.text, case.points]) + "\n" for case in cases))
+    answers = [json.loads(line) for line in baseline("systems", str(path)).splitlines()]
+    counts, wrong = systems.judge(cases, answers)
+    if wrong:
+        raise WrongAnswerError("\n".join([f"{len(wrong)} coordinate systems", *wrong]))
+    rows = [row(form, *(f"{count[each]:,}" for each in verdicts)) for form, count in counts.items()]
+    yield "\n".join([*rows, f"\nPROJ {systems.VERSION}, without grid files."])
+
+
 SECTIONS: dict[str, tuple[str, Callable[[Bench], Lines]]] = {
     "table-1": ("The paper's Table 1: two disks of radius 10", table_1),
     "paper": ("The paper's sizes against the yardsticks", partial(tier, "paper")),
@@ -268,4 +282,5 @@ SECTIONS: dict[str, tuple[str, Callable[[Bench], Lines]]] = {
     "restarts": ("A proof of about a minute, on a daemon that keeps restarting", restarts),
     "checkpoints": ("What checkpoints cost", checkpoints),
     "turns": ("A short job behind long ones, on two workers", turns),
+    "systems": ("Every coordinate system against PROJ", coordinate_systems),
 }

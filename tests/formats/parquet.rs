@@ -12,6 +12,8 @@ use crate::support::{read, wkb};
 enum Column {
     Doubles(Vec<f64>),
     Bytes(Vec<Vec<u8>>),
+    /// Doubles within this many lists, and each one's level of repetition.
+    Nested(Vec<f64>, i16, Vec<i16>),
 }
 
 /// `geometry` describes the column of that name, and makes the file GeoParquet.
@@ -32,6 +34,9 @@ fn parquet(fields: &str, columns: Vec<Column>, geometry: Option<Value>) -> Vec<u
             (ColumnWriter::ByteArrayColumnWriter(out), Column::Bytes(values)) => {
                 let values: Vec<_> = values.into_iter().map(ByteArray::from).collect();
                 out.write_batch(&values, None, None).unwrap()
+            }
+            (ColumnWriter::DoubleColumnWriter(out), Column::Nested(values, depth, repeats)) => {
+                out.write_batch(&values, Some(&vec![depth; values.len()]), Some(&repeats)).unwrap()
             }
             _ => panic!("the column does not match the schema"),
         };
@@ -89,4 +94,23 @@ fn a_plain_table_longer_than_the_sample_is_read_by_its_columns() {
 fn a_file_that_is_cut_short_is_refused() {
     let file = with_wkb(vec![wkb(1, &[], &[1.0, 2.0])], json!({}));
     read(&file[..file.len() - 9], "").is_refused(&["Parquet"]);
+}
+
+#[test]
+fn geoarrow_polygons_and_multipolygons_are_read_with_their_holes() {
+    // A square of side 4, less its lower left quarter.
+    let xs = vec![0.0, 4.0, 4.0, 0.0, 0.0, 0.0, 0.0, 2.0, 2.0, 0.0];
+    let ys = vec![0.0, 0.0, 4.0, 4.0, 0.0, 0.0, 2.0, 2.0, 0.0, 0.0];
+    for (encoding, depth) in [("polygon", 2), ("multipolygon", 3)] {
+        let list = |inner: String, _| {
+            format!("(LIST) {{ repeated group list {{ required group element {inner} }} }}")
+        };
+        let lists = (0..depth).fold("{ required double x; required double y; }".into(), list);
+        let mut repeats = vec![depth; 10];
+        (repeats[0], repeats[5]) = (0, depth - 1);
+        let columns = [&xs, &ys].map(|axis| Column::Nested(axis.clone(), depth, repeats.clone()));
+        let about = json!({"encoding": encoding, "crs": null});
+        read(parquet(&format!("required group geometry {lists}"), columns.into(), Some(about)), "")
+            .has_points_within(1e-6, "plane", &[[7.0 / 3.0; 2]]);
+    }
 }

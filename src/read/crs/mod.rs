@@ -1,21 +1,28 @@
 //! Coordinate systems, and the way from each to longitude and latitude and back.
 
+mod conversion;
 mod definition;
+mod description;
+mod methods;
+mod projjson;
+mod registry;
+mod spelling;
+mod wkt;
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use proj4rs::Proj;
-use proj4rs::adaptors::transform_xy;
-
 use super::error::{ReadError, Result, printable, quote, refuse};
-use definition::Definition;
+use conversion::Conversion;
+use definition::{Definition, Doubt};
+use spelling::Spelling;
 
 /// What formats that are always in longitude and latitude declare.
 pub const LON_LAT: &str = "EPSG:4326";
 
-const WGS84: &str = "+proj=longlat +datum=WGS84";
+/// How far the equidistant cylindrical projections of the sphere and the ellipsoid may differ.
+const EQC_METRES: u32 = 60_000;
 
 /// Whether a coordinate system of this name or definition can be used.
 pub fn is_known(text: &str) -> bool {
@@ -69,7 +76,7 @@ impl System {
         match self {
             Self::Plane => false,
             Self::LonLat => true,
-            Self::Other(crs) => crs.0.own.is_latlong(),
+            Self::Other(crs) => crs.0.conversion.is_in_degrees(),
         }
     }
 }
@@ -78,37 +85,57 @@ impl FromStr for System {
     type Err = ReadError;
 
     fn from_str(text: &str) -> Result<Self> {
-        if definition::is_plane(text) {
-            return Ok(Self::Plane);
-        }
-        let definition = Definition::parse(text)?;
-        Ok(if definition.is_lon_lat() { Self::LonLat } else { Self::Other(Crs::new(definition)?) })
+        Ok(match define(text)? {
+            None => Self::Plane,
+            Some(definition) if definition.is_lon_lat() => Self::LonLat,
+            Some(definition) => Self::Other(Crs::new(definition)?),
+        })
     }
+}
+
+/// Takes a code in any spelling, a PROJ string, WKT or PROJJSON. `None` stands for a plane.
+fn define(text: &str) -> Result<Option<Definition>> {
+    let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0'));
+    let found = match Spelling::of(text) {
+        Spelling::Plane => return Ok(None),
+        Spelling::Code(code) => Definition::from_code(code),
+        Spelling::Proj(terms) => Some(Definition::from_proj(&terms)),
+        Spelling::Described(described) => Some(
+            Definition::from_description(&described)
+                .map_err(|fault| unsupported(&described.name, &fault))?,
+        ),
+        Spelling::Unknown => None,
+    };
+    if found.is_none() {
+        let name = text.split_whitespace().take(12).collect::<Vec<_>>().join(" ");
+        refuse!("the coordinate system {} is unknown or not supported", quote(&name));
+    }
+    Ok(found)
+}
+
+fn unsupported(name: &str, fault: &str) -> ReadError {
+    let name = if name.is_empty() { String::new() } else { format!(" {}", quote(name)) };
+    ReadError::new(format!("the coordinate system{name} is not supported: {fault}"))
 }
 
 /// A coordinate system on the Earth. It prints as text that parses back to it.
 #[derive(Clone)]
-pub struct Crs(Arc<Conversion>);
+pub struct Crs(Arc<Defined>);
 
-struct Conversion {
+struct Defined {
     definition: Definition,
-    own: Proj,
-    wgs84: Proj,
+    conversion: Conversion,
 }
 
 impl Crs {
     fn new(mut definition: Definition) -> Result<Self> {
-        definition.label = printable(&definition.label);
-        let unsupported = |why: &dyn fmt::Display| {
-            let label = quote(&definition.label);
-            ReadError::new(format!("the coordinate system {label} is not supported: {why}"))
-        };
-        let parse = |text| Proj::from_proj_string(text).map_err(|error| unsupported(&error));
-        let (own, wgs84) = (parse(&definition.proj)?, parse(WGS84)?);
-        if own.is_geocent() || !own.has_inverse() {
-            return Err(unsupported(&"it does not lead from x and y to a place"));
+        let conversion = Conversion::new(&definition.proj)
+            .map_err(|fault| unsupported(&definition.label, &fault))?;
+        if matches!(definition.label.as_str(), "" | "unknown" | "unnamed") {
+            definition.label.clone_from(&definition.proj);
         }
-        Ok(Self(Arc::new(Conversion { definition, own, wgs84 })))
+        definition.label = printable(&definition.label);
+        Ok(Self(Arc::new(Defined { definition, conversion })))
     }
 
     /// A short name, for people.
@@ -118,42 +145,56 @@ impl Crs {
 
     /// From longitude and latitude to this system, if it reaches that far.
     pub fn project(&self, lon: f64, lat: f64) -> Option<(f64, f64)> {
-        convert(&self.0.wgs84, &self.0.own, lon, lat)
+        self.0.conversion.project(lon, lat)
     }
 
     pub(super) fn to_lon_lat(&self, x: f64, y: f64) -> Result<(f64, f64)> {
-        match convert(&self.0.own, &self.0.wgs84, x, y).filter(|(_, lat)| lat.abs() <= 90.0) {
+        match self.0.conversion.to_lon_lat(x, y) {
             Some(place) => Ok(place),
             None => refuse!("({x}, {y}) is no place on the Earth in {}", self.label()),
         }
     }
 
-    pub(super) fn has_unknown_datum(&self) -> bool {
-        !self.0.definition.has_known_datum()
+    /// Why its places may be more than 20 m from where PROJ puts them.
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let Defined { definition: Definition { label, proj, doubt, .. }, conversion } = &*self.0;
+        let doubt = doubt.iter().map(|doubt| match doubt {
+            Doubt::UnknownShift => format!(
+                "the shift from the datum of {label} to WGS 84 is unknown, so longitudes and \
+                 latitudes may be off by some hundred metres; distances are not affected"
+            ),
+            Doubt::RoughShift(metres) => format!(
+                "the shift from the datum of {label} to WGS 84 differs by region, so longitudes \
+                 and latitudes may be off by up to {metres} m; distances are not affected"
+            ),
+            Doubt::WrongCode(code) => format!(
+                "{label} carries the code {code}, but is defined otherwise; the definition was used"
+            ),
+        });
+        let is_ambiguous = conversion::term(proj, "proj") == Some("eqc")
+            && conversion.ellipsoid().inverse_flattening != 0.0;
+        let ambiguity = is_ambiguous.then(|| {
+            format!(
+                "{label} was read with the sphere's formulas, as PROJ did before 9.8; if it was \
+                 made with the ellipsoid's, places are off by up to {EQC_METRES} m"
+            )
+        });
+        doubt.chain(ambiguity).collect()
     }
-}
-
-fn convert(from: &Proj, to: &Proj, x: f64, y: f64) -> Option<(f64, f64)> {
-    let (x, y) = if from.is_latlong() { (x.to_radians(), y.to_radians()) } else { (x, y) };
-    let (x, y) = transform_xy(from, to, x, y).ok()?;
-    let (x, y) = if to.is_latlong() { (x.to_degrees(), y.to_degrees()) } else { (x, y) };
-    (x.is_finite() && y.is_finite()).then_some((x, y))
 }
 
 impl FromStr for Crs {
     type Err = ReadError;
 
     fn from_str(text: &str) -> Result<Self> {
-        Self::new(Definition::parse(text)?)
+        Self::new(define(text)?.ok_or_else(|| ReadError::new("a plane is not on the Earth"))?)
     }
 }
 
 impl fmt::Display for Crs {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.definition.code {
-            Some(code) => write!(formatter, "EPSG:{code}"),
-            None => formatter.write_str(&self.0.definition.proj),
-        }
+        let definition = &self.0.definition;
+        formatter.write_str(definition.code.as_ref().unwrap_or(&definition.proj))
     }
 }
 

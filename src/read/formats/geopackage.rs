@@ -19,14 +19,57 @@ const TABLES: &str = "SELECT name FROM sqlite_master WHERE type = 'table' \
     AND name NOT GLOB 'sqlite_*' ORDER BY name";
 
 const GEOMETRIES: &str = "SELECT g.table_name, g.column_name, lower(g.geometry_type_name), \
-    g.srs_id, s.organization, s.organization_coordsys_id, s.definition \
+    g.srs_id, s.organization, s.organization_coordsys_id, s.definition, {WKT2} \
     FROM gpkg_geometry_columns g LEFT JOIN gpkg_spatial_ref_sys s USING (srs_id)";
+
+/// An extension's column, for the systems that only version 2 of WKT can state.
+const WKT2: &str = "definition_12_063";
+/// The standard's system for unknown degrees, which GDAL long gave to any layer that had none.
+const UNDEFINED_DEGREES: &str = "0";
+
+const POINTS: &str = "point multipoint";
+const AREAS: &str = "polygon multipolygon curvepolygon surface multisurface";
+const ANY_SHAPES: &str = "geometry geometrycollection";
 
 struct Shapes {
     table: String,
     column: String,
     kind: String,
     system: Option<String>,
+    is_undefined: bool,
+}
+
+impl Shapes {
+    fn warn_if_undefined(&self, request: &Request) {
+        if self.is_undefined && request.flags.crs.is_none() {
+            let guess = self.system.as_ref().map_or("", |_| ", and was taken for WGS 84");
+            let (layer, flag) = (quote(&self.table), request.flag("crs"));
+            request.warn(format!(
+                "the coordinate system of layer {layer} is undefined{guess}; {flag} names it"
+            ));
+        }
+    }
+}
+
+/// How a table holds what is wanted, best first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Shapes,
+    Columns,
+    AreasForPoints,
+}
+
+fn fit(shapes: Option<&Shapes>, mut columns: Vec<String>, request: &Request) -> Option<Fit> {
+    let shapes = shapes.filter(|_| request.goal.has_shapes);
+    let holds = |kinds| shapes.is_some_and(|shapes| is_among(&shapes.kind, kinds));
+    columns.retain(|name| shapes.is_none_or(|shapes| !name.eq_ignore_ascii_case(&shapes.column)));
+    if holds(ANY_SHAPES) || holds(if request.goal.what == "areas" { AREAS } else { POINTS }) {
+        Some(Fit::Shapes)
+    } else if request.fits(&columns) {
+        Some(Fit::Columns)
+    } else {
+        holds(AREAS).then_some(Fit::AreasForPoints)
+    }
 }
 
 struct Database {
@@ -71,16 +114,21 @@ impl Database {
             return Ok(Vec::new());
         }
         let describe = |row: Vec<String>| {
-            let [table, column, kind, id, authority, code, wkt] = row.try_into().ok()?;
+            let [table, column, kind, id, authority, code, wkt, wkt2] = row.try_into().ok()?;
             let coded = format!("{authority}:{code}");
-            let system = match id.as_str() {
-                "0" => Some(LON_LAT.into()),
-                _ if authority.eq_ignore_ascii_case("EPSG") && crs::is_known(&coded) => Some(coded),
-                _ => wkt.contains('[').then_some(wkt),
+            let is_coded = is_among(&authority.to_lowercase(), "epsg esri") && crs::is_known(&coded);
+            // GDAL writes WKT for the undefined systems too, and names it so.
+            let is_defined = |wkt: &String| {
+                wkt.split('"').nth(1).is_some_and(|name| !name.to_lowercase().starts_with("undefined"))
             };
-            Some(Shapes { table, column, kind, system })
+            let declared = is_coded.then_some(coded).or([wkt2, wkt].into_iter().find(is_defined));
+            let is_undefined = declared.is_none();
+            let system = declared.or((id == UNDEFINED_DEGREES).then(|| LON_LAT.into()));
+            Some(Shapes { table, column, kind, system, is_undefined })
         };
-        Ok(self.texts(GEOMETRIES.into())?.into_iter().filter_map(describe).collect())
+        let has_wkt2 = self.columns("gpkg_spatial_ref_sys")?.iter().any(|column| column == WKT2);
+        let sql = GEOMETRIES.replace("{WKT2}", if has_wkt2 { WKT2 } else { "''" });
+        Ok(self.texts(sql)?.into_iter().filter_map(describe).collect())
     }
 }
 
@@ -88,18 +136,18 @@ pub fn read(stored: &Stored, request: &Request, consume: &mut Consume) -> Result
     let mut database = Database::open(stored)?;
     let all_shapes = database.shapes()?;
     let shapes_of = |table: &str| all_shapes.iter().find(|s| s.table.eq_ignore_ascii_case(table));
-    let may_be_points =
-        |s: &Shapes| is_among(&s.kind, "point multipoint geometry geometrycollection");
-    let prefers_shapes = request.goal.has_shapes && all_shapes.iter().any(may_be_points);
-    let mut layers = Vec::new();
+    let mut tables = Vec::new();
     for name in database.texts(TABLES.into())?.into_iter().flatten() {
-        let fits = match shapes_of(&name) {
-            shapes if prefers_shapes => shapes.is_some_and(may_be_points),
-            _ => request.fits(&database.columns(&name)?),
-        };
-        layers.push(Layer { name, fits });
+        let fit = fit(shapes_of(&name), database.columns(&name)?, request);
+        tables.push((name, fit));
     }
+    let best = tables.iter().filter_map(|(_, fit)| *fit).min();
+    let layer = |(name, fit): (_, Option<_>)| Layer { name, fits: fit.is_some() && fit == best };
+    let layers: Vec<_> = tables.into_iter().map(layer).collect();
     let name = &layers[request.choose_layer("layer", &layers)?].name;
+    if let Some(shapes) = shapes_of(name).filter(|_| request.goal.has_shapes) {
+        shapes.warn_if_undefined(request);
+    }
 
     let format = if all_shapes.is_empty() { "SQLite" } else { "GeoPackage" };
     let source = format!("{format}, layer {}", quote(name));

@@ -31,7 +31,7 @@ pub fn read(stored: &Stored, consume: &mut Consume) -> Result<()> {
     let format = if shapes.is_some() { "GeoParquet" } else { "Parquet" };
     let mut layout = Layout::new(format, "row", fields.iter().map(|f| f.name().into()).collect());
     let index = fields.iter().position(is_shapes);
-    let geometry = index.zip(shapes.as_ref().map(|shapes| shapes.has_other_shapes));
+    let geometry = index.zip(shapes.as_ref().map(|shapes| shapes.lists));
     layout.geometry =
         index.zip(shapes).map(|(index, s)| GeometryColumn { index, system: s.system });
 
@@ -45,8 +45,16 @@ pub fn read(stored: &Stored, consume: &mut Consume) -> Result<()> {
 struct Shapes {
     column: String,
     system: Option<String>,
-    /// It is one of GeoArrow's layouts for lines and areas.
-    has_other_shapes: bool,
+    lists: Lists,
+}
+
+/// What a shape is a list of, in GeoArrow's layouts.
+#[derive(Clone, Copy)]
+enum Lists {
+    Points,
+    Lines,
+    Rings,
+    Polygons,
 }
 
 impl Shapes {
@@ -65,7 +73,7 @@ impl Shapes {
                     crs.map(|crs| crs.strip_prefix("projjson:").and_then(entry).unwrap_or(crs));
                 let system = Some(crs.unwrap_or(LON_LAT)).filter(|&crs| crs != "srid:0");
                 let (column, system) = (field.name().into(), system.map(Into::into));
-                Some(Self { column, system, has_other_shapes: false })
+                Some(Self { column, system, lists: Lists::Points })
             }));
         };
         let geo: Value = serde_json::from_str(geo).map_err(damaged("GeoParquet"))?;
@@ -80,9 +88,13 @@ impl Shapes {
             Some(Value::String(text)) => Some(text.clone()),
             Some(projjson) => Some(projjson.to_string()),
         };
-        let encoding = about["encoding"].as_str().unwrap_or_default();
-        let has_other_shapes = encoding.ends_with("linestring") || encoding.ends_with("polygon");
-        Ok(Some(Self { column: column.into(), system, has_other_shapes }))
+        let lists = match about["encoding"].as_str().unwrap_or_default() {
+            encoding if encoding.ends_with("linestring") => Lists::Lines,
+            encoding if encoding.ends_with("multipolygon") => Lists::Polygons,
+            encoding if encoding.ends_with("polygon") => Lists::Rings,
+            _ => Lists::Points,
+        };
+        Ok(Some(Self { column: column.into(), system, lists }))
     }
 }
 
@@ -92,8 +104,8 @@ struct ParquetRows<'a> {
     /// The columns that are decoded, ascending.
     selected: Vec<usize>,
     iterator: RowIter<'a>,
-    /// The column of shapes, and [`Shapes::has_other_shapes`].
-    geometry: Option<(usize, bool)>,
+    /// The column of shapes.
+    geometry: Option<(usize, Lists)>,
     rows_read: u64,
 }
 
@@ -118,8 +130,8 @@ impl Rows for ParquetRows<'_> {
             self.selected.iter().zip(record.map_err(unreadable)?.get_column_iter())
         {
             row.cells[column] = match self.geometry {
-                Some((index, has_other_shapes)) if index == column => Cell::Geometry(
-                    to_geometry(field, has_other_shapes)
+                Some((index, lists)) if index == column => Cell::Geometry(
+                    to_geometry(field, lists)
                         .map_err(|e| e.at(format!("row {}", row.number)))?,
                 ),
                 _ => to_cell(field),
@@ -136,24 +148,41 @@ impl Rows for ParquetRows<'_> {
     }
 }
 
-fn to_geometry(field: &Field, has_other_shapes: bool) -> Result<Geometry> {
-    let point = |field: &Field| {
-        let Field::Group(point) = field else { return None };
-        let axis = |name: &str| match point.get_column_iter().find(|(own, _)| *own == name)?.1 {
-            Field::Double(value) => Some(*value),
-            _ => None,
-        };
-        Some([axis("x")?, axis("y")?])
-    };
-    let points = match field {
-        Field::Null => Vec::new(),
-        Field::Bytes(wkb) => return Geometry::from_wkb(wkb.data()),
-        Field::ListInternal(_) if has_other_shapes => return Ok(Geometry::other_shape()),
-        Field::ListInternal(list) => list.elements().iter().filter_map(point).collect(),
-        Field::Group(_) => point(field).into_iter().collect(),
+fn to_geometry(field: &Field, lists: Lists) -> Result<Geometry> {
+    let points = |field| elements(field).iter().filter_map(to_point).collect();
+    let polygon = |field| elements(field).iter().map(points).collect();
+    Ok(match (field, lists) {
+        (Field::Null, _) => Geometry::default(),
+        (Field::Bytes(wkb), _) => Geometry::from_wkb(wkb.data())?,
+        (Field::Group(_), _) => {
+            Geometry { points: to_point(field).into_iter().collect(), ..Geometry::default() }
+        }
+        (Field::ListInternal(_), Lists::Points) => {
+            Geometry { points: points(field), ..Geometry::default() }
+        }
+        (Field::ListInternal(_), Lists::Lines) => Geometry::other_shape(),
+        (Field::ListInternal(_), Lists::Rings) => Geometry::from_polygons(vec![polygon(field)]),
+        (Field::ListInternal(list), Lists::Polygons) => {
+            Geometry::from_polygons(list.elements().iter().map(polygon).collect())
+        }
         _ => refuse!("the geometry is neither WKB nor GeoArrow"),
+    })
+}
+
+fn elements(field: &Field) -> &[Field] {
+    match field {
+        Field::ListInternal(list) => list.elements(),
+        _ => &[],
+    }
+}
+
+fn to_point(field: &Field) -> Option<[f64; 2]> {
+    let Field::Group(point) = field else { return None };
+    let axis = |name: &str| match point.get_column_iter().find(|(own, _)| *own == name)?.1 {
+        Field::Double(value) => Some(*value),
+        _ => None,
     };
-    Ok(Geometry { points, ..Geometry::default() })
+    Some([axis("x")?, axis("y")?])
 }
 
 fn to_cell(field: &Field) -> Cell {

@@ -24,14 +24,8 @@ pub fn settle(source: &Source, layout: &Layout, request: &Request, role: &Role) 
         })?),
         (None, None) => None,
     };
-    if let Some(System::Other(crs)) = &own
-        && crs.has_unknown_datum()
-    {
-        request.warn(format!(
-            "the shift from the datum of {} to WGS 84 is unknown, so longitudes and latitudes \
-             may be off by some hundred metres; distances are not affected",
-            crs.label()
-        ));
+    if let Some(System::Other(crs)) = &own {
+        crs.warnings().iter().for_each(|warning| request.warn(warning));
     }
     let Role::Centres(_, points) = role else {
         return Ok(own.unwrap_or(System::Plane));

@@ -1,0 +1,52 @@
+//! What WKT and PROJJSON say of a system, in one form. Angles are degrees and lengths metres.
+
+use super::registry::Ellipsoid;
+
+/// Why a system cannot be used, as the end of a sentence.
+pub type Fault = String;
+
+/// The horizontal part of a system.
+pub struct Description {
+    pub name: String,
+    /// EPSG's or Esri's.
+    pub code: Option<u32>,
+    pub parts: Result<Parts, Fault>,
+}
+
+pub struct Parts {
+    pub base: Base,
+    pub projection: Option<Projection>,
+    /// The degrees or metres in one unit of x and y.
+    pub unit: f64,
+    /// Where the axes point, such as "south", if it says so.
+    pub directions: Vec<String>,
+    /// As for `+towgs84`.
+    pub shift: Option<Vec<f64>>,
+    /// A PROJ string that stands for the rest, which GDAL adds when WKT falls short.
+    pub extension: Option<String>,
+}
+
+/// The geographic system.
+pub struct Base {
+    pub name: String,
+    pub code: Option<u32>,
+    pub datum: String,
+    pub ellipsoid: Ellipsoid,
+    pub meridian: f64,
+}
+
+pub struct Projection {
+    pub method: String,
+    pub parameters: Vec<(String, f64)>,
+}
+
+pub fn code(authority: &str, code: &str) -> Option<u32> {
+    let is_ours = ["EPSG", "ESRI"].iter().any(|known| authority.eq_ignore_ascii_case(known));
+    code.trim().parse().ok().filter(|_| is_ours)
+}
+
+pub fn lacks(part: &str) -> Fault {
+    format!("it gives no {part}")
+}
+
+pub const NOT_HORIZONTAL: &str = "it is neither geographic nor projected";

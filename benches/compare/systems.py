@@ -6,7 +6,9 @@ import re
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -24,6 +26,8 @@ KINDS = [
 METRES = 20
 # What "some hundred metres" may come to.
 UNKNOWN_SHIFT = 1000
+# No datum is further from WGS 84.
+ANY_SHIFT = 2500
 STEPS = (1 / 7, 1 / 2, 6 / 7)
 WGS84 = Geod(ellps="WGS84")
 VERSION = proj_version_str
@@ -35,7 +39,9 @@ Json = dict[str, Any]
 
 def without_ids(value: object) -> object:
     if isinstance(value, dict):
-        return {name: without_ids(part) for name, part in value.items() if name not in ("id", "ids")}
+        return {
+            name: without_ids(part) for name, part in value.items() if name not in ("id", "ids")
+        }
     return [without_ids(part) for part in value] if isinstance(value, list) else value
 
 
@@ -58,7 +64,7 @@ class Case:
 
 
 def distance(one: tuple[float, ...], other: tuple[float, ...] | None) -> float:
-    metres = WGS84.inv(*one[:2], *other[:2])[2] if other else math.inf
+    metres = WGS84.inv(one[0], one[1], other[0], other[1])[2] if other else math.inf
     return metres if math.isfinite(metres) else math.inf
 
 
@@ -97,45 +103,46 @@ def cases(only: str) -> Iterator[Case]:
                     continue
 
 
-def misses(case: Case, answer: Json) -> list[tuple[Point, float]]:
-    """The points that are further off than was promised, one way or the other."""
+def promised(answer: Json) -> float:
     warning = " ".join(answer["warnings"])
     sizes = [int(size) for size in re.findall(r"up to (\d+) m", warning)]
-    allowed = max(METRES, sum(sizes) + UNKNOWN_SHIFT * ("some hundred metres" in warning))
-    found = []
-    for point, (place, back) in zip(case.points, answer["points"], strict=True):
-        # The way to x and y is off by no more than the way back and the round trip together.
-        error = distance(point, place) + distance(point, back)
-        found += [(point, error)] if error > allowed else []
-    return found
+    return max(METRES, sum(sizes) + UNKNOWN_SHIFT * ("some hundred metres" in warning))
 
 
-def is_ballpark(way: Transformer, point: Point) -> bool:
-    """Whether PROJ has shifts for the datum, but none here, and so leaves it out."""
+@lru_cache(maxsize=4)
+def reading(text: str) -> tuple[CRS, Transformer]:
+    return CRS(text), to_wgs84(CRS(text))
+
+
+def is_unshifted(text: str, point: Point) -> bool:
+    """Whether PROJ leaves out an old datum's shift, since it has none for this place."""
+    crs, way = reading(text)
     way.transform(*point[2:])
-    try:
-        return "allpark" in way.get_last_used_operation().description
-    except ProjError:
-        return False
+    with suppress(ProjError):
+        way = way.get_last_used_operation()
+    is_old = crs.ellipsoid is not None and abs(crs.ellipsoid.semi_minor_metre - WGS84.b) > 1
+    return is_old and "Ballpark" in way.description
 
 
 def fault(case: Case, answer: Json) -> float:
-    """The largest error that is ours, and not the text's or PROJ's."""
-    found = misses(case, answer)
-    if found:
-        # Some spellings lose a part of the system, and PROJ then reads them as another.
-        coded, spelt = to_wgs84(CRS(case.code)), to_wgs84(CRS(case.text))
-        places = {p: place for p, (place, *_) in zip(case.points, answer["points"], strict=True)}
-        found = [
-            (point, error)
-            for point, error in found
-            if not is_ballpark(coded, point)
-            and not (
-                distance(point, theirs := spelt.transform(*point[2:])) > METRES
-                and distance(theirs, places[point]) <= METRES
-            )
-        ]
-    return max((error for _, error in found), default=0)
+    """The largest error that is beyond the promise, or 0."""
+    allowed = promised(answer)
+
+    def holds(error: float, text: str, point: Point) -> bool:
+        return error <= allowed or (error <= ANY_SHIFT and is_unshifted(text, point))
+
+    worst = 0.0
+    for point, (place, back) in zip(case.points, answer["points"], strict=True):
+        # The way to x and y is off by no more than the way back and the round trip together.
+        trip = distance(point, back)
+        error = distance(point, place) + trip
+        if holds(error, case.code, point):
+            continue
+        # Some spellings lose a part of the system, and PROJ too then reads them as another.
+        theirs = reading(case.text)[1].transform(*point[2:])
+        if not holds(distance(theirs, place) + trip, case.text, point):
+            worst = max(worst, error)
+    return worst
 
 
 def judge(swept: list[Case], answers: list[Json]) -> tuple[dict[str, Counter[str]], list[str]]:

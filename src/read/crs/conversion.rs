@@ -12,6 +12,8 @@ use crate::read::names::is_among;
 const WGS84: &str = "+proj=longlat +datum=WGS84";
 const DATUM_TERMS: &str = "datum towgs84 nadgrids ellps R a b rf f e es";
 
+const EARTH_RADIUS: f64 = 6_371_000.0;
+
 /// Krovak's coordinates with the wrong signs land north of its cone's apex.
 const KROVAK_APEX: f64 = 59.75;
 
@@ -42,15 +44,16 @@ impl Conversion {
                 error => format!("its terms are invalid ({error})"),
             })
         };
-        // The modified Krovak is within a metre of the plain one.
-        let own = parse(&proj.replace("+proj=mod_krovak", "+proj=krovak"))?;
+        let own = parse(&with_stand_ins(proj))?;
         if own.is_geocent() || !own.has_inverse() {
             return Err(NOT_HORIZONTAL.into());
         }
         let is_of_datum = |term: &&str| {
-            term.split_once('=').is_some_and(|(name, _)| is_among(name.trim_matches('+'), DATUM_TERMS))
+            term.split_once('=')
+                .is_some_and(|(name, _)| is_among(name.trim_matches('+'), DATUM_TERMS))
         };
-        let datum: Vec<_> = proj.split(' ').filter(is_of_datum).filter(|&term| term != "+f=0").collect();
+        let datum: Vec<_> =
+            proj.split(' ').filter(is_of_datum).filter(|&term| term != "+f=0").collect();
         let datum = parse(&format!("+proj=longlat {}", datum.join(" ")))?;
         Ok(Self { own, unshifted: parse("+proj=longlat")?, datum, wgs84: parse(WGS84)? })
     }
@@ -77,6 +80,13 @@ impl Conversion {
         let northmost = if self.own.projname() == "krovak" { KROVAK_APEX } else { 90.0 };
         (-90.0..=northmost).contains(&lat).then_some((lon, lat))
     }
+}
+
+/// Two projections that proj4rs lacks are within a metre of others, in their areas.
+fn with_stand_ins(proj: &str) -> String {
+    let scale = 1.0 + number(proj, "h_0").unwrap_or(0.0) / EARTH_RADIUS;
+    proj.replace("+proj=mod_krovak", "+proj=krovak")
+        .replace("+proj=col_urban", &format!("+proj=tmerc +k_0={scale}"))
 }
 
 fn step(from: &Proj, to: &Proj, (x, y): (f64, f64)) -> Option<(f64, f64)> {

@@ -61,7 +61,8 @@ impl Definition {
     pub fn from_description(description: &Description) -> Result<Self, Fault> {
         let coded = description.code.and_then(Self::from_code);
         let parts = description.parts.as_ref().map_err(Clone::clone);
-        let own = parts.and_then(|parts| Self::from_parts(&description.name, parts, coded.as_ref()));
+        let own =
+            parts.and_then(|parts| Self::from_parts(&description.name, parts, coded.as_ref()));
         match (own, coded) {
             (Ok(own), Some(coded)) if own.contradicts(&coded) => {
                 Ok(Self { doubt: Some(Doubt::WrongCode(coded.label)), ..own })
@@ -135,7 +136,8 @@ impl Definition {
     /// Whether the two put a point at different places, by more than any datum shift.
     fn contradicts(&self, other: &Self) -> bool {
         let places = || {
-            let (own, theirs) = (Conversion::new(&self.proj).ok()?, Conversion::new(&other.proj).ok()?);
+            let (own, theirs) =
+                (Conversion::new(&self.proj).ok()?, Conversion::new(&other.proj).ok()?);
             let degrees = |name| number(&other.proj, name).unwrap_or(0.0);
             let lon = degrees("pm") + number(&other.proj, "lonc").unwrap_or(degrees("lon_0")) + 1.0;
             let lat = 0.9 * number(&other.proj, "lat_1").unwrap_or(degrees("lat_0")) + 1.0;
@@ -143,7 +145,9 @@ impl Definition {
             Some((own.to_lon_lat(x, y), theirs.to_lon_lat(x, y)?))
         };
         places().is_some_and(|(own, (lon, lat))| {
-            own.is_none_or(|own| (own.0 - lon).hypot(own.1 - lat) > SAME_PLACE)
+            let east =
+                |own: f64| ((own - lon + 180.0).rem_euclid(360.0) - 180.0) * lat.to_radians().cos();
+            own.is_none_or(|own| east(own.0).hypot(own.1 - lat) > SAME_PLACE)
         })
     }
 

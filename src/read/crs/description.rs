@@ -2,6 +2,9 @@
 
 use super::registry::Ellipsoid;
 
+/// The one code that means different systems to EPSG and Esri. Esri's is obsolete.
+const SHARED_CODE: u32 = 4812;
+
 /// Why a system cannot be used, as the end of a sentence.
 pub type Fault = String;
 
@@ -41,8 +44,8 @@ pub struct Projection {
 }
 
 pub fn code(authority: &str, code: &str) -> Option<u32> {
-    let is_ours = ["EPSG", "ESRI"].iter().any(|known| authority.eq_ignore_ascii_case(known));
-    code.trim().parse().ok().filter(|_| is_ours)
+    let is = |known| authority.eq_ignore_ascii_case(known);
+    code.trim().parse().ok().filter(|&code| is("EPSG") || (is("ESRI") && code != SHARED_CODE))
 }
 
 pub fn lacks(part: &str) -> Fault {

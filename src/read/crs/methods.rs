@@ -7,7 +7,7 @@ use super::registry::key;
 use crate::read::error::quote;
 use crate::read::names::is_among;
 
-const METHODS: [(&str, &str); 30] = [
+const METHODS: [(&str, &str); 31] = [
     ("tmerc", "transversemercator transversemercator3d transversemercatorcomplex gausskruger"),
     ("tmerc +axis=wsu", "transversemercatorsouthorientated"),
     (
@@ -47,6 +47,7 @@ const METHODS: [(&str, &str); 30] = [
     ),
     ("somerc", "swissobliquecylindrical swissobliquemercator"),
     ("krovak", "krovak krovaknorthorientated krovakmodified krovakmodifiednorthorientated"),
+    ("col_urban", "colombiaurban igacplanocartesiano"),
     ("cass", "cassini cassinisoldner"),
     ("cass +hyperbolic", "hyperboliccassinisoldner"),
     ("poly", "polyconic americanpolyconic"),
@@ -68,7 +69,7 @@ pub enum Quantity {
     Ratio,
 }
 
-const PARAMETERS: [(&str, Quantity, &str); 13] = [
+const PARAMETERS: [(&str, Quantity, &str); 14] = [
     (
         "lat_0",
         Quantity::Angle,
@@ -102,6 +103,7 @@ const PARAMETERS: [(&str, Quantity, &str); 13] = [
     ),
     ("x_0", Quantity::Length, "falseeasting eastingatfalseorigin eastingatprojectioncentre"),
     ("y_0", Quantity::Length, "falsenorthing northingatfalseorigin northingatprojectioncentre"),
+    ("h_0", Quantity::Length, "projectionplaneoriginheight height"),
     // Only Krovak has these three.
     ("lat_ts", Quantity::Angle, "pseudostandardparallel1 latitudeofpseudostandardparallel"),
     ("x_scale", Quantity::Ratio, "xscale"),
@@ -157,8 +159,11 @@ type Values = BTreeMap<&'static str, f64>;
 
 /// Gives each parameter the meaning that it has in this method.
 fn adapt(head: &'static str, method: &str, values: &mut Values) -> Result<&'static str, Fault> {
-    let rename = |values: &mut Values, from: &str, to| values.remove(from).map(|v| values.insert(to, v));
-    let is = |values: &Values, term, value: f64| values.get(term).is_some_and(|own| rounded(*own) == value);
+    let rename =
+        |values: &mut Values, from: &str, to| values.remove(from).map(|v| values.insert(to, v));
+    let is = |values: &Values, term, value: f64| {
+        values.get(term).is_some_and(|own| rounded(*own) == value)
+    };
     if head == "lcc" {
         let parallel = values.get("lat_0").copied().unwrap_or_default();
         values.entry("lat_1").or_insert(parallel);
@@ -207,7 +212,9 @@ pub fn shift(target: &str, method: &str, mut values: Vec<f64>) -> Option<Vec<f64
     match values.len() {
         3 if method.starts_with("geocentrictranslation") => {}
         7 if method.starts_with("positionvector") => {}
-        7 if method.starts_with("coordinateframe") => values[3..6].iter_mut().for_each(|v| *v = -*v),
+        7 if method.starts_with("coordinateframe") => {
+            values[3..6].iter_mut().for_each(|v| *v = -*v)
+        }
         _ => return None,
     }
     key(target).starts_with("wgs84").then_some(values)

@@ -2,7 +2,9 @@
 
 use serde_json::Value;
 
-use super::description::{self, Base, Description, Fault, NOT_HORIZONTAL, Parts, Projection, lacks};
+use super::description::{
+    self, Base, Description, Fault, NOT_HORIZONTAL, Parts, Projection, lacks,
+};
 use super::methods;
 use super::registry::{Ellipsoid, key};
 use crate::read::error::quote;
@@ -49,7 +51,10 @@ fn code(system: &Value) -> Option<u32> {
 /// In degrees or metres. The units that go by their names alone are those, and unity.
 fn unit(unit: &Value) -> f64 {
     let factor = unit["conversion_factor"].as_f64();
-    factor.map_or(1.0, |factor| if unit["type"] == "AngularUnit" { factor.to_degrees() } else { factor })
+    factor.map_or(
+        1.0,
+        |factor| if unit["type"] == "AngularUnit" { factor.to_degrees() } else { factor },
+    )
 }
 
 /// A number, or a value with its unit.

@@ -1,6 +1,6 @@
 //! Tells apart the many ways to write a coordinate system.
 
-use super::description::Description;
+use super::description::{self, Description};
 use super::registry::key;
 use super::{projjson, wkt};
 use crate::read::names::is_among;
@@ -56,7 +56,8 @@ fn code(name: &str) -> Option<u32> {
         return Some(4267);
     }
     let authority = horizontal.trim_end_matches(|c: char| c.is_ascii_digit());
-    let is_known = authority.is_empty()
-        || ["epsg", "esri", "srid"].iter().any(|known| authority.contains(known));
-    horizontal[authority.len()..].parse().ok().filter(|_| is_known)
+    let digits = &horizontal[authority.len()..];
+    let is_epsg = authority.is_empty() || authority.contains("epsg") || authority.contains("srid");
+    let authority = authority.contains("esri").then_some("ESRI").or(is_epsg.then_some("EPSG"))?;
+    description::code(authority, digits)
 }

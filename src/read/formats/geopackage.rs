@@ -116,10 +116,13 @@ impl Database {
         let describe = |row: Vec<String>| {
             let [table, column, kind, id, authority, code, wkt, wkt2] = row.try_into().ok()?;
             let coded = format!("{authority}:{code}");
-            let is_coded = is_among(&authority.to_lowercase(), "epsg esri") && crs::is_known(&coded);
+            let is_coded =
+                is_among(&authority.to_lowercase(), "epsg esri") && crs::is_known(&coded);
             // GDAL writes WKT for the undefined systems too, and names it so.
             let is_defined = |wkt: &String| {
-                wkt.split('"').nth(1).is_some_and(|name| !name.to_lowercase().starts_with("undefined"))
+                wkt.split('"')
+                    .nth(1)
+                    .is_some_and(|name| !name.to_lowercase().starts_with("undefined"))
             };
             let declared = is_coded.then_some(coded).or([wkt2, wkt].into_iter().find(is_defined));
             let is_undefined = declared.is_none();

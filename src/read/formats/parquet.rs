@@ -131,8 +131,7 @@ impl Rows for ParquetRows<'_> {
         {
             row.cells[column] = match self.geometry {
                 Some((index, lists)) if index == column => Cell::Geometry(
-                    to_geometry(field, lists)
-                        .map_err(|e| e.at(format!("row {}", row.number)))?,
+                    to_geometry(field, lists).map_err(|e| e.at(format!("row {}", row.number)))?,
                 ),
                 _ => to_cell(field),
             };

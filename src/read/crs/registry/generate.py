@@ -23,6 +23,7 @@ from pyproj.exceptions import ProjError
 from pyproj.transformer import TransformerGroup
 
 Place = tuple[float, float]
+Places = tuple[list[float], list[float]]
 # West, south, east and north. Across the antimeridian, east is above 180.
 Area = tuple[float, float, float, float]
 # Metres, seconds of arc and parts per million, as in +towgs84.
@@ -34,6 +35,10 @@ CLOSE = 18
 # Datums this near to WGS 84 count as the same, as NAD83 and ETRS89 do.
 SAME = 3
 
+# Shares of an area's width and height.
+EVEN = [(step + 0.5) / 7 for step in range(7)]
+EDGES = [0.01, 0.5, 0.99]
+
 KINDS = [PJType.GEOGRAPHIC_2D_CRS, PJType.GEOGRAPHIC_3D_CRS, PJType.PROJECTED_CRS]
 DATUM_TERMS = {"datum", "ellps", "a", "b", "rf", "R", "towgs84", "nadgrids"}
 IDLE_TERMS = {"units", "to_meter", "pm", "vunits", "no_defs", "type", "wktext"}
@@ -41,6 +46,10 @@ DEFAULT_TERMS = {"+x_0=0", "+y_0=0", "+k=1", "+k_0=1", "+pm=0", "+to_meter=1"}
 ALIASES = """
     SELECT name, alt_name FROM geodetic_datum JOIN alias_name USING (auth_name, code)
     WHERE table_name = 'geodetic_datum' ORDER BY deprecated, auth_name, code, alt_name"""
+WITHDRAWN = """
+    SELECT tx, ty, tz FROM helmert_transformation_table
+    WHERE deprecated AND source_crs_auth_name = 'EPSG' AND source_crs_code = ?
+        AND target_crs_code = 4326 AND method_code = 9603 ORDER BY code DESC"""
 WGS84 = Geod(ellps="WGS84")
 
 
@@ -53,8 +62,12 @@ class Datum:
     axis: float
     inverse_flattening: float
     system_names: list[str] = field(default_factory=list)
-    # Where its systems are used, by their origins.
-    areas: dict[str, list[Area]] = field(default_factory=lambda: defaultdict(list))
+    # Its geographic systems. PROJ may know other shifts for each.
+    bases: dict[str, CRS] = field(default_factory=dict)
+    # By origin, each system's base and the area that it is used in.
+    areas: dict[str, set[tuple[str, Area]]] = field(default_factory=lambda: defaultdict(set))
+    # The areas of those that are not deprecated.
+    current: set[Area] = field(default_factory=set)
 
     @property
     def ellipsoid(self) -> str:
@@ -64,6 +77,10 @@ class Datum:
     @property
     def is_modern(self) -> bool:
         return abs(self.axis - 6378137) < 1 and abs(self.inverse_flattening - 298.257) < 0.001
+
+
+def database() -> sqlite3.Connection:
+    return sqlite3.connect(Path(datadir.get_data_dir(), "proj.db"))
 
 
 def number(value: float, decimals: int = 9) -> str:
@@ -82,7 +99,8 @@ def datum_name(crs: CRS) -> str:
 
 def meridian(crs: CRS) -> float:
     assert crs.prime_meridian
-    return math.degrees(crs.prime_meridian.longitude * crs.prime_meridian.unit_conversion_factor)
+    unit = float(crs.prime_meridian.unit_conversion_factor)
+    return math.degrees(crs.prime_meridian.longitude * unit)
 
 
 def area_of(bounds: Area) -> Area:
@@ -98,9 +116,8 @@ def overlaps(one: Area, other: Area) -> Iterator[Area]:
             yield west, south, east, north
 
 
-def grid(area: Area, side: int) -> list[Place]:
+def grid(area: Area, steps: list[float]) -> list[Place]:
     west, south, east, north = area
-    steps = [0.01 + 0.98 * step / (side - 1) for step in range(side)]
     return [
         ((west + (east - west) * across + 180) % 360 - 180, south + (north - south) * up)
         for across, up in product(steps, steps)
@@ -109,7 +126,9 @@ def grid(area: Area, side: int) -> list[Place]:
 
 def projection(crs: CRS) -> dict[str, str]:
     """The terms of its PROJ string, without those of the datum."""
-    terms = {name: value for name, _, value in (t[1:].partition("=") for t in crs.to_proj4().split())}
+    terms = {
+        name: value for name, _, value in (t[1:].partition("=") for t in crs.to_proj4().split())
+    }
     if terms["proj"] == "merc" and "nadgrids" in terms:
         terms["proj"] = "webmerc"
     if terms["proj"] == "utm":
@@ -117,6 +136,9 @@ def projection(crs: CRS) -> dict[str, str]:
         terms |= {"proj": "tmerc", "lon_0": str(6 * int(terms.pop("zone")) - 183)}
         terms |= {"k": "0.9996", "x_0": "500000", "y_0": northing}
     terms = {name: value for name, value in terms.items() if name not in DATUM_TERMS | IDLE_TERMS}
+    axes = "".join(axis.direction[0] for axis in crs.axis_info)
+    if axes in ("sw", "ws", "nw", "wn"):
+        terms["axis"] = f"{axes}u"
     terms["pm"] = str(meridian(crs))
     unit = crs.axis_info[0].unit_conversion_factor
     if crs.is_projected:
@@ -162,16 +184,27 @@ def collect() -> tuple[list[str], list[Datum]]:
                 continue
             lines[authority, written(terms)].append(f"{info.code}:{datum.code}")
             if info.area_of_use:
-                datum.areas[origin(terms)].append(area_of(info.area_of_use.bounds))
+                name = f"{base.name} {base.to_json_dict().get('id')}"
+                datum.bases[name] = base
+                area = area_of(info.area_of_use.bounds)
+                datum.areas[origin(terms)].add((name, area))
+                datum.current |= set() if info.deprecated else {area}
     rows = [f"{name}\t{terms}\t {' '.join(codes)}" for (name, terms), codes in lines.items()]
     return sorted(rows), list(datums.values())
 
 
-def on_datum(datum: Datum, way: Transformer, places: list[Place]) -> tuple[list[float], list[float]]:
+def to_wgs84(base: CRS) -> Transformer | None:
+    try:
+        return Transformer.from_crs(base, 4326, always_xy=True)
+    except ProjError:
+        return None
+
+
+def on_datum(base: CRS, way: Transformer, places: list[Place]) -> Places:
     """Degrees from Greenwich on the datum, for places in WGS 84."""
     lons, lats = [place[0] for place in places], [place[1] for place in places]
     lons, lats = way.transform(lons, lats, direction=TransformDirection.INVERSE)
-    unit, start = math.degrees(datum.base.axis_info[0].unit_conversion_factor), meridian(datum.base)
+    unit, start = math.degrees(base.axis_info[0].unit_conversion_factor), meridian(base)
     return [lon * unit + start for lon in lons], [lat * unit for lat in lats]
 
 
@@ -179,8 +212,8 @@ def shift_of(datum: Datum, way: Transformer, area: Area) -> Shift:
     """The sum of its Helmert steps, or else the translation that it makes amid its area."""
     total = [0.0] * 7
     if re.search("molobadekas|geogoffset|horner|affine", way.definition):
-        middle = grid(area, 3)[4]
-        (lon,), (lat,) = on_datum(datum, way, [middle])
+        middle = grid(area, [0.5])[0]
+        (lon,), (lat,) = on_datum(datum.base, way, [middle])
         start = Transformer.from_pipeline(f"+proj=cart {datum.ellipsoid}").transform(lon, lat, 0)
         end = Transformer.from_pipeline("+proj=cart +ellps=WGS84").transform(*middle, 0)
         return tuple(round(after - before, 2) for before, after in zip(start, end, strict=True))
@@ -211,6 +244,10 @@ def size(error: float) -> str:
     return str(math.ceil(error * 1.1 / step) * step)
 
 
+def entry(shift: Shift, error: str) -> str:
+    return f"{','.join(map(number, shift))} {error}"
+
+
 def known_ways(datum: Datum) -> list[tuple[Transformer, Area]]:
     """Those to WGS 84 that need no grid file."""
     try:
@@ -221,54 +258,72 @@ def known_ways(datum: Datum) -> list[tuple[Transformer, Area]]:
     return [(way, area_of(way.area_of_use.bounds)) for way in group.transformers if way.area_of_use]
 
 
+def withdrawn_shift(datum: Datum) -> Iterator[str]:
+    """Files still use deprecated systems, whose deprecated shifts PROJ leaves out."""
+    found = database().execute(WITHDRAWN, [datum.code]).fetchone()
+    if found and datum.inverse_flattening and datum.base.area_of_use:
+        places = grid(area_of(datum.base.area_of_use.bounds), EDGES)
+        move = helmert(datum, found)
+        error = max(WGS84.inv(*place, *move.transform(*place))[2] for place in places)
+        yield entry(found, size(error))
+
+
 def shifts(datum: Datum) -> Iterator[str]:
     """The shift for any origin, and then those for origins that need another."""
     ways = known_ways(datum)
     if not ways or not datum.areas:
-        yield from ["0,0,0 0"] * datum.is_modern
+        yield from ["0,0,0 0"] if datum.is_modern else withdrawn_shift(datum)
         return
     candidates = [NO_SHIFT] * datum.is_modern + [shift_of(datum, *way) for way in ways]
     moves = {shift: helmert(datum, shift) for shift in candidates}
     served = {area for _, area in ways}
-    reference = Transformer.from_crs(datum.base, 4326, always_xy=True)
+    references = {name: to_wgs84(base) for name, base in datum.bases.items()}
 
-    def errors(places: list[Place]) -> dict[Shift, list[float]]:
-        own = on_datum(datum, reference, places)
+    def errors(places: list[Place], own: Places) -> dict[Shift, list[float]]:
         lons, lats = [place[0] for place in places], [place[1] for place in places]
         return {s: WGS84.inv(lons, lats, *move.transform(*own))[2] for s, move in moves.items()}
 
+    def is_served(place: Place) -> bool:
+        return any(any(overlaps((*place, *place), area)) for area in served)
+
+    # The origin "" is that of geographic systems, and stands for any other too.
     # An even sample says which shift is best, and one of each overlap how bad it can be.
-    usual, worst = {}, {}
+    usual = {name: {shift: [0.0] for shift in moves} for name in ["", *datum.areas]}
+    worst = {name: dict.fromkeys(moves, 0.0) for name in usual}
     for name, areas in datum.areas.items():
-        even = [place for area in set(areas) for place in grid(area, 7)]
-        # Elsewhere PROJ knows no shift, and makes none.
-        known = [p for p in even if any(any(overlaps((*p, *p), area)) for area in served)]
-        parts = {part for pair in product(set(areas), served) for part in overlaps(*pair)}
-        places = known + [place for part in parts for place in grid(part, 3)] if known else even
-        found = errors(places)
-        usual[name] = {shift: found[shift][: len(known or even)] for shift in moves}
-        worst[name] = {shift: max(filter(math.isfinite, found[shift])) for shift in moves}
+        for base, area in sorted(areas):
+            if not (reference := references[base]):
+                continue
+            even = list(filter(is_served, grid(area, EVEN)))
+            parts = {part for other in served for part in overlaps(area, other)}
+            places = even + [place for part in parts for place in grid(part, EDGES)]
+            found = errors(places, on_datum(datum.bases[base], reference, places))
+            # Where PROJ knows no shift it makes none. That counts only amid a current system.
+            rest = [at for at in grid(area, [0.5]) if area in datum.current and not is_served(at)]
+            unshifted = errors(rest, ([lon for lon, _ in rest], [lat for _, lat in rest]))
+            for shift in moves:
+                for each in {name, ""}:
+                    usual[each][shift] += found[shift][: len(even)]
+                finite = list(filter(math.isfinite, found[shift]))
+                worst[name][shift] = max([worst[name][shift], *finite, *unshifted[shift]])
+                worst[""][shift] = max([worst[""][shift], *finite])
 
-    def choose(names: Iterable[str]) -> tuple[Shift, str]:
-        def rank(shift: Shift) -> tuple[bool, bool, int, float]:
-            sample = [error for name in names for error in usual[name][shift]]
+    def choose(name: str) -> tuple[Shift, str]:
+        def rank(shift: Shift) -> tuple[bool, bool, float]:
+            sample = [min(CLOSE, error) for error in usual[name][shift]]
             is_same = shift == NO_SHIFT and most[shift] <= SAME
-            misses = sum(not error <= CLOSE for error in sample)
-            return not is_same, most[shift] > CLOSE, misses, round(math.fsum(sample), 1)
+            return not is_same, most[shift] > CLOSE, round(math.fsum(sample), 1)
 
-        most = {shift: max(worst[name][shift] for name in names) for shift in moves}
+        most = worst[name]
         best = min(moves, key=rank)
         return best, size(most[best])
 
-    def entry(shift: Shift, error: str) -> str:
-        return f"{','.join(map(number, shift))} {error}"
-
-    general = choose(list(datum.areas))
+    general = choose("")
     yield entry(*general)
     origins = defaultdict(list)
     for name in sorted(filter(None, datum.areas)):
         if general[1] != "0" or worst[name][general[0]] > SAME:
-            origins[choose([name])].append(name)
+            origins[choose(name)].append(name)
     origins.pop(general, None)
     yield from (f"{entry(*choice)} {' '.join(names)}" for choice, names in origins.items())
 
@@ -276,7 +331,7 @@ def shifts(datum: Datum) -> Iterator[str]:
 def names(datums: list[Datum]) -> dict[str, list[str]]:
     """Each datum's keys. Own names have the first claim, then aliases, then its systems' names."""
     aliases = defaultdict(list)
-    for name, alias in sqlite3.connect(Path(datadir.get_data_dir(), "proj.db")).execute(ALIASES):
+    for name, alias in database().execute(ALIASES):
         aliases[key(name)].append(alias)
     claims = [(datum, datum_name(datum.base)) for datum in datums]
     claims += [(datum, alias) for datum, name in claims for alias in aliases[key(name)]]
@@ -284,7 +339,7 @@ def names(datums: list[Datum]) -> dict[str, list[str]]:
     owners: dict[tuple[str, int], Datum] = {}
     for datum, name in claims:
         owners.setdefault((key(name), round(datum.axis)), datum)
-    found = defaultdict(list)
+    found: dict[str, list[str]] = defaultdict(list)
     for (name, _), datum in owners.items():
         found[datum.code] += [name] if name else []
     return found
@@ -309,7 +364,13 @@ def main() -> None:
     write("systems.tsv", "Authority, projection, and code:datum for each system.", systems)
     keys = names(datums)
     rows = [
-        [datum.code, number(datum.axis, 4), number(datum.inverse_flattening), " ".join(keys[datum.code]), *shifts(datum)]
+        [
+            datum.code,
+            number(datum.axis, 4),
+            number(datum.inverse_flattening),
+            " ".join(keys[datum.code]),
+            *shifts(datum),
+        ]
         for datum in datums
     ]
     columns = "Datum, axis, 1/flattening, names, and shifts: each with its error and its origins."

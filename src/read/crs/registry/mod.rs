@@ -43,7 +43,7 @@ pub fn key(name: &str) -> String {
     key.to_ascii_lowercase().trim_end_matches("ensemble").into()
 }
 
-/// The two authorities share no code, and files often give the wrong one.
+/// A code needs no authority, and files often give the wrong one.
 pub fn system(code: u32) -> Option<Entry> {
     let (before, after) = SYSTEMS.split_once(&format!(" {code}:"))?;
     let mut fields = before.rsplit('\n').next()?.split('\t');
@@ -57,9 +57,9 @@ pub fn system(code: u32) -> Option<Entry> {
 pub fn datum(name: &str, ellipsoid: Ellipsoid) -> Option<Datum> {
     let key = key(name);
     let lines = DATUMS.lines().filter(|line| line.contains(&key));
-    lines.filter_map(|line| Datum::parse(line.split_once('\t')?.1)).find(|datum| {
-        datum.names.split(' ').any(|own| own == key) && datum.is_on(ellipsoid)
-    })
+    lines
+        .filter_map(|line| Datum::parse(line.split_once('\t')?.1))
+        .find(|datum| datum.names.split(' ').any(|own| own == key) && datum.is_on(ellipsoid))
 }
 
 impl Datum {

@@ -2,7 +2,9 @@
 
 mod node;
 
-use super::description::{self, Base, Description, Fault, NOT_HORIZONTAL, Parts, Projection, lacks};
+use super::description::{
+    self, Base, Description, Fault, NOT_HORIZONTAL, Parts, Projection, lacks,
+};
 use super::methods;
 use super::registry::{Ellipsoid, key};
 use crate::read::error::quote;
@@ -52,7 +54,8 @@ fn parts(system: &Node, binding: Option<&Node>) -> Result<Parts, Fault> {
         false if system.is(GEOGRAPHIC) && !is_geocentric && !is_derived => system,
         false => return Err(NOT_HORIZONTAL.into()),
     };
-    let datum = geographic.child("DATUM GEODETICDATUM TRF ENSEMBLE").ok_or_else(|| lacks("datum"))?;
+    let datum =
+        geographic.child("DATUM GEODETICDATUM TRF ENSEMBLE").ok_or_else(|| lacks("datum"))?;
     let degrees = unit(geographic).map_or(1.0, f64::to_degrees);
     let metres = unit(system).unwrap_or(1.0);
     let is_projected = system.is(PROJECTED);

@@ -9,7 +9,6 @@ use crate::proto::{self, JobState, Space, problem::Shape};
 use crate::read::Crs;
 
 pub const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
-pub const METRES_PER_DEGREE: f64 = EARTH_RADIUS_METRES * std::f64::consts::PI / 180.0;
 
 pub struct Answer {
     pub job_id: String,
@@ -54,6 +53,12 @@ impl Answer {
             Space::Plane => Some(["x", "y"]),
             Space::Sets | Space::Unspecified => None,
         }
+    }
+
+    /// The figure that distances on the ground are measured on, for a program.
+    pub fn earth(&self) -> Option<&'static str> {
+        let figure = if self.problem.is_wgs84() { "wgs84" } else { "sphere" };
+        (self.space() == Space::Earth).then_some(figure)
     }
 
     /// The unit of every length, for a program.
@@ -139,10 +144,6 @@ pub fn job_standing(job: &proto::Job) -> String {
     }
 }
 
-pub fn problem_of(job: &proto::Job) -> proto::Problem {
-    job.spec.as_ref().and_then(|spec| spec.problem.clone()).unwrap_or_default()
-}
-
 pub fn has_coordinates(job: &proto::Job) -> bool {
-    problem_of(job).space() != Space::Sets
+    job.problem().space() != Space::Sets
 }

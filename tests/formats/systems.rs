@@ -185,6 +185,7 @@ fn a_datum_is_known_by_its_name_in_every_dialect() {
         format!(r#"COMPOUNDCRS["Both", {}, {heights}]"#, greek_wkt2(name)),
         greek_projjson(name).to_string(),
         compound.to_string(),
+        "+proj=tmerc +lon_0=24 +k=0.9996 +x_0=500000 +datum=EPSG:4121".into(),
     ] {
         lands(&crs, IN_ATHENS, ATHENS).has_no_warning();
     }

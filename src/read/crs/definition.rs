@@ -44,17 +44,29 @@ impl Definition {
         let is_grid = |term: &&str| term.contains("grids=") && *term != "+nadgrids=@null";
         let terms: Vec<_> = text.split_whitespace().filter(|term| !is_grid(term)).collect();
         let mut own = Self { label: text.into(), code: None, proj: terms.join(" "), doubt: None };
-        let is_nad27 = term(&own.proj, "datum") == Some("NAD27");
-        own.proj = own.proj.replace("+datum=NAD27", "+ellps=clrk66");
+        let datum = own.expand_datum();
         if ["towgs84", "datum", "nadgrids"].iter().any(|name| term(&own.proj, name).is_some()) {
             own
-        } else if is_nad27 {
-            own.on_datum(registry::system(NAD27).map(|entry| entry.datum))
+        } else if datum.is_some() {
+            own.on_datum(datum)
         } else if Conversion::new(&own.proj).is_ok_and(|way| way.ellipsoid().is_modern()) {
             own
         } else {
             own.on_datum(None)
         }
+    }
+
+    /// Spells out NAD27, which proj4rs knows only by its grids, and `+datum=EPSG:N`, which is how
+    /// a GeoTIFF's keys say that a projection lies on that geographic system.
+    fn expand_datum(&mut self) -> Option<Datum> {
+        let name = term(&self.proj, "datum")?;
+        let code =
+            if name == "NAD27" { NAD27 } else { name.strip_prefix("EPSG:")?.parse().ok()? };
+        let entry = registry::system(code)?;
+        let meridian = entry.projection.strip_prefix("+proj=longlat")?;
+        let terms = entry.datum.ellipsoid.terms() + meridian;
+        self.proj = self.proj.replace(&format!("+datum={name}"), &terms);
+        Some(entry.datum)
     }
 
     /// Its code stands for it, unless it was edited and no longer agrees with that.

@@ -1,6 +1,6 @@
 //! What WKT and PROJJSON say of a system, in one form. Angles are degrees and lengths metres.
 
-use super::registry::Ellipsoid;
+use super::registry::{Ellipsoid, key};
 
 /// The one code that means different systems to EPSG and Esri. Esri's is obsolete.
 const SHARED_CODE: u32 = 4812;
@@ -46,6 +46,20 @@ pub struct Projection {
 pub fn code(authority: &str, code: &str) -> Option<u32> {
     let is = |known| authority.eq_ignore_ascii_case(known);
     code.trim().parse().ok().filter(|&code| is("EPSG") || (is("ESRI") && code != SHARED_CODE))
+}
+
+/// The value of `+towgs84` for a transformation to `target`, if it is Helmert's to WGS 84.
+pub fn shift(target: &str, method: &str, mut values: Vec<f64>) -> Option<Vec<f64>> {
+    let method = key(method);
+    match values.len() {
+        3 if method.starts_with("geocentrictranslation") => {}
+        7 if method.starts_with("positionvector") => {}
+        7 if method.starts_with("coordinateframe") => {
+            values[3..6].iter_mut().for_each(|v| *v = -*v)
+        }
+        _ => return None,
+    }
+    key(target).starts_with("wgs84").then_some(values)
 }
 
 pub fn lacks(part: &str) -> Fault {

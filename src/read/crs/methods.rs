@@ -205,17 +205,3 @@ fn adapt(head: &'static str, method: &str, values: &mut Values) -> Result<&'stat
     }
     Ok(head)
 }
-
-/// The value of `+towgs84` for a transformation to `target`, if it is Helmert's to WGS 84.
-pub fn shift(target: &str, method: &str, mut values: Vec<f64>) -> Option<Vec<f64>> {
-    let method = key(method);
-    match values.len() {
-        3 if method.starts_with("geocentrictranslation") => {}
-        7 if method.starts_with("positionvector") => {}
-        7 if method.starts_with("coordinateframe") => {
-            values[3..6].iter_mut().for_each(|v| *v = -*v)
-        }
-        _ => return None,
-    }
-    key(target).starts_with("wgs84").then_some(values)
-}

@@ -7,6 +7,7 @@ mod methods;
 mod projjson;
 mod registry;
 mod spelling;
+mod warnings;
 mod wkt;
 
 use std::fmt;
@@ -15,14 +16,11 @@ use std::sync::Arc;
 
 use super::error::{ReadError, Result, printable, quote, refuse};
 use conversion::Conversion;
-use definition::{Definition, Doubt};
+use definition::Definition;
 use spelling::Spelling;
 
 /// What formats that are always in longitude and latitude declare.
 pub const LON_LAT: &str = "EPSG:4326";
-
-/// How far the equidistant cylindrical projections of the sphere and the ellipsoid may differ.
-const EQC_METRES: u32 = 60_000;
 
 /// Whether a coordinate system of this name or definition can be used.
 pub fn is_known(text: &str) -> bool {
@@ -157,29 +155,7 @@ impl Crs {
 
     /// Why its places may be more than 20 m from where PROJ puts them.
     pub(super) fn warnings(&self) -> Vec<String> {
-        let Defined { definition: Definition { label, proj, doubt, .. }, conversion } = &*self.0;
-        let doubt = doubt.iter().map(|doubt| match doubt {
-            Doubt::UnknownShift => format!(
-                "the shift from the datum of {label} to WGS 84 is unknown, so longitudes and \
-                 latitudes may be off by some hundred metres; distances are not affected"
-            ),
-            Doubt::RoughShift(metres) => format!(
-                "the shift from the datum of {label} to WGS 84 differs by region, so longitudes \
-                 and latitudes may be off by up to {metres} m; distances are not affected"
-            ),
-            Doubt::WrongCode(code) => format!(
-                "{label} carries the code {code}, but is defined otherwise; the definition was used"
-            ),
-        });
-        let is_ambiguous = conversion::term(proj, "proj") == Some("eqc")
-            && conversion.ellipsoid().inverse_flattening != 0.0;
-        let ambiguity = is_ambiguous.then(|| {
-            format!(
-                "{label} was read with the sphere's formulas, as PROJ did before 9.8; if it was \
-                 made with the ellipsoid's, places are off by up to {EQC_METRES} m"
-            )
-        });
-        doubt.chain(ambiguity).collect()
+        warnings::of(&self.0.definition, &self.0.conversion)
     }
 }
 

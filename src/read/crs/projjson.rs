@@ -5,7 +5,6 @@ use serde_json::Value;
 use super::description::{
     self, Base, Description, Fault, NOT_HORIZONTAL, Parts, Projection, lacks,
 };
-use super::methods;
 use super::registry::{Ellipsoid, key};
 use crate::read::error::quote;
 
@@ -119,5 +118,5 @@ fn bound_shift(binding: &Value) -> Option<Vec<f64>> {
     let values = list(&transformation["parameters"]).zip(factors);
     let values = values.map(|(value, factor)| Some(measure(value)? * factor));
     let method = name(&transformation["method"]);
-    methods::shift(name(&binding["target_crs"]), method, values.collect::<Option<_>>()?)
+    description::shift(name(&binding["target_crs"]), method, values.collect::<Option<_>>()?)
 }

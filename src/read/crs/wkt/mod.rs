@@ -120,5 +120,5 @@ fn bound_shift(binding: &Node) -> Option<Vec<f64>> {
     if let Some(scale) = values.get_mut(6) {
         *scale = (*scale - 1.0) * 1e6;
     }
-    methods::shift(target.text(0), transformation.child("METHOD")?.text(0), values)
+    description::shift(target.text(0), transformation.child("METHOD")?.text(0), values)
 }

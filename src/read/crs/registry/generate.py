@@ -12,6 +12,7 @@ import sqlite3
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
@@ -250,12 +251,17 @@ def entry(shift: Shift, error: str) -> str:
 
 def known_ways(datum: Datum) -> list[tuple[Transformer, Area]]:
     """Those to WGS 84 that need no grid file."""
-    try:
-        group = TransformerGroup(datum.base, 4326, always_xy=True, allow_ballpark=False)
-    except IndexError:
-        # pyproj fails so when PROJ cannot carry out the best one, for want of something else.
-        return []
-    return [(way, area_of(way.area_of_use.bounds)) for way in group.transformers if way.area_of_use]
+    ways = []
+    # pyproj raises IndexError when PROJ cannot carry out the best one.
+    with suppress(IndexError):
+        ways = TransformerGroup(datum.base, 4326, always_xy=True, allow_ballpark=False).transformers
+    if not ways and datum.base.area_of_use:
+        # A direct way by a grid hides those through a third datum from the group.
+        with suppress(ProjError):
+            way = Transformer.from_crs(datum.base, 4326, always_xy=True, allow_ballpark=False)
+            on_datum(datum.base, way, grid(area_of(datum.base.area_of_use.bounds), [0.5]))
+            ways = [way if way.area_of_use else way.get_last_used_operation()]
+    return [(way, area_of(way.area_of_use.bounds)) for way in ways if way.area_of_use]
 
 
 def withdrawn_shift(datum: Datum) -> Iterator[str]:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+import ground
 import long_jobs
 import peer
 import plot
@@ -252,6 +253,19 @@ def turns(bench: Bench) -> Lines:
                 yield row(case, priority, figure(median), figure(longest))
 
 
+def on_the_ground(bench: Bench) -> Lines:
+    times = ["Sphere, s", "WGS84, s", "Ratio", "With a coast, s", "Ratio"]
+    yield header("Case", *times, "Sphere's disks on WGS84", "Best on WGS84")
+    for case, flags in bench.cases("usual", "large", "dense", "hard"):
+        if case.points.startswith(("towns", "cities")):
+            sphere, wgs84, ashore = ground.measure(bench.product, case, flags)
+            cells = [figure(sphere.seconds)]
+            for run, before in [(wgs84, sphere), (ashore, wgs84)]:
+                cells += [figure(run.seconds), f"{run.seconds / before.seconds:.1f}"]
+            weights = sphere.answer["wgs84_weight"], wgs84.answer["covered_weight"]
+            yield row(case, *cells, *(f"{weight:,.0f}" for weight in weights))
+
+
 def coordinate_systems(bench: Bench) -> Lines:
     verdicts = ["close", "warned", "refused", "unchecked"]
     yield header("Given as", "Within 20 m", "Warned", "Refused", "Unchecked")
@@ -282,5 +296,6 @@ SECTIONS: dict[str, tuple[str, Callable[[Bench], Lines]]] = {
     "restarts": ("A proof of about a minute, on a daemon that keeps restarting", restarts),
     "checkpoints": ("What checkpoints cost", checkpoints),
     "turns": ("A short job behind long ones, on two workers", turns),
+    "ground": ("WGS84 beside the sphere, and within a long coastline", on_the_ground),
     "systems": ("Every coordinate system against PROJ", coordinate_systems),
 }

@@ -6,7 +6,7 @@ use super::sources::Sources;
 use super::terminal;
 use super::text::{number, significant};
 use crate::proto::{self, JobState, Space, problem::Shape};
-use crate::read::Crs;
+use crate::read::{Crs, METRES_PER_DEGREE};
 
 pub const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
 
@@ -36,7 +36,9 @@ impl Answer {
         let problem = job.spec.and_then(|spec| spec.problem).context("the job has no problem")?;
         // Another client may have put anything here; longitude and latitude stand without it.
         let crs = match problem.space() {
-            Space::Earth if !problem.source_crs.is_empty() => problem.source_crs.parse().ok(),
+            Space::Earth if !["", proto::SKY].contains(&problem.source_crs.as_str()) => {
+                problem.source_crs.parse().ok()
+            }
             _ => None,
         };
         Ok(Self { job_id: job.id, problem, solution, crs })
@@ -67,6 +69,9 @@ impl Answer {
     }
 
     pub fn length(&self, value: f64) -> String {
+        if self.problem.source_crs == proto::SKY {
+            return format!("{}°", number(significant(value / METRES_PER_DEGREE, 6)));
+        }
         length(value, self.space(), if self.space() == Space::Earth { 9 } else { 12 })
     }
 

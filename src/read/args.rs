@@ -103,6 +103,10 @@ pub struct ReadArgs {
     #[arg(long, value_name = "WHAT", requires = "distances", help_heading = CENTRES)]
     pub(super) matrix_rows: Option<MatrixRows>,
 
+    /// The size of the disks has no unit.
+    #[arg(skip)]
+    pub has_bare_lengths: bool,
+
     /// As --crs, for --within [default: what the file declares, else that of the points]
     #[arg(long, value_name = "EPSG:N|plane", help_heading = AREAS)]
     within_crs: Option<System>,
@@ -166,6 +170,10 @@ pub struct FileFlags {
 }
 
 impl ReadArgs {
+    pub fn names_a_system(&self) -> bool {
+        self.crs.is_some()
+    }
+
     pub(super) fn for_main_file(&self) -> FileFlags {
         FileFlags {
             prefix: "--",

@@ -72,7 +72,8 @@ fn the_sky_wants_an_angle_and_has_no_recount_on_the_ground() {
         (&2.into(), &serde_json::json!([]))
     );
     sandbox.run("solve points.csv -r 0.5 -m 1").fails(2, &["0.5deg"]);
-    // Named columns and a bare radius are a plane, as they always were.
+    assert_holds(&sandbox.run("solve points.csv -r 30arcmin -m 1").success(), &["radius 0.5°"]);
+    // Named columns and a bare radius are a plane, whatever the names.
     assert_eq!(sandbox.solve("--coordinates ra,dec -r 0.5 -m 1")["disks"][0]["x"], 200.5);
 }
 

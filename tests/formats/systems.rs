@@ -259,3 +259,11 @@ fn a_refusal_names_the_system_and_the_cause() {
         read("x,y\n1,2\n", &format!("--crs '{crs}'")).is_refused(&phrases);
     }
 }
+
+#[test]
+fn two_codes_with_rare_methods_are_read_as_their_near_twins() {
+    lands("EPSG:3752", [0.0, 0.0], [100.0, 0.0]);
+    let [levant, lambert] =
+        [22_700, 22_770].map(|code| read("x,y\n3e5,3e5\n", &format!("--crs EPSG:{code}")));
+    assert_eq!(levant.answer["disks"][0]["lat"], lambert.answer["disks"][0]["lat"]);
+}

@@ -167,6 +167,12 @@ impl ProblemArgs {
             .filter_map(Option::as_deref)
     }
 
+    pub fn read_flags(&self) -> ReadArgs {
+        let mut flags = self.read.clone();
+        flags.has_bare_lengths = !matches!(self.question.radius, Some(Length::Metres(_)));
+        flags
+    }
+
     /// The job, once the files have told where the points lie.
     pub fn spec(&self, space: Space, source_crs: String) -> anyhow::Result<proto::JobSpec> {
         let problem = proto::Problem { space: space.into(), source_crs, ..Default::default() };
@@ -176,6 +182,15 @@ impl ProblemArgs {
     /// The job that differs from another by the flags that are given. It has its own request id.
     pub fn spec_over(&self, base: proto::JobSpec) -> anyhow::Result<proto::JobSpec> {
         let (asked, labels) = (base.problem.unwrap_or_default(), label_map(&self.queue.labels)?);
+        if let Some(Length::Bare(radius)) = self.question.radius
+            && asked.source_crs == proto::SKY
+            && !self.read.names_a_system()
+        {
+            return Err(bad_input(format!(
+                "these points are in the sky, so --radius needs a unit, as in {radius}deg or \
+                 {radius}arcmin"
+            )));
+        }
         let problem = proto::Problem {
             shape: self.question.shape(asked.space(), asked.shape)?,
             earth: self.question.earth(&asked)?.into(),

@@ -67,15 +67,18 @@ impl Upload {
         }
 
         let path = args.file.clone().context("the file of points is missing")?;
-        let reader = Reader::points(&path, &args.read)?;
+        let flags = args.read_flags();
+        let reader = Reader::points(&path, &flags)?;
         let frame = reader.frame().clone();
-        let space = space_of(frame.space);
-        let spec =
-            args.spec(space, frame.crs.as_ref().map(ToString::to_string).unwrap_or_default())?;
+        let source_crs = match &frame.crs {
+            _ if frame.is_sky => proto::SKY.into(),
+            crs => crs.as_ref().map(ToString::to_string).unwrap_or_default(),
+        };
+        let spec = args.spec(space_of(frame.space), source_crs)?;
         let mut files = vec![OpenFile { path, role: None, reader }];
         for (path, role) in [(sites, CentresFile::Sites), (existing, CentresFile::Existing)] {
             if let Some(path) = path {
-                let reader = Reader::centres(path, role, &args.read, &frame)?;
+                let reader = Reader::centres(path, role, &flags, &frame)?;
                 files.push(OpenFile { path: path.into(), role: Some(role), reader });
             }
         }
@@ -84,7 +87,7 @@ impl Upload {
             [(&args.question.within, AreasFile::Within), (&args.question.avoid, AreasFile::Avoid)]
         {
             if let Some(path) = path {
-                let (path, flags, frame) = (path.clone(), args.read.clone(), frame.clone());
+                let (path, flags, frame) = (path.clone(), flags.clone(), frame.clone());
                 let read = move || read::read_areas(&path, which, &flags, &frame);
                 areas.push((which, std::thread::Builder::new().spawn(read)?));
             }

@@ -43,6 +43,8 @@ pub struct Frame {
     pub space: Space,
     /// Set if the file's own system is not plain longitude and latitude.
     pub crs: Option<Crs>,
+    /// Longitude and latitude are right ascension and declination.
+    pub is_sky: bool,
 }
 
 /// What a file's coordinates mean.
@@ -63,11 +65,12 @@ impl System {
     }
 
     pub fn frame(&self) -> Frame {
-        match self {
-            Self::Plane => Frame { space: Space::Plane, crs: None },
-            Self::LonLat => Frame { space: Space::Earth, crs: None },
-            Self::Other(crs) => Frame { space: Space::Earth, crs: Some(crs.clone()) },
-        }
+        let (space, crs) = match self {
+            Self::Plane => (Space::Plane, None),
+            Self::LonLat => (Space::Earth, None),
+            Self::Other(crs) => (Space::Earth, Some(crs.clone())),
+        };
+        Frame { space, crs, is_sky: false }
     }
 
     pub fn is_in_degrees(&self) -> bool {

@@ -84,7 +84,10 @@ fn polygons(json: &Value) -> Result<Vec<Vec<Ring>>> {
 }
 
 fn to_rings(rings: Vec<Vec<Vertex>>) -> Vec<Ring> {
-    rings.into_iter().map(|ring| ring.into_iter().map(|Vertex(x, y, ..)| [x, y]).collect()).collect()
+    rings
+        .into_iter()
+        .map(|ring| ring.into_iter().map(|Vertex(x, y, ..)| [x, y]).collect())
+        .collect()
 }
 
 /// The slow way, which can tell what is wrong.

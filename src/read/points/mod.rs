@@ -21,6 +21,7 @@ mod system;
 use std::path::Path;
 
 use super::args::CentresFile;
+use super::crs::{Frame, System};
 use super::error::{Result, refuse};
 use super::geometry::Geometry;
 use super::request::{Goal, Request};
@@ -65,7 +66,8 @@ pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<
         let used: Vec<_> = used.into_iter().chain(weights.as_ref().map(|w| w.column)).collect();
         let id = attributes::choose_id(&layout, &used, request)?;
         doubts::warn(&layout, &used, role, request);
-        send(Message::Frame(system.frame()))?;
+        let is_sky = position.is_in_the_sky() && matches!(system, System::LonLat);
+        send(Message::Frame(Frame { is_sky, ..system.frame() }))?;
 
         let areas = Some(HeldAreas::new(&system, role, request));
         let sink = Sink::new(system, layout.row_noun, request, send);

@@ -1,8 +1,8 @@
 //! Decides what a file's coordinates mean.
 
-use super::axes;
 use super::choice::{Source, as_shape};
 use super::role::Role;
+use super::{axes, sky};
 use crate::read::crs::{LON_LAT, Space, System};
 use crate::read::error::{ReadError, Result, refuse};
 use crate::read::names::{self, is_among};
@@ -17,6 +17,13 @@ pub fn settle(source: &Source, layout: &Layout, request: &Request, role: &Role) 
     let flag = request.flag("crs");
     let own = match (&request.flags.crs, shown(source, layout)) {
         (Some(asked), _) => Some(asked.clone()),
+        (None, _) if is_flat_sky(source, layout, request) => {
+            request.warn(
+                "right ascension and declination were read as a plane, since the size of the disks \
+                 has no unit; for true angles, give a radius such as 0.5deg",
+            );
+            None
+        }
         (None, Some(shown)) => Some(shown.parse().map_err(|error| {
             ReadError::new(format!(
                 "{error}; pass {flag} with an EPSG code, a PROJ string or plane"
@@ -42,6 +49,15 @@ pub fn settle(source: &Source, layout: &Layout, request: &Request, role: &Role) 
         ),
         _ => Ok(system),
     }
+}
+
+/// Whether columns of the sky were named, and are to be taken as they stand, as any others would be.
+fn is_flat_sky(source: &Source, layout: &Layout, request: &Request) -> bool {
+    let Source::Pair(pair) = *source else { return false };
+    request.args.has_bare_lengths
+        && request.flags.coordinates.is_some()
+        && sky::pair_of(&layout.columns, pair.x, pair.y).is_some()
+        && layout.values(pair.x).all(number::is_number)
 }
 
 /// The system that the file declares, or that its names or values leave no doubt of.

@@ -8,6 +8,9 @@ const SAME_ORIGIN: f64 = 1e-3;
 /// In metres. Programs round an ellipsoid's axes, or convert them from feet.
 const SAME_AXIS: f64 = 2.0;
 
+/// Codes whose methods proj4rs lacks, but which users rely on, each with the code that stands in.
+const STAND_INS: [(u32, u32); 2] = [(3752, 3994), (22_700, 22_770)];
+
 pub struct Entry {
     pub authority: &'static str,
     /// A PROJ string without the datum.
@@ -45,6 +48,7 @@ pub fn key(name: &str) -> String {
 
 /// A code needs no authority, and files often give the wrong one.
 pub fn system(code: u32) -> Option<Entry> {
+    let code = STAND_INS.iter().find(|pair| pair.0 == code).map_or(code, |pair| pair.1);
     let (before, after) = SYSTEMS.split_once(&format!(" {code}:"))?;
     let mut fields = before.rsplit('\n').next()?.split('\t');
     let datum = after.split([' ', '\n']).next()?;

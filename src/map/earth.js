@@ -106,6 +106,15 @@ const [WIDEST_REGION, FURTHEST_STRAY] = [65, 145];
 const DEGREE_METRES = EARTH_RADIUS_METRES * RADIANS;
 
 /**
+ * @param {Surface} surface
+ * @returns {Space['units']}
+ */
+function unitsOn(surface) {
+  if (surface !== 'sky') return [['m', 1], ['km', 1000]];
+  return [['arcsec', DEGREE_METRES / 3600], ['arcmin', DEGREE_METRES / 60], ['deg', DEGREE_METRES]];
+}
+
+/**
  * @param {Scene} scene
  * @returns {Space}
  */
@@ -123,8 +132,6 @@ function earth({ surface, shape, points: { x, y }, centres, existing }) {
     ...projection,
     coverTest: cap.coverTest,
     stretch: (flat) => EARTH_RADIUS_METRES * projection.stretch(flat),
-    units: surface === 'sky'
-      ? [['arcsec', DEGREE_METRES / 3600], ['arcmin', DEGREE_METRES / 60], ['deg', DEGREE_METRES]]
-      : [['m', 1], ['km', 1000]],
+    units: unitsOn(surface),
   };
 }

@@ -67,6 +67,7 @@ for (const [name, open] of Object.entries(PAGES)) {
       await settle(page);
       assert.equal(await page.locator('#backdrop:visible, #streets:visible, #disks a').count(), 0);
       assert.match(await page.textContent('#scale'), space === 'sky' ? /deg|arcmin/ : /units/);
+      assert.match(await page.textContent('h1'), space === 'sky' ? /radius 1° / : /radius 1 /);
     });
   }
 

@@ -63,8 +63,9 @@ test('the page can read and write every type of field in the messages that it us
   assert.deepEqual(unknown, []);
 });
 
+const SKY = [grid('ra,dec', 20, (u, v) => [200 + 2 * u, 30 + v * v]), '-r', '0.3deg'];
 const SOUTH_POLE = [grid('lon,lat', 20, (u, v) => [360 * u - 180, -88 - 2 * v]), '-r', '70km'];
-for (const [name, [input, ...shape]] of Object.entries({ ...PLACES, south: SOUTH_POLE, ellipsoid: [...PLACES.world, '--earth', 'wgs84'] })) {
+for (const [name, [input, ...shape]] of Object.entries({ ...PLACES, south: SOUTH_POLE, ellipsoid: [...PLACES.world, '--earth', 'wgs84'], sky: SKY })) {
   test(`the map and the downloads agree with the solver: ${name}`, async (t) => {
     const daemon = await Daemon.start(t);
     const solved = await daemon.openSolved(['-', ...shape, '-m', '3', '--greedy'], input);

@@ -36,11 +36,12 @@ function nounOf({ space, rectangle, ellipse }) {
 }
 
 /**
- * Only the Earth has a unit to add.
+ * Only the Earth and the sky have a unit to add.
  * @param {Problem} problem
  * @param {number} length
  */
-function lengthText({ space }, length, digits = 9) {
+function lengthText({ space, sourceCrs }, length, digits = 9) {
+  if (space === 'earth' && sourceCrs === 'sky') return `${readable(significant(length / DEGREE_METRES, 6))}°`;
   const [value, unit] = space !== 'earth' ? [length, ''] : length < 1000 ? [length, ' m'] : [length / 1000, ' km'];
   return readable(significant(value, digits)) + unit;
 }

@@ -23,7 +23,7 @@ function blanksOf(problem) {
   const blanks = [];
   if (radius !== undefined) {
     /** @type {Blank['units']} */
-    const units = space === 'earth' ? { m: 1, km: 1000 } : {};
+    const units = space === 'earth' ? Object.fromEntries(unitsOn(surfaceOf(problem))) : {};
     blanks.push({ name: 'radius', label: 'Radius', value: radius, units, set: (to, value) => (to.radius = value) });
   }
   for (const name of problem[kind] ? /** @type {const} */ (['width', 'height']) : []) {

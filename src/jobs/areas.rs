@@ -30,7 +30,9 @@ impl Jobs {
                         Part::Avoid(batch) => (None, Some(batch.clone())),
                         _ => continue,
                     };
-                    yield ListAreasResponse { within, avoid };
+                    if within.iter().chain(&avoid).any(|batch| !batch.rings.is_empty()) {
+                        yield ListAreasResponse { within, avoid };
+                    }
                 }
             }
             self.check_kept(&owner, &job.id).await?;

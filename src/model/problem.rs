@@ -164,10 +164,13 @@ impl Problem {
         rule: Rule,
         rings: &[impl AsRef<[[f64; 2]]>],
     ) -> Result<(), InputError> {
+        self.check_ring(rule.field(), &[], &[], 0)?;
         let mut vertices = self.polygons.vertices.len();
         for ring in rings.iter().map(AsRef::as_ref) {
-            let (x, y): (Vec<_>, Vec<_>) = ring.iter().map(|&[x, y]| (x, y)).unzip();
-            self.check_ring(rule.field(), &x, &y, self.polygons.count(rule).into())?;
+            for some in ring.chunks(1024) {
+                let (x, y): (Vec<_>, Vec<_>) = some.iter().map(|&[x, y]| (x, y)).unzip();
+                self.check_ring(rule.field(), &x, &y, self.polygons.count(rule).into())?;
+            }
             vertices += ring.len() + 1;
         }
         if vertices > MOST_VERTICES {

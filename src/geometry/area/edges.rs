@@ -11,7 +11,7 @@ use crate::model::polygons::{Polygons, Rule};
 
 pub type Place = [f64; 2];
 
-const EDGES_IN_A_LEAF: u32 = 8;
+const EDGES_IN_A_LEAF: u32 = 16;
 
 pub struct Node {
     pub low: Place,
@@ -43,7 +43,8 @@ pub fn leftness(a: Place, b: Place, c: Place) -> f64 {
 
 impl Edges {
     pub fn new(polygons: &Arc<Polygons>, wraps: bool) -> Self {
-        let mut edges = Self { polygons: Arc::clone(polygons), nodes: Vec::new(), wraps };
+        let nodes = Vec::with_capacity(polygons.vertices.len() / 4 + 2 * polygons.rings.len());
+        let mut edges = Self { polygons: Arc::clone(polygons), nodes, wraps };
         let rings = (0..).zip(&polygons.rings);
         let mut roots: Vec<u32> = rings
             .map(|(id, ring)| edges.add_chain(id, ring.vertices.start..ring.vertices.end - 1))

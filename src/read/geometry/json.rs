@@ -1,16 +1,11 @@
 //! Shapes in GeoJSON and in Esri's JSON.
 
-use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
+use super::lists::{self, Notation};
 use super::shape::{Area, Geometry};
 use crate::read::error::{Result, damaged, quote, refuse};
 use crate::read::polygons::Ring;
-
-/// It may have a height and a measure.
-#[derive(Deserialize)]
-struct Vertex(f64, f64, #[serde(default)] IgnoredAny, #[serde(default)] IgnoredAny);
 
 impl Geometry {
     /// Reads a geometry of GeoJSON, or of Esri's JSON.
@@ -73,32 +68,27 @@ fn list<'a>(json: &'a Value, what: &str) -> Result<&'a [Value]> {
     }
 }
 
+/// A long list comes as the text inside its brackets, so that no `Value` is made of each number.
 fn polygons(json: &Value) -> Result<Vec<Vec<Ring>>> {
-    let Value::String(text) = json else {
-        return list(json, "coordinates")?.iter().map(rings).collect();
-    };
-    match serde_json::from_str::<Vec<_>>(text) {
-        Ok(polygons) => Ok(polygons.into_iter().map(to_rings).collect()),
-        Err(_) => polygons(&parse_list(text)?),
+    match json {
+        Value::String(text) => match lists::polygons(text, Notation::Json, true) {
+            Some(polygons) => Ok(polygons),
+            None => polygons(&parse_list(text)?),
+        },
+        _ => list(json, "coordinates")?.iter().map(rings).collect(),
     }
 }
 
-fn to_rings(rings: Vec<Vec<Vertex>>) -> Vec<Ring> {
-    rings
-        .into_iter()
-        .map(|ring| ring.into_iter().map(|Vertex(x, y, ..)| [x, y]).collect())
-        .collect()
-}
-
 /// The slow way, which can tell what is wrong.
-fn parse_list(text: &str) -> Result<Value> {
-    Ok(Value::Array(serde_json::from_str(text).map_err(damaged("JSON of a polygon"))?))
+fn parse_list(inside: &str) -> Result<Value> {
+    let text = format!("[{}]", inside.replace('\x7f', "\n"));
+    serde_json::from_str(&text).map_err(damaged("JSON of a polygon"))
 }
 
-/// A long list comes as its text, which is read without making a `Value` of each number.
 fn rings(json: &Value) -> Result<Vec<Ring>> {
     if let Value::String(text) = json {
-        return serde_json::from_str(text).map(to_rings).or_else(|_| rings(&parse_list(text)?));
+        let quickly = lists::polygons(text, Notation::Json, false).and_then(|mut all| all.pop());
+        return quickly.map_or_else(|| rings(&parse_list(text)?), Ok);
     }
     let vertex = |item: &Value| match position_in_list(item)? {
         Some(vertex) => Ok(vertex),

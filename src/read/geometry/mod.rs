@@ -3,6 +3,7 @@
 mod arcs;
 mod binary;
 mod json;
+mod lists;
 mod shape;
 mod text;
 

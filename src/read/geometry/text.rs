@@ -5,6 +5,7 @@ use std::str::FromStr;
 use wkt::Wkt;
 use wkt::types::{LineString, Point, Polygon};
 
+use super::lists::{self, Notation};
 use super::shape::{Area, DEEPEST, Geometry, too_deep};
 use crate::read::error::{ReadError, Result, damaged, quote};
 use crate::read::names::is_among;
@@ -39,6 +40,13 @@ impl Geometry {
     }
 
     pub(super) fn from_wkt(text: &str) -> Result<Self> {
+        let kind = wkt_kind(text).unwrap_or_default();
+        if is_among(&kind, "polygon multipolygon")
+            && let Some(inside) = text.split_once('(').and_then(|(_, rest)| rest.strip_suffix(')'))
+            && let Some(polygons) = lists::polygons(inside, Notation::Wkt, kind != "polygon")
+        {
+            return Ok(Self::from_polygons(polygons));
+        }
         let depths = text.bytes().scan(0usize, |depth, byte| {
             *depth = (*depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
             Some(*depth)
@@ -46,7 +54,6 @@ impl Geometry {
         if depths.max() > Some(DEEPEST) {
             return Err(too_deep());
         }
-        let kind = wkt_kind(text).unwrap_or_default();
         let invalid = |why| {
             ReadError::new(match kind.as_str() {
                 "point" | "multipoint" | "geometrycollection" | "polygon" | "multipolygon" => {

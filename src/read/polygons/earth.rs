@@ -49,6 +49,12 @@ impl Converter {
                 self.crs_flag
             );
         }
+        let is_plain = |(a, b): ([f64; 2], [f64; 2])| {
+            a[0].abs() < 180.0 && a[1].abs() <= 90.0 && (b[0] - a[0]).abs() <= 180.0
+        };
+        if polygon.iter().all(|ring| edges(ring).all(is_plain)) {
+            return Ok(polygon);
+        }
         let mut flat = flatten(&polygon, |from, to| {
             let span = (to[0] - from[0]).abs();
             let is_along_pole = from[1].abs().min(to[1].abs()) > 89.99;

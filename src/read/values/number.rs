@@ -44,8 +44,14 @@ impl Readings {
     }
 }
 
+/// A longer cell is no number, angle or place. It may be a whole coastline, so it is not looked into.
+pub const LONGEST_VALUE: usize = 4096;
+
 /// Brings typographic characters, currency signs and accountants' negatives to the plain form.
 pub fn tidy(text: &str) -> String {
+    if text.len() > LONGEST_VALUE {
+        return String::new();
+    }
     let plain = |c| match narrow(c) {
         '−' | '–' | '‐' | '‑' => '-',
         '\u{a0}' | '\u{202f}' | '\u{2009}' => ' ',

@@ -42,6 +42,9 @@ pub fn is_evident(text: &str) -> bool {
 }
 
 pub fn parse(text: &str) -> Option<([Angle; 2], Form)> {
+    if text.len() > super::number::LONGEST_VALUE {
+        return None;
+    }
     let Some(open) = text.strip_suffix([')', ']']) else {
         return divide(text, false).map(|pair| (pair, Form::Bare)).or_else(|| geopoint(text));
     };

@@ -59,7 +59,10 @@ pub fn read(stored: &Stored, request: &Request, consume: &mut Consume) -> Result
         )))
     };
     let survey = Survey::take(&mut scan()?)?;
-    let open = |wanted: &List| Ok(Box::new(list(scan()?, wanted.offset)?) as Items);
+    let open = |wanted: &List| match survey.whole(wanted) {
+        Some(items) => Ok(Box::new(items.iter().cloned().map(Ok)) as Items),
+        None => Ok(Box::new(list(scan()?, wanted.offset)?) as Items),
+    };
     // Where points would do, a router's reply is read for those that it lists.
     if !request.goal.has_shapes
         && let Some(matrix) = matrix::find(&survey, &open, request)?

@@ -107,8 +107,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn parse(&mut self, first_line: u64) -> Result<Value> {
-        bulk::quote_rings(&mut self.value);
-        serde_json::from_slice(&self.value).map_err(|error| {
+        bulk::parse(&mut self.value).map_err(|error| {
             let message = error.to_string();
             let what = message.split(" at line").next().unwrap_or_default();
             invalid(first_line + error.line().saturating_sub(1) as u64, what)

@@ -46,6 +46,12 @@ impl Survey {
         path.iter().fold(&self.outline, |value, key| &value[key])
     }
 
+    /// The items of a list, if the outline has kept them all. A few features may be most of a file.
+    pub fn whole(&self, list: &List) -> Option<&[Value]> {
+        let items = self.at(&list.path).as_array()?;
+        (items.len() as u64 == list.length && !items.iter().any(Value::is_null)).then_some(items)
+    }
+
     /// The object that holds what is at `path`, or the root itself.
     pub fn parent(&self, path: &[String]) -> &Value {
         self.at(&path[..path.len().saturating_sub(1)])

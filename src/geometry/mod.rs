@@ -10,6 +10,7 @@ pub mod arrangement;
 pub mod assign;
 pub mod centres;
 pub mod chart;
+pub mod close_up;
 pub mod directory;
 pub mod ellipsoid;
 pub mod enclose;

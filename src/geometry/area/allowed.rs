@@ -12,8 +12,8 @@ use crate::geometry::frame::Frame;
 use crate::geometry::vector::{Ball, Vector};
 use crate::model::polygons::Polygons;
 
-/// What a vertex takes in the problem, in the index and, for one in three, among the known shores.
-pub const BYTES_PER_VERTEX: usize = 96;
+/// What a vertex takes in the problem, in the index and among the known shores.
+pub const BYTES_PER_VERTEX: usize = 200;
 /// What a ring takes beyond its vertices.
 pub const BYTES_PER_RING: usize = 2 * (size_of::<Node>() + size_of::<Ball>()) + BYTES_PER_VERTEX;
 
@@ -206,7 +206,7 @@ impl Area {
         }
         let shores = shores::on(line, &self.edges, shores::hair(&line, self.frame.is_earth()));
         let mut known = self.known.write().unwrap_or_else(PoisonError::into_inner);
-        if known.len() > self.edges.polygons.vertices.len() / 3 + 1024 {
+        if known.len() > self.edges.polygons.vertices.len() + 1024 {
             known.clear();
         }
         known.insert(key, shores.clone());

@@ -6,6 +6,7 @@ use super::boxes::{Below, Boxes, Lane, Region, Spot};
 use crate::geometry::area::Area;
 use crate::geometry::arrangement::{Arrangement, Setting};
 use crate::geometry::chart::Chart;
+use crate::geometry::close_up::CloseUp;
 use crate::geometry::ellipsoid;
 use crate::geometry::frame::Radii;
 use crate::geometry::grid::Cell;
@@ -136,11 +137,21 @@ impl Geometry {
     ) {
         let ball = self.ball(region);
         meter.spend(150 + 8 * (boxes.points.len() - start));
-        let needs_geodesics = self.needs_geodesics(region, ball);
         self.keep_doubtful(&mut boxes.points, start, ball);
-        if needs_geodesics && matches!(region, Region::Square { .. }) {
-            self.keep_doubtful_by_geodesics(&mut boxes.points, start, ball, meter);
-        }
+        let band = self.band();
+        // No split would thin out the points in the band, once a square is no wider than that.
+        let is_narrow = matches!(region, Region::Square { .. }) && band > Some(ball.radius);
+        let close_up = is_narrow.then(|| {
+            meter.spend(1000 * (boxes.points.len() - start));
+            CloseUp::new(
+                self.chart.origin,
+                ball,
+                self.radii.accept,
+                &self.points,
+                &mut boxes.points,
+                start,
+            )
+        });
         let doubtful = &boxes.points[start..];
         let is_stuck = boxes.list.get(parent.of_box as usize).is_some_and(|above| {
             doubtful.len() as f64 > meter.tuning.stuck_share * f64::from(above.doubtful)
@@ -179,8 +190,19 @@ impl Geometry {
             let reach = self.reach(region);
             kernels::mark_lost(balls, 4 * half, self.metric, reach, &self.points, points, masks);
         }
-        if needs_geodesics {
-            self.mark_lost_by_geodesics(&balls[..lanes], self.reach(region), boxes, start, meter);
+        let (points, masks) = (&boxes.points[start..], &mut boxes.masks[start..]);
+        if let Some(close_up) = close_up {
+            close_up.mark_lost(&balls[..lanes], self.radii.bound, masks);
+        } else if band.is_some() && matches!(below, Below::Candidates(_)) {
+            // A site is a candidate as it stands, so a point in the band must be settled.
+            for (lane, site) in balls[..lanes].iter().enumerate() {
+                for (&point, mask) in points.iter().zip(&mut *masks) {
+                    let point = self.points[point as usize];
+                    let is_held =
+                        self.chart.holds(self.metric, site.centre, point, self.radii.accept);
+                    *mask |= u8::from(!is_held) << lane;
+                }
+            }
         }
         boxes.push(region, parent, start, lanes, below);
     }
@@ -202,56 +224,10 @@ impl Geometry {
         if self.chart.normal.is_some() { ellipsoid::sure_chord(radius) } else { radius }
     }
 
-    /// Chords leave a thin band round each rim in doubt. It matters to a site, which is a candidate as
-    /// it stands, and to a square that is no wider than the band, which no split would then thin out.
-    fn needs_geodesics(&self, region: Region, ball: Ball) -> bool {
-        let band = self.radii.accept - self.sure_chord(self.radii.accept);
-        match region {
-            _ if band <= self.radii.noise => false,
-            Region::Square { .. } => ball.radius < 2.0 * band,
-            Region::Sites { start, end } => end - start <= LANES as u32,
-        }
-    }
-
-    fn geodesic(&self, a: Vector, b: Vector, meter: &mut Meter) -> f64 {
-        meter.spend(1000);
-        ellipsoid::geodesic(self.chart.origin + a, self.chart.origin + b)
-    }
-
-    fn keep_doubtful_by_geodesics(
-        &self,
-        points: &mut Vec<u32>,
-        start: usize,
-        ball: Ball,
-        meter: &mut Meter,
-    ) {
-        let sure = ellipsoid::arc(self.radii.accept) - ellipsoid::arc(ball.radius);
-        let is_sure = |point: &mut u32| {
-            self.geodesic(self.points[*point as usize], ball.centre, meter) <= sure
-        };
-        points.extract_if(start.., is_sure).for_each(drop);
-    }
-
-    fn mark_lost_by_geodesics(
-        &self,
-        balls: &[Ball],
-        reach: f64,
-        boxes: &mut Boxes,
-        start: usize,
-        meter: &mut Meter,
-    ) {
-        let sure = ellipsoid::sure_chord(reach).powi(2);
-        for (lane, ball) in balls.iter().enumerate() {
-            let farthest = ellipsoid::arc(reach) + ellipsoid::arc(ball.radius);
-            for (&point, mask) in boxes.points[start..].iter().zip(&mut boxes.masks[start..]) {
-                let point = self.points[point as usize];
-                let is_in_doubt =
-                    (*mask >> lane & 1 == 0) & (self.metric.squared(point - ball.centre) > sure);
-                if is_in_doubt && self.geodesic(point, ball.centre, meter) > farthest {
-                    *mask |= 1 << lane;
-                }
-            }
-        }
+    /// How far a rim on the ellipsoid can be from where chords put it, if that is more than noise.
+    fn band(&self) -> Option<f64> {
+        Some(self.radii.accept - self.sure_chord(self.radii.accept))
+            .filter(|&it| it > self.radii.noise)
     }
 
     /// Tries to list a square's candidates outright.

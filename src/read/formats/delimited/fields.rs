@@ -42,7 +42,16 @@ impl Fields {
         Some(Field { value, read: value.len() + 1, ends_row: text[value.len()] != self.separator })
     }
 
-    fn quoted(&mut self, text: &[u8], is_all: bool) -> Option<Field<'_>> {
+    fn quoted<'a>(&'a mut self, text: &'a [u8], is_all: bool) -> Option<Field<'a>> {
+        // Mostly the next quote ends the field, which may be a whole coastline.
+        match memchr::memchr(b'"', &text[1..]).map(|at| (at + 1, text.get(at + 2))) {
+            None if !is_all => return None,
+            Some((end, Some(&next))) if [self.separator, b'\n', b'\r'].contains(&next) => {
+                let ends_row = next != self.separator;
+                return Some(Field { value: &text[1..end], read: end + 2, ends_row });
+            }
+            _ => {}
+        }
         let (mut read, mut length) = (0, 0);
         self.parser.reset();
         let ends_row = loop {

@@ -131,7 +131,9 @@ impl<R: BufRead> Records<R> {
             if count == row.cells.len() {
                 row.cells.push(Cell::Empty);
             }
-            row.cells[count].set_text(&String::from_utf8_lossy(value));
+            let text =
+                str::from_utf8(value).map_or_else(|_| String::from_utf8_lossy(value), Into::into);
+            row.cells[count].set_text(&text);
             (at, count, is_last) = (at + read, count + 1, ends_row);
             if !is_last {
                 at = skip_spaces(&self.buffer, at);

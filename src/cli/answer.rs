@@ -75,6 +75,28 @@ impl Answer {
         length(value, self.space(), if self.space() == Space::Earth { 9 } else { 12 })
     }
 
+    /// A weight for a person. A raster's have fifteen digits, of which few mean anything.
+    pub fn weight(&self, value: f64) -> String {
+        self.rounded(value, f64::round)
+    }
+
+    /// The same for an upper bound, which stays true.
+    pub fn bound(&self, value: f64) -> String {
+        self.rounded(value, f64::ceil)
+    }
+
+    /// To the seventh digit of the total, but keeping cents, whole numbers and three digits.
+    fn rounded(&self, value: f64, direction: fn(f64) -> f64) -> String {
+        let decimals = |of: f64, digits: f64| digits - 1.0 - of.log10().floor();
+        let decimals = decimals(self.solution.total_weight, 7.0).max(decimals(value, 3.0)).max(0.0);
+        let written = value.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len());
+        if written as f64 <= decimals.max(2.0) {
+            return number(value);
+        }
+        let scale = 10f64.powf(decimals);
+        number(significant(direction(value * scale) / scale, 15))
+    }
+
     /// What is placed.
     pub fn noun(&self) -> &'static str {
         match (self.space(), self.problem.shape) {

@@ -6,5 +6,6 @@ pub mod error;
 pub mod options;
 pub mod polygons;
 pub mod problem;
+mod range;
 pub mod shape;
 pub mod statistics;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::error::InputError;
 use super::polygons::{Polygons, Rule};
+use super::range::Range;
 use super::shape::{LARGEST_NUMBER, Shape};
 
 /// A disk on the Earth stays smaller than a hemisphere, or it would not be convex.
@@ -310,31 +311,4 @@ fn check_radius(metres: f64, most: f64, surface: &str) -> Result<(), InputError>
         return Err(InputError::new("radius", reason));
     }
     Ok(())
-}
-
-struct Range {
-    what: &'static str,
-    low: f64,
-    high: f64,
-    hint: &'static str,
-}
-
-impl Range {
-    fn check(&self, field: &'static str, values: &[f64], first: u64) -> Result<(), InputError> {
-        let Self { what, low, high, hint } = *self;
-        let Some(at) = values.iter().position(|value| !(low..=high).contains(value)) else {
-            return Ok(());
-        };
-        let value = values[at];
-        let reason = if !value.is_finite() {
-            format!("{what} is {value}, not a finite number")
-        } else if value.abs() > LARGEST_NUMBER {
-            format!("{what} {value:e} is beyond the limit of {LARGEST_NUMBER:e}")
-        } else if low == 0.0 {
-            format!("{what} {value} is negative")
-        } else {
-            format!("{what} {value} is not between {low} and {high}{hint}")
-        };
-        Err(InputError::at(field, first + at as u64, reason))
-    }
 }

@@ -92,3 +92,10 @@ fn geojson_carries_the_proof_and_records_name_their_system() {
     );
     assert_eq!(csv_rows(&sandbox.run(&format!("{line} csv")).success())[0]["crs"], "EPSG:27700");
 }
+
+#[test]
+fn the_table_rounds_the_long_fractions_of_a_raster_s_weights() {
+    let points = "x,y,weight\n0,0,1234567.891234\n9,0,100.25\n19,0,0.0123456\n";
+    let table = Sandbox::with_points(points).run("solve points.csv -r 1 -m 3").success();
+    assert_holds(&table, &["1,234,668 out of 1,234,668", "1,234,568 ", "100.25 ", "0.0123 "]);
+}

@@ -1,4 +1,4 @@
-use crate::support::read;
+use crate::support::{Folder, Outcome, read};
 
 #[test]
 fn numbers_are_read_as_spreadsheets_and_people_write_them() {
@@ -156,6 +156,10 @@ fn weights_that_may_have_thousands_are_never_read_in_silence() {
 /// Right ascension 205° and declination -0.5°.
 const STAR: [[f64; 2]; 1] = [[-155.0, -0.5]];
 
+fn read_sky(text: impl AsRef<[u8]>, flags: &str) -> Outcome {
+    Folder::new().with("stars", text).solve(&format!("stars {flags} -r 1arcsec -m 1 --greedy"), b"")
+}
+
 #[test]
 fn the_sky_goes_by_the_names_that_catalogues_use() {
     for header in [
@@ -169,14 +173,14 @@ fn the_sky_goes_by_the_names_that_catalogues_use() {
         "ALPHA_J2000,DELTA_J2000",
         "raMean,decMean",
     ] {
-        read(format!("{header},e_ra,e_dec,pmra,pmdec\n205,-0.5,1,2,3,4\n"), "")
+        read_sky(format!("{header},e_ra,e_dec,pmra,pmdec\n205,-0.5,1,2,3,4\n"), "")
             .on_earth(&STAR)
             .says(&["right ascension from"])
             .has_no_warning();
     }
     read("x,y,ra,dec\n1,2,205,-0.5\n", "").in_plane(&[[1.0, 2.0]]).says(&["\"ra,dec\""]);
-    read("dec,ra\n-0.5,205\n", "--coordinates dec,ra").on_earth(&STAR);
-    read("lon_dec,lat_dec\n10,20\n", "").on_earth(&[[10.0, 20.0]]).says(&["longitude from"]);
+    read_sky("dec,ra\n-0.5,205\n", "--coordinates dec,ra").on_earth(&STAR);
+    read_sky("lon_dec,lat_dec\n10,20\n", "").on_earth(&[[10.0, 20.0]]).says(&["longitude from"]);
 }
 
 #[test]
@@ -193,17 +197,17 @@ fn right_ascension_is_in_hours_where_its_name_or_its_form_says_so() {
         "RAh,RAm,RAs,DE-,DEd,DEm,DEs\n13,40,0.0,-,0,30,0\n",
         "_RAJ2000,_DEJ2000,RAJ2000,DEJ2000\n205,-0.5,13 40 00.1,-00 30 00\n",
     ] {
-        read(text, "").on_earth(&STAR).has_no_warning();
+        read_sky(text, "").on_earth(&STAR).has_no_warning();
     }
     let long = format!("ra_hours,dec\n{}", "2,5\n".repeat(300));
-    read(&long, "").on_earth(&[[30.0, 5.0]; 300]);
-    read(long + "25,5\n", "").is_refused(&["row 302", "24 hours"]);
+    read_sky(&long, "").on_earth(&[[30.0, 5.0]; 300]);
+    read_sky(long + "25,5\n", "").is_refused(&["row 302", "24 hours"]);
 }
 
 #[test]
 fn right_ascension_that_could_be_in_either_unit_draws_a_warning() {
-    read("ra,dec\n13.5,10\n", "").on_earth(&[[13.5, 10.0]]).says(&["degrees", "ra_hours"]);
-    read("ra_deg,dec\n13.5,10\n", "").on_earth(&[[13.5, 10.0]]).has_no_warning();
-    read("ra,dec\n205:00:00,-00:30:00\n", "").on_earth(&STAR).says(&["beyond 24"]);
-    read("a,b\n13:30:00,+10:00:00\n", "--coordinates a,b --crs EPSG:4326").says(&["ra_hours"]);
+    read_sky("ra,dec\n13.5,10\n", "").on_earth(&[[13.5, 10.0]]).says(&["degrees", "ra_hours"]);
+    read_sky("ra_deg,dec\n13.5,10\n", "").on_earth(&[[13.5, 10.0]]).has_no_warning();
+    read_sky("ra,dec\n205:00:00,-00:30:00\n", "").on_earth(&STAR).says(&["beyond 24"]);
+    read_sky("a,b\n13:30:00,+10:00:00\n", "--coordinates a,b --crs EPSG:4326").says(&["ra_hours"]);
 }

@@ -2,6 +2,7 @@
 
 mod help;
 mod problem;
+mod search;
 mod units;
 
 use std::path::PathBuf;

@@ -134,14 +134,14 @@ fn script_data(
     let steps = solution.iterations.iter().map(|step| {
         let proof = match step.optimal {
             true => "proven best".into(),
-            false => format!("the best possible is at most {}", number(step.upper_bound)),
+            false => format!("the best possible is at most {}", answer.bound(step.upper_bound)),
         };
         let share = percent(step.covered_weight, solution.total_weight);
         Step {
             weight: step.covered_weight,
             bound: step.upper_bound,
             title: count(step.disks.into(), answer.noun()),
-            caption: format!("Covered: {} ({share}); {proof}.", number(step.covered_weight)),
+            caption: format!("Covered: {} ({share}); {proof}.", answer.weight(step.covered_weight)),
             changes: history.changes_until(step.disks),
         }
     });

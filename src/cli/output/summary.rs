@@ -23,9 +23,9 @@ fn coverage(answer: &Answer) -> Vec<String> {
     let (covered, existing, total) =
         (solution.covered_weight, solution.existing_weight, solution.total_weight);
     let amount = if total == solution.points as f64 {
-        format!("{} of {}", number(covered), count(solution.points, "point"))
+        format!("{} of {}", answer.weight(covered), count(solution.points, "point"))
     } else {
-        format!("a weight of {} out of {}", number(covered), number(total))
+        format!("a weight of {} out of {}", answer.weight(covered), answer.weight(total))
     };
     let amount = format!("{amount} ({})", percent(covered, total));
     let placed = solution.disks.len() as u64;
@@ -42,9 +42,9 @@ fn coverage(answer: &Answer) -> Vec<String> {
         format!("{new}{size} and the existing ones cover {amount}."),
         format!(
             "The existing {noun}s cover {} ({}); the new add {} ({}).",
-            number(existing),
+            answer.weight(existing),
             percent(existing, total),
-            number(added),
+            answer.weight(added),
             percent(added, total),
         ),
     ]
@@ -85,7 +85,7 @@ fn proof(answer: &Answer) -> Vec<String> {
             format!("This is not proven best: {}.", why_stopped(answer)),
             format!(
                 "No {rivals} more than {}, so the gap is at most {}.",
-                number(bound),
+                answer.bound(bound),
                 gap(weight, bound)
             ),
         ];

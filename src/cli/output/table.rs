@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::grid::{Align, Grid};
 use super::summary::summary;
 use crate::cli::answer::{Answer, site_name};
-use crate::cli::text::{difference, number, percent, round};
+use crate::cli::text::{difference, percent, round};
 use crate::proto::{Disk, Space};
 use crate::read::{Crs, METRES_PER_DEGREE};
 
@@ -60,8 +60,8 @@ pub fn disk_table(answer: &Answer) -> Grid {
     }
 
     let disks = || answer.solution.disks.iter();
-    grid.column("Covers", Align::Right, disks().map(|disk| number(disk.covered_weight)));
-    grid.column("Adds", Align::Right, disks().map(|disk| number(disk.added_weight)));
+    grid.column("Covers", Align::Right, disks().map(|disk| answer.weight(disk.covered_weight)));
+    grid.column("Adds", Align::Right, disks().map(|disk| answer.weight(disk.added_weight)));
     grid.column("Margin", Align::Right, disks().map(|disk| margin(answer, disk)));
     grid
 }
@@ -91,14 +91,14 @@ pub fn step_table(answer: &Answer) -> Grid {
     let gains = weights().zip(before).map(|(now, before)| difference(now, before));
     let proofs = steps().map(|step| match step.optimal {
         true => "proven".into(),
-        false => format!("at most {}", number(step.upper_bound)),
+        false => format!("at most {}", answer.bound(step.upper_bound)),
     });
     let mut grid = Grid::default();
     let title = capital(answer.noun()) + "s";
     grid.column(&title, Align::Right, steps().map(|step| step.disks.to_string()));
-    grid.column("Covered", Align::Right, weights().map(number));
+    grid.column("Covered", Align::Right, weights().map(|now| answer.weight(now)));
     grid.column("Share", Align::Right, weights().map(|now| percent(now, solution.total_weight)));
-    grid.column("Gain", Align::Right, gains.map(|gain| format!("+{}", number(gain))));
+    grid.column("Gain", Align::Right, gains.map(|gain| format!("+{}", answer.weight(gain))));
     grid.column("Best possible", Align::Left, proofs);
     grid
 }

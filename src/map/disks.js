@@ -9,6 +9,9 @@ const LARGE_DISK = 120;
 /** More numbers than this on screen would hide the map. */
 const MOST_NUMBERS = 150;
 
+/** More rims than this on screen are too small for a band and a tint, which would slow every frame. */
+const MOST_BANDS = 1000;
+
 /** @typedef {{stroke: string, width: number, dash: number[], fill?: string}} Pen */
 
 /** @type {Record<string, Pen>} */
@@ -80,7 +83,7 @@ class Disks {
   }
 
   /**
-   * Every rim lies on a band of the paper's colour, so that it stands out from any dots.
+   * A rim lies on a band of the paper's colour, so that it stands out from any dots.
    * @param {CanvasRenderingContext2D} context
    * @param {[Centre[], Pen][]} kinds
    * @param {Glide | null} glide
@@ -91,7 +94,7 @@ class Disks {
     });
     context.save();
     for (const { pen, rims } of drawn) {
-      if (!pen.fill) continue;
+      if (!pen.fill || rims.length > MOST_BANDS) continue;
       [context.fillStyle, context.globalAlpha] = [colour(pen.fill), 0.08];
       for (const rim of rims) context.fill(rim);
       [context.strokeStyle, context.lineWidth, context.globalAlpha] = [colour('paper'), pen.width + 2.5, 0.9];

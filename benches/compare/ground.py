@@ -57,8 +57,8 @@ def check_geodesics(case: Case, answer: Answer, claimed: float) -> None:
     tree, nearest = KDTree(on_sphere(rows[:, 0], rows[:, 1])), np.full(len(rows), np.inf)
     for centre, lifted in zip(centres, on_sphere(*centres.T), strict=True):
         near = tree.query_ball_point(lifted, case.radius / 6.3e6)
-        starts = np.tile(centre, (len(near), 1))
-        metres = Geod(ellps="WGS84").inv(*starts.T, rows[near, 0], rows[near, 1])[2]
+        lon, lat = np.tile(centre, (len(near), 1)).T
+        metres = Geod(ellps="WGS84").inv(lon, lat, rows[near, 0], rows[near, 1])[2]
         nearest[near] = np.minimum(nearest[near], metres)
     least, most = (rows[nearest <= case.radius * (1 + by), 2].sum() for by in (0, 2e-9))
     if not least <= claimed <= most:

@@ -29,8 +29,8 @@ ROUGH, DETAILED = (32, 0.08), (512, 0.004)
 def arcs_of(topology):
     (x_step, y_step), (west, south) = (topology["transform"][key] for key in ("scale", "translate"))
     for arc in topology["arcs"]:
-        xs, ys = (accumulate(axis) for axis in zip(*arc))
-        yield [(west + x * x_step, south + y * y_step) for x, y in zip(xs, ys)]
+        xs, ys = (accumulate(axis) for axis in zip(*arc, strict=True))
+        yield [(west + x * x_step, south + y * y_step) for x, y in zip(xs, ys, strict=True)]
 
 
 def unwrapped(places):
@@ -82,8 +82,11 @@ def varint(value):
 def group(lines, corner, steps, fewest):
     paths = []
     for line in lines:
-        path = [tuple(round((a - b) * steps) for a, b in zip(at, corner)) for at in line.coords]
-        path = [at for at, before in zip(path, [None, *path]) if at != before]
+        path = [
+            tuple(round((a - b) * steps) for a, b in zip(at, corner, strict=True))
+            for at in line.coords
+        ]
+        path = [at for at, before in zip(path, [None, *path], strict=False) if at != before]
         if len(path) >= fewest:
             paths.append(path)
     numbers, last = [len(paths)], (0, 0)

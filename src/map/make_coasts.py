@@ -14,11 +14,17 @@ import json
 import struct
 import sys
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, product
 from pathlib import Path
+from typing import Any
 
 import shapely
+from shapely import Geometry
 from shapely.affinity import translate
+
+Json = dict[str, Any]
+Line = list[tuple[float, float]]
 
 TILE_DEGREES = 10
 
@@ -26,14 +32,14 @@ TILE_DEGREES = 10
 ROUGH, DETAILED = (32, 0.08), (512, 0.004)
 
 
-def arcs_of(topology):
+def arcs_of(topology: Json) -> Iterator[Line]:
     (x_step, y_step), (west, south) = (topology["transform"][key] for key in ("scale", "translate"))
     for arc in topology["arcs"]:
         xs, ys = (accumulate(axis) for axis in zip(*arc, strict=True))
         yield [(west + x * x_step, south + y * y_step) for x, y in zip(xs, ys, strict=True)]
 
 
-def unwrapped(places):
+def unwrapped(places: Line) -> Line:
     """The source is on a sphere, so a line may leap across the antimeridian."""
     line = places[:1]
     for lon, lat in places[1:]:
@@ -41,15 +47,15 @@ def unwrapped(places):
     return line
 
 
-def on_the_map(shape):
+def on_the_map(shape: Geometry) -> list[Geometry]:
     return [translate(shape, by) for by in (-360, 0, 360)]
 
 
-def polygons_of(geometry):
-    return geometry["arcs"] if geometry["type"] == "MultiPolygon" else [geometry["arcs"]]
+def polygons_of(geometry: Json) -> list[list[list[int]]]:
+    return list(geometry["arcs"]) if geometry["type"] == "MultiPolygon" else [geometry["arcs"]]
 
 
-def inside(ring, arcs):
+def inside(ring: list[int], arcs: list[Line]) -> Geometry:
     line = unwrapped([at for arc in ring for at in (arcs[arc] if arc >= 0 else arcs[~arc][::-1])])
     if abs(line[0][0] - line[-1][0]) > 180:
         line += [(line[-1][0], -90), (line[0][0], -90)]
@@ -58,7 +64,7 @@ def inside(ring, arcs):
     return shapely.make_valid(shapely.Polygon(line), method="structure", keep_collapsed=False)
 
 
-def land_and_borders(topology):
+def land_and_borders(topology: Json) -> tuple[Geometry, Geometry]:
     arcs = list(arcs_of(topology))
     countries = topology["objects"]["countries"]["geometries"]
     polygons = [polygon for country in countries for polygon in polygons_of(country)]
@@ -70,7 +76,7 @@ def land_and_borders(topology):
     return shapely.union_all(land, grid_size=1e-6), shapely.line_merge(borders)
 
 
-def varint(value):
+def varint(value: int) -> bytes:
     rest = 2 * value if value >= 0 else -2 * value - 1
     packed = bytearray()
     while rest > 127:
@@ -79,13 +85,11 @@ def varint(value):
     return bytes([*packed, rest])
 
 
-def group(lines, corner, steps, fewest):
+def group(lines: Iterable[Geometry], corner: tuple[int, int], steps: int, fewest: int) -> bytes:
+    west, south = corner
     paths = []
     for line in lines:
-        path = [
-            tuple(round((a - b) * steps) for a, b in zip(at, corner, strict=True))
-            for at in line.coords
-        ]
+        path = [(round((x - west) * steps), round((y - south) * steps)) for x, y in line.coords]
         path = [at for at, before in zip(path, [None, *path], strict=False) if at != before]
         if len(path) >= fewest:
             paths.append(path)
@@ -98,11 +102,11 @@ def group(lines, corner, steps, fewest):
     return b"".join(map(varint, numbers))
 
 
-def parts(shape, kind):
+def parts(shape: Geometry, kind: str) -> list[Geometry]:
     return [part for part in shapely.get_parts(shape) if part.geom_type == kind]
 
 
-def tiles(land, borders, level):
+def tiles(land: Geometry, borders: Geometry, level: tuple[int, float]) -> Iterator[bytes]:
     steps, tolerance = level
     islands = [part for part in parts(land, "Polygon") if part.area > 4 * tolerance**2]
     index = shapely.STRtree([island.simplify(tolerance).buffer(0) for island in islands])

@@ -8,8 +8,6 @@ use super::text::{number, significant};
 use crate::proto::{self, JobState, Space, problem::Shape};
 use crate::read::{Crs, METRES_PER_DEGREE};
 
-pub const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
-
 pub struct Answer {
     pub job_id: String,
     pub problem: proto::Problem,

@@ -13,7 +13,7 @@ use super::request::{Goal, Request};
 use super::table::{Layout, Row, Table, for_each_row};
 use super::tally::Occurrences;
 
-const GOAL: Goal = Goal { what: "areas", fits, numeric: true, has_shapes: true };
+const GOAL: Goal = Goal { what: Goal::AREAS, fits, numeric: true, has_shapes: true };
 
 const SHAPE_WORDS: &str = "wkt wkb ewkt ewkb geom geometry geojson shape polygon multipolygon";
 

@@ -1,7 +1,10 @@
 //! Lengths as people type them, with or without a unit.
 
-/// On the sphere of the Earth's mean radius.
-pub const METRES_PER_DEGREE: f64 = 6_371_008.8 * std::f64::consts::PI / 180.0;
+/// The mean radius.
+pub const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
+
+/// On the sphere of that radius.
+pub const METRES_PER_DEGREE: f64 = EARTH_RADIUS_METRES * std::f64::consts::PI / 180.0;
 
 const LENGTH_UNITS: [(&[&str], f64); 9] = [
     (&["m", "metre", "metres", "meter", "meters"], 1.0),

@@ -33,7 +33,7 @@ pub use args::{AreasFile, CentresFile, ReadArgs};
 pub use crs::{Crs, Space};
 pub use distances::{DistanceTable, SiteSet, read_distances};
 pub use error::ReadError;
-pub use length::{Length, METRES_PER_DEGREE, length};
+pub use length::{EARTH_RADIUS_METRES, Length, METRES_PER_DEGREE, length};
 pub use origins::Origins;
 pub use points::Batch;
 pub use reader::Reader;

@@ -24,6 +24,15 @@ pub struct Goal {
     pub has_shapes: bool,
 }
 
+impl Goal {
+    /// The `what` of polygons that are read as such, and not as demand.
+    pub const AREAS: &str = "areas";
+
+    pub fn wants_areas(&self) -> bool {
+        self.what == Self::AREAS
+    }
+}
+
 pub struct Request {
     /// The file, as messages name it.
     pub file: String,

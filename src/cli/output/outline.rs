@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
-use crate::cli::answer::EARTH_RADIUS_METRES;
+use crate::read::EARTH_RADIUS_METRES;
 
 /// A side then strays from the true curve by at most 1/6,500 of the radius.
 const SIDES: u32 = 180;

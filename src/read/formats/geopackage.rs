@@ -63,7 +63,7 @@ fn fit(shapes: Option<&Shapes>, mut columns: Vec<String>, request: &Request) -> 
     let shapes = shapes.filter(|_| request.goal.has_shapes);
     let holds = |kinds| shapes.is_some_and(|shapes| is_among(&shapes.kind, kinds));
     columns.retain(|name| shapes.is_none_or(|shapes| !name.eq_ignore_ascii_case(&shapes.column)));
-    if holds(ANY_SHAPES) || holds(if request.goal.what == "areas" { AREAS } else { POINTS }) {
+    if holds(ANY_SHAPES) || holds(if request.goal.wants_areas() { AREAS } else { POINTS }) {
         Some(Fit::Shapes)
     } else if request.fits(&columns) {
         Some(Fit::Columns)

@@ -77,7 +77,7 @@ fn fitting<'a>(
     if !main.is_empty() {
         return main;
     }
-    let areas = those(&mut |_, member| request.goal.what == "areas" && has_areas(zip, member));
+    let areas = those(&mut |_, member| request.goal.wants_areas() && has_areas(zip, member));
     if !areas.is_empty() {
         return areas;
     }

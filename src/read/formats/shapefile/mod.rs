@@ -64,7 +64,7 @@ pub fn read(part: &mut OpenPart, request: &Request, consume: &mut Consume) -> Re
             .map(|(cells, number)| Ok(Row { number, cells: cells?.unwrap_or_default() }));
         return consume(Table::new(Layout::new("dBase", "row", columns), &mut { rows })?);
     };
-    if dbf.is_none() && request.goal.what != "areas" {
+    if dbf.is_none() && !request.goal.wants_areas() {
         request.warn("there is no .dbf file with it, so the points have no attributes");
     }
     let system = sidecar(part, "prj")?;

@@ -27,13 +27,14 @@ mod solver;
 
 pub use geometry::assign::{Assigner, Assignment};
 pub use model::answer::{
-    Activity, Branch, Centre, Disk, Event, Iteration, Phase, Progress, Solution, StopReason,
+    Activity, Branch, Centre, Disk, Event, Iteration, Phase, Progress, Share, Solution, StopReason,
     TargetOutcome,
 };
 pub use model::error::InputError;
 pub use model::options::{Cancel, Options, Prove};
 pub use model::problem::Problem;
 pub use model::shape::Shape;
+pub use solver::recount::shares;
 pub use solver::{solve, solve_with};
 
 /// What the daemon needs to refuse on upload what a solve would refuse later. Not part of the API.
@@ -42,6 +43,8 @@ pub use solver::{solve, solve_with};
 pub mod admission {
     pub use crate::geometry::area::{BYTES_PER_RING, BYTES_PER_VERTEX};
     pub use crate::geometry::precision::Precision;
+    pub use crate::model::limit_checks::LimitTally;
+    pub use crate::model::limits::Attribute;
     pub use crate::solver::INDEX_BYTES_PER_POINT;
 }
 
@@ -49,8 +52,7 @@ pub mod admission {
 #[doc(hidden)]
 pub mod hosting {
     pub use crate::model::checkpoints::{Checkpoint, Checkpoints, Unfit};
-    #[cfg(feature = "cli")]
-    pub use crate::solver::recount::{Recount, Totals};
+    pub use crate::solver::recount::{Dealer, Recount, Sharing, Totals};
     pub use crate::solver::solve_by_differences;
 }
 

@@ -1,10 +1,10 @@
 //! Which disk covers a point.
 
-use super::centres::Centres;
+use super::disks::{Disks, Over};
 use super::frame::Frame;
-use super::grid::Grid;
 use super::vector::Vector;
 use crate::model::answer::Centre;
+use crate::model::limits::Attribute;
 use crate::model::problem::{Coordinates, Problem, Space};
 
 /// The disk that covers a point.
@@ -19,17 +19,17 @@ pub struct Assignment {
     pub distance: f64,
 }
 
-/// Tells which disk of an answer covers a point, exactly as the answer's recount did.
+/// Tells which disk of an answer covers a point, exactly as the answer's recount did. It knows
+/// nothing of capacities, for which there is [`shares`](crate::shares).
 #[derive(Debug)]
 pub struct Assigner {
     /// A problem of sets has no geometry.
-    disks: Option<(Frame, Grid, Centres)>,
+    disks: Option<(Frame, Disks)>,
     existing: usize,
-    widening: f64,
 }
 
 impl Assigner {
-    /// Takes the shape and the existing disks from `problem`, which need hold no points, and
+    /// Takes the shape, the existing disks and any radii from `problem`, which need hold no points, and
     /// `widening` from the [`Solution`](crate::Solution). In a problem of sets it finds nothing.
     pub fn new(problem: &Problem, centres: &[Centre], widening: f64) -> Self {
         Self::in_space(problem.space, problem, centres, widening)
@@ -44,12 +44,15 @@ impl Assigner {
         let mut all: Coordinates = problem.existing.clone();
         all.x.extend(centres.iter().map(|centre| centre.x));
         all.y.extend(centres.iter().map(|centre| centre.y));
+        let own = |attribute, index| problem.limits.value(attribute, index);
+        let of_existing =
+            (0..problem.existing.len() as u32).map(|it| own(Attribute::ExistingRadius, Some(it)));
+        let own = of_existing.chain(centres.iter().map(|it| own(Attribute::SiteRadius, it.site)));
         let disks = Frame::of(space).map(|frame| {
-            let grid = Grid::over(&frame, all.places(), frame.widened(widening));
-            let centres = Centres::file(&frame, &grid, &all, |_| true);
-            (frame, grid, centres)
+            let radii = own.map(|own| frame.with_own(own).widened(widening)).collect();
+            (frame, Disks::new(frame, &all, radii))
         });
-        Self { disks, existing: problem.existing.len(), widening }
+        Self { disks, existing: problem.existing.len() }
     }
 
     /// The nearest existing disk that covers the point, or else the nearest new one.
@@ -66,18 +69,11 @@ impl Assigner {
 
     /// Every disk that covers the point.
     pub(crate) fn covering(&self, x: f64, y: f64) -> impl Iterator<Item = Covering> {
-        let on_grid = self.disks.as_ref().and_then(|(frame, grid, centres)| {
-            let flat = Some(frame.flatten(x, y)).filter(|&flat| grid.holds(flat))?;
-            let (point, radius) = (frame.raise(flat), frame.widened(self.widening));
-            let near = centres.directory.around(grid, flat).into_iter().flatten();
-            let covers = move |&k: &usize| frame.holds(centres.at[k], point, radius);
-            Some(near.filter(covers).map(move |k| {
-                let id = centres.ids[k] as usize;
-                let disk = id.checked_sub(self.existing).unwrap_or(id);
-                Covering { existing: id < self.existing, disk, centre: centres.at[k], point }
-            }))
-        });
-        on_grid.into_iter().flatten()
+        let all = self.disks.iter().flat_map(move |(_, disks)| disks.over(x, y));
+        all.map(|Over { disk: id, centre, point }| {
+            let disk = id.checked_sub(self.existing).unwrap_or(id);
+            Covering { existing: id < self.existing, disk, centre, point }
+        })
     }
 }
 

@@ -7,7 +7,8 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::ellipsoid;
 use super::vector::{Metric, Vector};
-use crate::model::problem::{LARGEST_WGS84_RADIUS, Space};
+use crate::model::limits::Attribute;
+use crate::model::problem::{LARGEST_WGS84_RADIUS, Problem, Space};
 use crate::model::shape::{Shape, ShapeKind};
 
 pub const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
@@ -31,6 +32,8 @@ pub struct Frame {
     pub metric: Metric,
     /// The radius as asked for: half the width in the plane, an angle on the Earth.
     size: f64,
+    /// The least size of any disk of the problem, which rounding is measured against.
+    least_size: f64,
 }
 
 /// The radii of the rim rule, as distances in the lifted space. On the ellipsoid they are spans.
@@ -59,9 +62,32 @@ impl Frame {
         }
     }
 
+    /// For the problem's new disks, or the largest if its sites have radii.
+    pub fn of_problem(problem: &Problem) -> Option<Self> {
+        let frame = Self::of(problem.space)?;
+        let [of_sites, of_existing] =
+            [Attribute::SiteRadius, Attribute::ExistingRadius].map(|it| problem.limits.column(it));
+        let largest = of_sites.iter().copied().reduce(f64::max);
+        let is_shared = largest.is_none() || (problem.existing.len() > 0 && of_existing.is_empty());
+        let sizes = of_sites.iter().chain(of_existing).map(|&it| frame.resized(it).size);
+        let least_size = sizes.chain(is_shared.then_some(frame.size)).fold(f64::INFINITY, f64::min);
+        Some(Self { least_size, ..frame.with_own(largest) })
+    }
+
+    /// For a disk of another radius, in the user's unit.
+    pub fn resized(&self, radius: f64) -> Self {
+        Self { size: if self.is_earth() { radius / self.unit_metres() } else { radius }, ..*self }
+    }
+
+    /// For a disk that may have a radius of its own.
+    pub fn with_own(&self, radius: Option<f64>) -> Self {
+        radius.map_or(*self, |radius| self.resized(radius))
+    }
+
     fn earth(surface: Surface, radius: f64) -> Self {
-        let unit = Self { surface, metric: Metric::Round, size: 1.0 };
-        Self { size: radius / unit.unit_metres(), ..unit }
+        let frame =
+            Self { surface, metric: Metric::Round, size: 1.0, least_size: 1.0 }.resized(radius);
+        Self { least_size: frame.size, ..frame }
     }
 
     fn plane(shape: Shape) -> Self {
@@ -71,6 +97,7 @@ impl Frame {
             surface: Surface::Plane { cos, sin, stretch: shape.half_width / shape.half_height },
             metric: if shape.kind == ShapeKind::Rectangle { Metric::Square } else { Metric::Round },
             size: shape.half_width,
+            least_size: shape.half_width,
         }
     }
 
@@ -85,6 +112,11 @@ impl Frame {
 
     fn unit_metres(&self) -> f64 {
         if self.is_ellipsoid() { ellipsoid::UNIT_METRES } else { EARTH_RADIUS_METRES }
+    }
+
+    /// The radius, in the user's unit, of the disk that has this [`Self::span`].
+    pub fn radius_of(&self, span: f64) -> f64 {
+        if self.is_earth() { self.unit_metres() * ellipsoid::arc(span) } else { span }
     }
 
     /// Whether two places are within a radius of each other.
@@ -137,7 +169,7 @@ impl Frame {
                 ulps * f64::EPSILON * largest_coordinate
             }
         };
-        rounding / self.size
+        rounding / self.least_size
     }
 
     pub fn radii(&self, largest_coordinate: f64, tolerance: f64) -> Radii {

@@ -12,6 +12,7 @@ pub mod centres;
 pub mod chart;
 pub mod close_up;
 pub mod directory;
+pub mod disks;
 pub mod ellipsoid;
 pub mod enclose;
 pub mod frame;

@@ -24,7 +24,7 @@ impl Centre {
 }
 
 /// One disk of the final answer.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Disk {
     /// Where it goes: on a site, or at the middle of the smallest disk round its points.
@@ -35,6 +35,14 @@ pub struct Disk {
     pub added_weight: f64,
     /// How far the centre can move in any direction and lose none of its points. Sets have none.
     pub margin: Option<f64>,
+    /// Where disks have capacities: the weight that this one serves.
+    pub load: Option<f64>,
+    /// The most that it could serve, if that is limited.
+    pub capacity: Option<f64>,
+    /// What its site costs, if sites have costs.
+    pub cost: Option<f64>,
+    /// Its site's own radius, if sites have those.
+    pub radius: Option<f64>,
 }
 
 /// Where the best answer for i disks came from.
@@ -49,10 +57,15 @@ pub enum Branch {
 }
 
 /// OPT_i: the best answer known for i disks.
+///
+/// With a budget, or costs and a target, each step is a sum of money instead. For the smallest
+/// radius, each step is a better radius or a better bound on it, and the last is the best.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Iteration {
-    /// i.
+    /// Its place in the list, from 1. In a solve's `resume`, 0 stands for `disks`.
+    pub step: u32,
+    /// i. At a step of money or of radius, the number of centres.
     pub disks: u32,
     /// At most i centres. Empty inside a [`Solution`].
     pub centres: Vec<Centre>,
@@ -70,11 +83,36 @@ pub struct Iteration {
     pub neighbourhood_points: u64,
     /// The time since the solve began.
     pub elapsed: Duration,
+    /// What the centres cost, if sites have costs.
+    pub cost: Option<f64>,
+    /// At a step of money: the sum that `upper_bound` holds for. Once the step meets a target this
+    /// is its cost, and it falls as cheaper sites are found.
+    pub budget: Option<f64>,
+    /// With costs and a target. Proven: no sites that cost less reach the target.
+    pub cost_lower_bound: Option<f64>,
+    /// For the smallest radius: that at which these centres reach the target.
+    pub radius: Option<f64>,
+    /// Proven: no smaller radius reaches the target.
+    pub radius_lower_bound: Option<f64>,
     /// How many centres come before `centres`: the first of the iteration that was reported before
-    /// or, in a solve's `resume`, of that for one disk fewer.
+    /// or, in a solve's `resume`, of that for the step before.
     /// It is 0 in all that the API gives. Not part of the API.
     #[doc(hidden)]
     pub shared_centres: usize,
+}
+
+/// A radius is the smallest once its bound is within this share of it.
+pub const RADIUS_ACCURACY: f64 = 1e-7;
+
+impl Iteration {
+    pub(crate) fn has_smallest_radius(&self) -> bool {
+        let both = self.radius.zip(self.radius_lower_bound);
+        both.is_some_and(|(radius, least)| radius - least <= RADIUS_ACCURACY * radius)
+    }
+
+    pub(crate) fn place(&self) -> usize {
+        (if self.step == 0 { self.disks } else { self.step }) as usize
+    }
 }
 
 /// What the solver is doing.
@@ -114,6 +152,8 @@ pub enum Activity {
 pub struct Progress {
     /// What the solver is doing.
     pub phase: Phase,
+    /// The step that it is working on, as in an [`Iteration`].
+    pub step: u32,
     /// The count of disks that it is working on.
     pub disks: u32,
     /// The best weight that has been reported for that count, or for one fewer.
@@ -129,7 +169,8 @@ pub struct Progress {
 /// What [`solve_with`](crate::solve_with) reports as it goes.
 ///
 /// For one count of disks the weight never falls. The bound never rises, except to meet the weight
-/// of disks that cover more because they are widened, as by a tolerance.
+/// of disks that cover more because they are widened, as by a tolerance. Only a step of money
+/// that meets a target may give up weight, to save cost.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
@@ -185,7 +226,8 @@ pub struct Solution {
     /// No allowed number of disks covers more. With a target that was reached: no more disks
     /// than the last iteration has.
     pub upper_bound: f64,
-    /// The weight equals the bound.
+    /// The weight equals the bound. With costs and a target that was reached, the cost equals its
+    /// bound too. For the smallest radius it means only that the radius is within 1e-7 of its bound.
     pub optimal: bool,
     /// The new disks, those that add most first. None adds nothing.
     pub disks: Vec<Disk>,
@@ -203,9 +245,33 @@ pub struct Solution {
     pub widening: f64,
     /// On the sphere: what the same disks cover on the WGS84 ellipsoid, as a GIS would count it.
     pub wgs84_weight: Option<f64>,
+    /// What the new disks cost, if sites have costs.
+    pub cost: Option<f64>,
+    /// With costs and a target. Proven: no sites that cost less reach the target.
+    pub cost_lower_bound: Option<f64>,
+    /// For the smallest radius: that at which the disks reach the target. It can be 0.
+    pub radius: Option<f64>,
+    /// Proven: no smaller radius reaches the target.
+    pub radius_lower_bound: Option<f64>,
+    /// Where disks have capacities: the weight that each existing one serves.
+    pub existing_loads: Vec<f64>,
     /// How long the solve took.
     pub elapsed: Duration,
     /// What `--stats` prints. Not part of the API.
     #[doc(hidden)]
     pub statistics: Statistics,
+}
+
+/// The part of a point's weight that one disk serves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Share {
+    /// The disk is an existing one.
+    pub existing: bool,
+    /// Its index among the existing disks or among the new ones.
+    pub disk: usize,
+    /// Above 0 and at most 1.
+    pub share: f64,
+    /// The distance to its centre, or 0 for a set that has no distances.
+    pub distance: f64,
 }

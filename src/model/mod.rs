@@ -3,6 +3,8 @@
 pub mod answer;
 pub mod checkpoints;
 pub mod error;
+pub mod limit_checks;
+pub mod limits;
 pub mod options;
 pub mod polygons;
 pub mod problem;

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::answer::Iteration;
 use super::error::InputError;
+use super::range::Range;
 
 /// Which counts of disks the search must prove.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,10 +23,15 @@ pub enum Prove {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The most disks to place. Only a solve with a target may leave it out.
+    /// The most disks to place. Only a solve with a target or a budget may leave it out.
     pub disks: Option<u32>,
-    /// Stop at the fewest disks that cover this share of the weight, in (0, 1].
+    /// Stop at the fewest disks that cover this share of the weight, in (0, 1]. Where sites have
+    /// costs, the cheapest are found in place of the fewest.
     pub target_share: Option<f64>,
+    /// The most that the chosen sites may cost in all.
+    pub budget: Option<f64>,
+    /// Find the least radius at which the disks reach the target. The problem's own is ignored.
+    pub smallest_radius: bool,
     /// When to stop with the best answer so far. Ten minutes by default.
     pub time_limit: Duration,
     /// Accept an answer that covers at least `1 - gap` of the bound. In [0, 1); 0 by default.
@@ -53,6 +59,8 @@ impl Options {
         Self {
             disks: Some(count),
             target_share: None,
+            budget: None,
+            smallest_radius: false,
             time_limit: Duration::from_secs(600),
             gap: 0.0,
             tolerance: 0.0,
@@ -69,10 +77,28 @@ impl Options {
         Self { disks: None, target_share: Some(share), ..Self::disks(0) }
     }
 
+    /// Cover the most weight with sites that cost at most this much.
+    pub fn budget(budget: f64) -> Self {
+        Self { disks: None, budget: Some(budget), ..Self::disks(0) }
+    }
+
+    /// Find the least radius at which this many disks cover this share of the weight.
+    pub fn smallest_radius(count: u32, share: f64) -> Self {
+        Self { target_share: Some(share), smallest_radius: true, ..Self::disks(count) }
+    }
+
     /// Checks the options as a solve does.
     pub fn check(&self) -> Result<(), InputError> {
         let refuse = |field, reason: String| Err(InputError::new(field, reason));
-        if self.disks == Some(0) || (self.disks.is_none() && self.target_share.is_none()) {
+        let is_limited = self.disks.is_some() || self.budget.is_some();
+        if self.smallest_radius && !(is_limited && self.target_share.is_some()) {
+            let reason = "the smallest radius needs a target, and a number of disks or a budget";
+            return refuse("smallest_radius", reason.into());
+        }
+        if let Some(budget) = self.budget {
+            Range::not_negative("the budget").check_one("budget", budget)?;
+        }
+        if self.disks == Some(0) || !(is_limited || self.target_share.is_some()) {
             return refuse("disks", "the number of disks must be at least 1".into());
         }
         if let Some(share) = self.target_share.filter(|&share| !(share > 0.0 && share <= 1.0)) {

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::error::InputError;
+use super::limits::Limits;
 use super::polygons::{Polygons, Rule};
 use super::range::Range;
-use super::shape::{LARGEST_NUMBER, Shape};
+use super::shape::{LARGEST_NUMBER, Shape, ShapeKind};
 
 /// A disk on the Earth stays smaller than a hemisphere, or it would not be convex.
 const LARGEST_EARTH_RADIUS: f64 = 10_000_000.0;
@@ -28,6 +29,33 @@ pub enum Space {
 }
 
 impl Space {
+    /// The same surface, with disks of another radius.
+    pub fn with_radius(self, radius: f64) -> Self {
+        match self {
+            Self::Plane(_) => Self::Plane(Shape::disk(radius)),
+            Self::Sphere { .. } => Self::Sphere { radius },
+            Self::Wgs84 { .. } => Self::Wgs84 { radius },
+            Self::Sets => Self::Sets,
+        }
+    }
+
+    /// None for sets, and for shapes that are no disks.
+    pub fn radius(self) -> Option<f64> {
+        match self {
+            Self::Plane(shape) => (shape.kind == ShapeKind::Disk).then_some(shape.half_width),
+            Self::Sphere { radius } | Self::Wgs84 { radius } => Some(radius),
+            Self::Sets => None,
+        }
+    }
+
+    pub fn largest_radius(self) -> f64 {
+        match self {
+            Self::Sphere { .. } => LARGEST_EARTH_RADIUS,
+            Self::Wgs84 { .. } => LARGEST_WGS84_RADIUS,
+            Self::Plane(_) | Self::Sets => LARGEST_NUMBER,
+        }
+    }
+
     /// For the sphere: the ellipsoid, with disks of the same radius.
     pub fn on_ellipsoid(self) -> Option<Self> {
         let Self::Sphere { radius } = self else { return None };
@@ -60,6 +88,8 @@ impl Coordinates {
 pub struct PointSet {
     /// In order, and each once.
     pub points: Vec<u32>,
+    /// To each of those, or none.
+    pub distances: Vec<f64>,
     pub existing: bool,
 }
 
@@ -78,6 +108,7 @@ pub struct Problem {
     pub(crate) existing: Coordinates,
     pub(crate) sets: Vec<PointSet>,
     pub(crate) polygons: Arc<Polygons>,
+    pub(crate) limits: Limits,
 }
 
 impl Problem {
@@ -116,6 +147,7 @@ impl Problem {
             existing: Coordinates::default(),
             sets: Vec::new(),
             polygons: Arc::default(),
+            limits: Limits::default(),
         }
     }
 
@@ -191,7 +223,30 @@ impl Problem {
         let mut points = points.to_vec();
         points.sort_unstable();
         points.dedup();
-        self.sets.push(PointSet { points, existing });
+        self.sets.push(PointSet { points, distances: Vec::new(), existing });
+        Ok(())
+    }
+
+    /// As [`Problem::add_set`], with the distance to each point. The smallest radius needs those.
+    pub fn add_set_with_distances(
+        &mut self,
+        points: &[u32],
+        distances: &[f64],
+        existing: bool,
+    ) -> Result<(), InputError> {
+        let index = self.sets.len() as u64;
+        if points.len() != distances.len() {
+            let reason = format!("{} distances for {} points", distances.len(), points.len());
+            return Err(InputError::at("sets", index, reason));
+        }
+        let checked = Range::not_negative("distance").check("sets", distances, 0);
+        checked.map_err(|error| InputError::at("sets", index, error.reason))?;
+        self.add_set(&[], existing)?;
+        let mut pairs = Vec::from_iter(points.iter().copied().zip(distances.iter().copied()));
+        pairs.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        pairs.dedup_by_key(|pair| pair.0);
+        let set = &mut self.sets[index as usize];
+        (set.points, set.distances) = pairs.into_iter().unzip();
         Ok(())
     }
 
@@ -212,8 +267,7 @@ impl Problem {
         if first_index.saturating_add(x.len().max(weights.len()) as u64) > MOST_POINTS {
             return Err(InputError::new("points", format!("more than {MOST_POINTS} points")));
         }
-        let range = Range { what: "weight", low: 0.0, high: LARGEST_NUMBER, hint: "" };
-        range.check("points.weights", weights, first_index)
+        Range::not_negative("weight").check("points.weights", weights, first_index)
     }
 
     /// Checks a batch as [`Problem::add_sites`] does, without keeping it.
@@ -275,14 +329,23 @@ impl Problem {
         places.filter(|&(point, _)| self.weights.get(point) != Some(&0.0)).map(|(_, place)| place)
     }
 
+    /// Where an answer on the sphere is counted again, to tell the difference. Capacities rule that out.
+    pub(crate) fn on_ellipsoid(&self) -> Option<Space> {
+        self.space.on_ellipsoid().filter(|_| !self.limits.has_capacity())
+    }
+
     pub(crate) fn has_existing(&self) -> bool {
         self.existing.len() > 0 || self.sets.iter().any(|set| set.existing)
     }
 
     pub(crate) fn bytes(&self) -> usize {
         let places = self.points.len() + self.sites.len() + self.existing.len();
-        let sets: usize = self.sets.iter().map(|set| 48 + 4 * set.points.capacity()).sum();
-        16 * places + 8 * self.weights.len() + sets + self.polygons.bytes()
+        let sets: usize = self
+            .sets
+            .iter()
+            .map(|set| 72 + 4 * set.points.capacity() + 8 * set.distances.len())
+            .sum();
+        16 * places + 8 * self.weights.len() + sets + self.polygons.bytes() + self.limits.bytes()
     }
 
     /// The checks that need the whole input.

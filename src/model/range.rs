@@ -11,6 +11,14 @@ pub struct Range {
 }
 
 impl Range {
+    pub fn not_negative(what: &'static str) -> Self {
+        Self { what, low: 0.0, high: LARGEST_NUMBER, hint: "" }
+    }
+
+    pub fn check_one(&self, field: &'static str, value: f64) -> Result<(), InputError> {
+        self.check(field, &[value], 0).map_err(|error| InputError { index: None, ..error })
+    }
+
     pub fn check(&self, field: &'static str, values: &[f64], first: u64) -> Result<(), InputError> {
         let Self { what, low, high, hint } = *self;
         let Some(at) = values.iter().position(|value| !(low..=high).contains(value)) else {
@@ -21,8 +29,10 @@ impl Range {
             format!("{what} is {value}, not a finite number")
         } else if value.abs() > LARGEST_NUMBER {
             format!("{what} {value:e} is beyond the limit of {LARGEST_NUMBER:e}")
-        } else if low == 0.0 {
+        } else if value < 0.0 && low >= 0.0 {
             format!("{what} {value} is negative")
+        } else if value == 0.0 {
+            format!("{what} must be above 0")
         } else {
             format!("{what} {value} is not between {low} and {high}{hint}")
         };

@@ -16,7 +16,7 @@ mod neighbourhood;
 mod one_disk;
 mod part;
 mod pool;
-#[cfg(any(test, feature = "cli"))]
+
 pub mod recount;
 mod search;
 #[cfg(test)]
@@ -98,6 +98,7 @@ pub fn solve_by_differences(
 fn run(problem: &Problem, options: &Options, host: Host) -> Result<Solution, InputError> {
     options.check()?;
     problem.check_complete()?;
+    problem.check_limits(options)?;
     let Problem { points, weights, .. } = problem;
     let precision = Precision::of(problem, options)?;
     precision.check_points(&points.x, &points.y, weights, 0)?;

@@ -2,6 +2,7 @@
 
 pub mod amounts;
 pub mod blocks;
+pub mod flow;
 pub mod ids;
 pub mod matrix;
 pub mod packed;

@@ -220,6 +220,7 @@ impl Ledger<'_> {
         self.instance.control.set_progress(Progress {
             phase,
             disks: disks as u32,
+            step: disks as u32,
             covered_weight: self.instance.with_existing(weight),
             upper_bound: self.instance.with_existing(bound),
             ..Progress::default()
@@ -245,6 +246,8 @@ impl Ledger<'_> {
             branch: entry.branch,
             neighbourhood_points: entry.neighbourhood_points,
             elapsed: entry.elapsed,
+            step: disks as u32,
+            ..Iteration::default()
         }
     }
 }

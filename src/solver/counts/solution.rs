@@ -7,9 +7,9 @@ use crate::model::statistics::Statistics;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::PointId;
 use crate::solver::base::spans::SpanSet;
-use crate::solver::instance::Instance;
 use crate::solver::instance::answer::most_added_first;
 use crate::solver::instance::candidate::Placed;
+use crate::solver::instance::{Instance, limits};
 
 pub fn assemble(ledger: &Ledger) -> Solution {
     let (Ledger { instance, goal, .. }, control) = (ledger, ledger.instance.control);
@@ -61,6 +61,11 @@ pub fn assemble(ledger: &Ledger) -> Solution {
         target,
         warnings,
         widening: instance.layout().map_or(0.0, |layout| layout.radii.widening),
+        cost: None,
+        cost_lower_bound: None,
+        radius: None,
+        radius_lower_bound: None,
+        existing_loads: Vec::new(),
         elapsed: control.elapsed(),
         statistics: Statistics {
             techniques: control.counters.table(|weight| instance.scale.to_user(weight)),
@@ -74,10 +79,10 @@ fn describe(placed: &[&Placed], instance: &Instance) -> Vec<Disk> {
     let sets = Vec::from_iter(placed.iter().map(|disk| &*disk.points));
     let order = most_added_first(&sets, instance.points.len(), |point| instance.weight(point));
     let disks = order.into_iter().map(|(disk, added)| Disk {
-        centre: placed[disk].centre,
         covered_weight: instance.scale.to_user(weight_inside(placed[disk], instance)),
         added_weight: instance.scale.to_user(added),
         margin: margin(placed[disk], instance),
+        ..limits::describe(placed[disk].centre, &instance.problem.limits)
     });
     disks.collect()
 }

@@ -4,6 +4,7 @@
 pub mod answer;
 pub mod candidate;
 pub mod goal;
+pub mod limits;
 mod reach;
 pub mod scale;
 

@@ -3,29 +3,51 @@
 //! The first pass gives the [`Totals`], which fix the units of weight and the rim. The second sums
 //! the weight of each group of points that lie in the same disks, from which all else follows.
 
+mod groups;
+mod sharing;
 mod standing;
 
-use rustc_hash::FxHashMap;
+use groups::{Groups, Holders, weights_of};
+pub use sharing::{Dealer, Sharing, shares};
 use standing::Standing;
 
 use super::base::amounts::Weight;
-use super::base::ids::{PerRow, RowId};
-use super::base::spans::{self, Span, SpanSet};
-use super::instance::answer::most_added_first;
+use super::base::flow::Flow;
+use super::instance::limits::{describe, total_cost};
 use super::instance::scale::{Scale, gcd};
 use crate::geometry::area::Area;
 use crate::geometry::assign::Assigner;
 use crate::geometry::frame::Frame;
 use crate::geometry::precision;
 use crate::model::answer::{Centre, Disk, Iteration, Solution, StopReason};
+use crate::model::limits::Attribute;
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 
-/// Stands for any existing disk in a list of the disks that hold a point.
-const EXISTING: u32 = u32::MAX;
+/// The answer that some centres make in a problem that holds its points.
+pub fn of_problem(
+    problem: &Problem,
+    options: &Options,
+    centres: Vec<Centre>,
+    iterations: &[Iteration],
+) -> Solution {
+    let (x, y, weights) = (&problem.points.x, &problem.points.y, &problem.weights);
+    let mut totals = Totals::default();
+    totals.add_points(x, y, weights);
+    let mut recount = Recount::new(problem, options, &totals, centres);
+    (0..)
+        .zip(&problem.sets)
+        .for_each(|(at, set)| recount.add_members(at, &set.points, &set.distances));
+    recount.add_points(x, y, weights);
+    recount.finish(iterations, options)
+}
 
-fn weights_of(x: &[f64], weights: &[f64]) -> impl Iterator<Item = f64> {
-    (0..x.len().max(weights.len())).map(|point| weights.get(point).copied().unwrap_or(1.0))
+/// A copy with a radius that a solve has come to.
+pub fn resized(problem: &Problem, radius: f64) -> Problem {
+    let mut resized = problem.clone();
+    let outcome = resized.set_radius(radius);
+    debug_assert!(outcome.is_ok());
+    resized
 }
 
 /// What the first pass finds.
@@ -47,7 +69,7 @@ impl Totals {
         }
     }
 
-    /// The place of the iteration with the best answer, among those for 1, 2, 3... disks.
+    /// The place of the iteration with the best answer, among those for steps 1, 2, 3...
     pub fn best_of(&self, iterations: &[Iteration], options: &Options) -> Option<usize> {
         let scale = Scale::finest(self.weight);
         Standing::new(scale, scale.to_units(self.weight), options).best_of(iterations)
@@ -57,144 +79,187 @@ impl Totals {
 /// The second pass.
 pub struct Recount {
     scale: Scale,
-    frame: Option<Frame>,
     tolerance: f64,
     widening: f64,
-    assigner: Assigner,
+    holders: Holders,
     /// On the sphere: the same disks on the ellipsoid, and what they cover there.
     on_ellipsoid: Option<(Assigner, Weight)>,
     area: Option<Area>,
-    centres: Vec<Centre>,
-    margins: Vec<Option<f64>>,
-    /// In a problem of sets: each point that is yet to come with a disk that holds it, last first.
-    members: Vec<(u32, u32)>,
-    groups: FxHashMap<Vec<u32>, Weight>,
+    /// The new disks, each with the frame of its own size.
+    disks: Vec<(Disk, Option<Frame>)>,
+    /// Set if any disk has a capacity.
+    existing_capacities: Option<Vec<Option<f64>>>,
+    costs: Option<Scale>,
+    groups: Groups,
     points: u64,
     total: Weight,
-    /// Every weight so far is a multiple of this.
+    /// Every weight and capacity so far is a multiple of this.
     step: i64,
     rounding: Option<String>,
 }
 
 impl Recount {
-    /// `problem` has the shape, the existing disks and the polygons, and need hold no points.
+    /// `problem` has the shape, the existing disks, the polygons and the limits. It need hold no
+    /// points nor places of sites, and its sets may be empty.
     pub fn new(
         problem: &Problem,
         options: &Options,
         totals: &Totals,
         centres: Vec<Centre>,
     ) -> Self {
-        let (frame, tolerance) = (Frame::of(problem.space), options.tolerance);
+        let (frame, limits) = (Frame::of_problem(problem), &problem.limits);
+        let (scale, tolerance) = (
+            Scale::finest(totals.weight),
+            if options.smallest_radius { 0.0 } else { options.tolerance },
+        );
         let widening =
             frame.map_or(0.0, |it| it.radii(totals.largest_coordinate, tolerance).widening);
         let on_ellipsoid =
             |space| (Assigner::in_space(space, problem, &centres, widening), Weight::ZERO);
+        let disk = |&centre: &Centre| {
+            let disk = describe(centre, limits);
+            let frame = frame.map(|it| it.with_own(disk.radius));
+            (disk, frame)
+        };
+        let capacities = limits.capacities().filter(|&it| it < totals.weight);
         Self {
-            on_ellipsoid: problem.space.on_ellipsoid().map(on_ellipsoid),
+            on_ellipsoid: problem.on_ellipsoid().map(on_ellipsoid),
             area: frame.and_then(|frame| Area::new(&problem.polygons, frame)),
-            scale: Scale::finest(totals.weight),
-            frame,
+            scale,
             tolerance,
             widening,
-            assigner: Assigner::new(problem, &centres, widening),
-            margins: vec![None; centres.len()],
-            centres,
-            members: Vec::new(),
-            groups: FxHashMap::default(),
+            holders: Holders::new(problem, &centres, widening, limits.has_capacity()),
+            disks: centres.iter().map(disk).collect(),
+            existing_capacities: limits.has_capacity().then(|| problem.existing_capacities()),
+            costs: limits
+                .has(Attribute::SiteCost)
+                .then(|| Scale::fitting(limits.column(Attribute::SiteCost))),
+            groups: Groups::default(),
             points: 0,
             total: Weight::ZERO,
-            step: 0,
+            step: capacities.fold(0, |step, it| gcd(scale.to_units(it).0, step)),
             rounding: None,
         }
     }
 
-    /// Takes points of the set that is this one of the centres, or of an existing set. All come
-    /// before any batch of points.
-    pub fn add_members(&mut self, disk: Option<usize>, points: &[u32]) {
-        let disk = disk.map_or(EXISTING, |disk| disk as u32);
-        self.members.extend(points.iter().map(|&point| (point, disk)));
+    /// Takes points of the set with this index, and their distances if it has any. Only the existing
+    /// sets and those among the centres count. All come before any batch of points.
+    pub fn add_members(&mut self, set: u32, points: &[u32], distances: &[f64]) {
+        self.holders.add_members(set, points, distances);
     }
 
     /// Takes the next batch, as [`Problem::add_points`] does.
     pub fn add_points(&mut self, x: &[f64], y: &[f64], weights: &[f64]) {
-        if self.points == 0 {
-            self.members.sort_unstable_by(|a, b| b.cmp(a));
-        }
         self.rounding = self.rounding.take().or_else(|| self.scale.warning(weights));
-        let mut holders = Vec::new();
+        let mut found = Vec::new();
         for (at, weight) in weights_of(x, weights).enumerate() {
-            let (point, weight) = (self.points as u32, self.scale.to_units(weight));
+            let weight = self.scale.to_units(weight);
             (self.points, self.total) = (self.points + 1, self.total + weight);
             self.step = gcd(weight.0, self.step);
-            holders.clear();
-            while let Some((_, disk)) = self.members.pop_if(|member| member.0 == point) {
-                holders.push(disk);
-            }
-            if let Some(frame) = self.frame.filter(|_| weight > Weight::ZERO) {
-                for found in self.assigner.covering(x[at], y[at]) {
-                    holders.push(if found.existing { EXISTING } else { found.disk as u32 });
-                    if !found.existing {
-                        let least = self.margins[found.disk].get_or_insert(f64::INFINITY);
-                        *least = frame.margin(found.centre, found.point, self.tolerance, *least);
-                    }
+            let place = x.get(at).filter(|_| weight > Weight::ZERO).map(|&x| [x, y[at]]);
+            self.holders.next(place, &mut found, |it| {
+                if !it.existing
+                    && let (Disk { margin, .. }, Some(frame)) = &mut self.disks[it.disk]
+                {
+                    let most = margin.unwrap_or(f64::INFINITY);
+                    *margin = Some(frame.margin(it.centre, it.point, self.tolerance, most));
                 }
-            }
+            });
             if let Some((assigner, covered)) = &mut self.on_ellipsoid {
                 *covered += weight * i64::from(assigner.covering(x[at], y[at]).next().is_some());
             }
-            holders.sort_unstable();
-            holders.dedup();
-            match self.groups.get_mut(&holders) {
-                Some(group) => *group += weight,
-                None => _ = self.groups.insert(holders.clone(), weight),
-            }
+            self.groups.add(&found, weight);
         }
     }
 
-    fn margin(&self, disk: usize) -> Option<f64> {
-        let (margin, Centre { x, y, .. }) = (self.margins[disk]?, self.centres[disk]);
-        let Some((area, frame)) = self.area.as_ref().zip(self.frame) else { return Some(margin) };
+    fn margin(&self, (disk, frame): &(Disk, Option<Frame>)) -> Option<f64> {
+        let (margin, Centre { x, y, .. }) = (disk.margin?, disk.centre);
+        let Some((area, frame)) = self.area.as_ref().zip(*frame) else { return Some(margin) };
         Some(area.margin(frame.lift(x, y), margin, frame.widened(self.widening)))
+    }
+
+    fn capacity(&self, capacity: Option<f64>) -> Weight {
+        let limit = capacity.filter(|&it| it < self.scale.to_user(self.total));
+        limit.map_or(Weight::MAX, |it| self.scale.to_units(it))
+    }
+
+    /// What the existing disks serve by themselves and beside the new ones, and those that add any.
+    fn serve(&self) -> (Weight, Vec<f64>, Vec<(Disk, Weight)>) {
+        let (existing, weights) = (self.holders.existing, &self.groups.weights);
+        let of_existing =
+            (0..existing).map(|at| self.existing_capacities.as_ref().and_then(|it| it[at]));
+        let capacities = of_existing.chain(self.disks.iter().map(|(disk, _)| disk.capacity));
+        let mut capacities = Vec::from_iter(capacities.map(|it| self.capacity(it)));
+        let held = self.groups.by_disk(capacities.len());
+        let all = Vec::from_iter(held.into_iter().zip(capacities.iter().copied()));
+        let mut flow = Flow::new(weights.iter().copied());
+        all[..existing]
+            .iter()
+            .for_each(|(groups, most)| _ = flow.add(groups.iter().copied(), *most));
+        let (alone, order) = (flow.served, flow.most_added_first(&all[existing..]));
+
+        capacities[existing..].fill(Weight::ZERO);
+        order.iter().for_each(|&(at, _)| capacities[existing + at] = all[existing + at].1);
+        let flow = self.existing_capacities.as_ref().map(|_| self.groups.serve(&capacities));
+        let load = |disk: usize| Some(self.scale.to_user(flow.as_ref()?.load(disk)));
+        let disks = order.into_iter().map(|(at, added)| {
+            let inside = all[existing + at].0.iter().map(|&group| weights[group]).sum();
+            let disk = Disk {
+                covered_weight: self.scale.to_user(inside),
+                added_weight: self.scale.to_user(added),
+                margin: self.margin(&self.disks[at]),
+                load: load(existing + at),
+                ..self.disks[at].0
+            };
+            (disk, added)
+        });
+        (alone, (0..existing).map_while(load).collect(), disks.collect())
     }
 
     /// `iterations` are those that [`Totals::best_of`] chose from. The stop reason is a cancel.
     pub fn finish(self, iterations: &[Iteration], options: &Options) -> Solution {
-        let (mut weights, mut open) = (PerRow::<Weight>::new(), PerRow::<Weight>::new());
-        let mut held: Vec<Vec<Span<RowId>>> = vec![Vec::new(); self.centres.len()];
-        for (holders, &weight) in &self.groups {
-            let group = weights.push_and_get_key(weight);
-            open.push(if holders.contains(&EXISTING) { Weight::ZERO } else { weight });
-            for &disk in holders.iter().filter(|&&disk| disk != EXISTING) {
-                spans::append(&mut held[disk as usize], 0, Span::single(group));
-            }
-        }
-        let existing = self.total - open.iter().copied().sum();
-        let sets = Vec::from_iter(held.iter().map(Vec::as_slice));
-        let order = most_added_first(&sets, open.len(), |group| open[group]);
-        let covered = existing + order.iter().map(|&(_, added)| added).sum();
-        let disks = order.into_iter().map(|(disk, added)| Disk {
-            centre: self.centres[disk],
-            covered_weight: self.scale.to_user(held[disk].ids().map(|it| weights[it]).sum()),
-            added_weight: self.scale.to_user(added),
-            margin: self.margin(disk),
-        });
+        let (existing, existing_loads, disks) = self.serve();
+        let (disks, added): (Vec<Disk>, Vec<Weight>) = disks.into_iter().unzip();
+        let covered = existing + added.into_iter().sum();
         let standing = Standing::new(self.scale, self.total, options);
         let iterations = standing.in_order(iterations);
         let bound = standing.bound(&iterations, existing, self.step).max(covered);
         let rim = precision::warning(self.widening, self.tolerance);
+        let cost = self.costs.map(|scale| total_cost(&disks, scale));
+        let last = iterations.last().cloned().unwrap_or_default();
+        let cost_lower_bound =
+            iterations.iter().filter_map(|it| it.cost_lower_bound).reduce(f64::max);
+        let target = standing.outcome(&iterations, covered);
+        let is_cheapest = target.is_none_or(|it| !it.reached)
+            || cost_lower_bound.is_none()
+            || cost_lower_bound >= cost;
         Solution {
             points: self.points,
             total_weight: self.scale.to_user(self.total),
             covered_weight: self.scale.to_user(covered),
             existing_weight: self.scale.to_user(existing),
             upper_bound: self.scale.to_user(bound),
-            optimal: covered == bound,
-            disks: disks.collect(),
+            optimal: if options.smallest_radius {
+                last.has_smallest_radius()
+            } else {
+                covered == bound && is_cheapest
+            },
+            disks,
             stop_reason: StopReason::Cancelled,
-            target: standing.outcome(&iterations, covered),
-            warnings: self.rounding.clone().into_iter().chain(rim).collect(),
+            target,
+            warnings: self
+                .rounding
+                .clone()
+                .into_iter()
+                .chain(rim.filter(|_| last.radius != Some(0.0)))
+                .collect(),
             widening: self.widening,
             wgs84_weight: self.on_ellipsoid.as_ref().map(|it| self.scale.to_user(it.1)),
+            cost,
+            cost_lower_bound,
+            radius: last.radius,
+            radius_lower_bound: last.radius_lower_bound,
+            existing_loads,
             elapsed: iterations.iter().map(|it| it.elapsed).max().unwrap_or_default(),
             iterations,
             statistics: Default::default(),

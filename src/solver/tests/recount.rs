@@ -21,12 +21,7 @@ fn recount(case: &Case, options: &Options, reports: &[Iteration]) -> Option<Solu
     batches.iter().for_each(|[x, y, weights]| totals.add_points(x, y, weights));
     let centres = &iterations[totals.best_of(&iterations, options)?].centres;
     let mut recount = Recount::new(&problem, options, &totals, centres.clone());
-    for (site, (points, is_existing)) in (0..).zip(&case.sets) {
-        let disk = centres.iter().position(|centre| centre.site == Some(site));
-        if disk.is_some() || *is_existing {
-            recount.add_members(disk, points);
-        }
-    }
+    (0..).zip(&case.sets).for_each(|(set, (points, _))| recount.add_members(set, points, &[]));
     batches.iter().for_each(|[x, y, weights]| recount.add_points(x, y, weights));
     Some(recount.finish(&iterations, options))
 }

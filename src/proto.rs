@@ -13,8 +13,9 @@ impl From<upload_part::Part> for UploadPart {
 impl Progress {
     /// Where a job stands that has just reported this.
     pub fn after(iteration: &Iteration, phase: Phase) -> Self {
-        let Iteration { disks, covered_weight, upper_bound, elapsed, .. } = *iteration;
-        Self { phase: phase.into(), disks, covered_weight, upper_bound, elapsed, ..Self::default() }
+        let Iteration { step, disks, covered_weight, upper_bound, elapsed, .. } = *iteration;
+        let (phase, activity) = (phase.into(), Activity::Unspecified.into());
+        Self { phase, activity, step, disks, covered_weight, upper_bound, elapsed }
     }
 }
 

@@ -112,7 +112,7 @@ impl Answer {
             Some(Shape::Radius(radius)) => {
                 proto::Extent { width: 2.0 * radius, height: 2.0 * radius, angle_degrees: 0.0 }
             }
-            None => proto::Extent::default(),
+            None | Some(Shape::SmallestRadius(_)) => proto::Extent::default(),
         }
     }
 

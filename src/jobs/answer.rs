@@ -45,6 +45,10 @@ pub fn solution(
         covered_weight: disk.covered_weight,
         added_weight: disk.added_weight,
         margin: disk.margin,
+        load: disk.load,
+        capacity: disk.capacity,
+        cost: disk.cost,
+        radius: disk.radius,
     };
     let stop_reason = match solution.stop_reason {
         solver::StopReason::Proven => StopReason::Proven,
@@ -85,6 +89,11 @@ pub fn solution(
         widening: solution.widening,
         wgs84_weight,
         has_areas: false,
+        cost: solution.cost,
+        cost_lower_bound: solution.cost_lower_bound,
+        radius: solution.radius,
+        radius_lower_bound: solution.radius_lower_bound,
+        existing_loads: solution.existing_loads,
     }
 }
 
@@ -104,6 +113,12 @@ pub fn iteration(iteration: &solver::Iteration) -> Iteration {
         branch: branch.into(),
         neighbourhood_points: iteration.neighbourhood_points,
         elapsed: iteration.elapsed.try_into().ok(),
+        step: iteration.step,
+        cost: iteration.cost,
+        budget: iteration.budget,
+        cost_lower_bound: iteration.cost_lower_bound,
+        radius: iteration.radius,
+        radius_lower_bound: iteration.radius_lower_bound,
     }
 }
 
@@ -126,6 +141,7 @@ pub fn progress(progress: &solver::Progress) -> Progress {
     Progress {
         phase: phase.into(),
         activity: activity.into(),
+        step: progress.step,
         disks: progress.disks,
         covered_weight: progress.covered_weight,
         upper_bound: progress.upper_bound,
@@ -144,6 +160,7 @@ pub fn solver_centre(centre: &Centre) -> solver::Centre {
 pub fn solver_iteration(Difference { shared, iteration: stored }: Difference) -> solver::Iteration {
     let mut iteration = solver::Iteration::default();
     iteration.shared_centres = shared;
+    iteration.step = stored.step;
     iteration.disks = stored.disks;
     iteration.centres = stored.centres.iter().map(solver_centre).collect();
     iteration.covered_weight = stored.covered_weight;
@@ -154,6 +171,11 @@ pub fn solver_iteration(Difference { shared, iteration: stored }: Difference) ->
         iteration.branch = solver::Branch::Neighbourhood;
     }
     iteration.neighbourhood_points = stored.neighbourhood_points;
+    iteration.cost = stored.cost;
+    iteration.budget = stored.budget;
+    iteration.cost_lower_bound = stored.cost_lower_bound;
+    iteration.radius = stored.radius;
+    iteration.radius_lower_bound = stored.radius_lower_bound;
     iteration.elapsed =
         stored.elapsed.and_then(|time| Duration::try_from(time).ok()).unwrap_or_default();
     iteration

@@ -159,6 +159,7 @@ impl Covers {
             x: column(&points.x),
             y: column(&points.y),
             weights: column(&points.weights),
+            shares: None,
         }
     }
 }

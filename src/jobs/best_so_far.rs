@@ -59,7 +59,7 @@ impl Jobs {
         }
         let has_areas = polygons.move_to(&mut problem)?;
         let mut recount = Recount::new(&problem, &options, &totals, centres);
-        sites.members.drain(..).for_each(|(disk, points)| recount.add_members(disk, &points));
+        sites.members.drain(..).for_each(|(set, points)| recount.add_members(set, &points, &[]));
         let add =
             |recount: &mut Recount, it: &PointBatch| recount.add_points(&it.x, &it.y, &it.weights);
         let mut solution =
@@ -101,7 +101,7 @@ struct ChosenSites {
     disks: HashMap<u32, usize>,
     ids: HashMap<u32, String>,
     /// The points of the sets that are chosen, and of the existing ones, which are no disk.
-    members: Vec<(Option<usize>, Vec<u32>)>,
+    members: Vec<(u32, Vec<u32>)>,
     seen: u32,
     is_existing: bool,
 }
@@ -123,7 +123,7 @@ impl ChosenSites {
                     }
                     let disk = self.disks.get(&(self.seen - 1)).copied();
                     if disk.is_some() || self.is_existing {
-                        self.members.push((disk, set.points.clone()));
+                        self.members.push((self.seen - 1, set.points.clone()));
                     }
                 }
             }

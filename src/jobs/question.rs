@@ -79,7 +79,7 @@ fn empty_problem(asked: &proto::Problem) -> Result<Problem> {
         (Space::Unspecified, _) => {
             Err(JobError::invalid("space", "name SPACE_PLANE, SPACE_EARTH or SPACE_SETS"))
         }
-        (Space::Plane | Space::Earth, None) => {
+        (Space::Plane | Space::Earth, None) | (_, Some(problem::Shape::SmallestRadius(_))) => {
             Err(JobError::invalid("radius", "give a radius, a rectangle or an ellipse"))
         }
         (Space::Plane, Some(Radius(radius))) => Ok(Problem::plane(Shape::disk(radius))?),

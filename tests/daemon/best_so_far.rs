@@ -15,7 +15,9 @@ fn on_sites() -> Upload {
     let PointBatch { x, y, .. } = scatter(6000, 100.0, 2);
     let ids = (0..x.len()).map(|site| format!("site {site}")).collect();
     let existing = SiteBatch { y: vec![50.0], ..centres(&[50.0], &["old"]) };
-    Upload::endless().with(Part::Sites(SiteBatch { x, y, ids })).with(Part::Existing(existing))
+    Upload::endless()
+        .with(Part::Sites(SiteBatch { x, y, ids, ..Default::default() }))
+        .with(Part::Existing(existing))
 }
 
 /// An endless job of sets that each come in two parts. The first is an existing one.

@@ -100,7 +100,7 @@ pub fn points(x: &[f64], y: &[f64], weights: &[f64]) -> Part {
 
 /// Centres on the x axis.
 pub fn centres(x: &[f64], ids: &[&str]) -> SiteBatch {
-    SiteBatch { x: x.to_vec(), y: vec![0.0; x.len()], ids: strings(ids) }
+    SiteBatch { x: x.to_vec(), y: vec![0.0; x.len()], ids: strings(ids), ..Default::default() }
 }
 
 pub fn set(id: &str, points: &[u32], distances: &[f64]) -> PointSet {

@@ -84,7 +84,7 @@ fn size(job: &Job) -> String {
     let problem = job.problem();
     let short = |value| length(value, problem.space(), 4);
     match problem.shape {
-        None => String::new(),
+        None | Some(Shape::SmallestRadius(_)) => String::new(),
         Some(Shape::Radius(radius)) => short(radius),
         Some(Shape::Rectangle(size) | Shape::Ellipse(size)) => {
             format!("{}x{}", short(size.width), short(size.height))

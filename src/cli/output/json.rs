@@ -77,7 +77,7 @@ pub fn shape(problem: &proto::Problem) -> Value {
         })
     };
     let mut shape = match problem.shape {
-        None => json!({}),
+        None | Some(Shape::SmallestRadius(_)) => json!({}),
         Some(Shape::Radius(radius)) => json!({"kind": "disk", "radius": number(radius)}),
         Some(Shape::Rectangle(extent)) => sized("rectangle", extent),
         Some(Shape::Ellipse(extent)) => sized("ellipse", extent),

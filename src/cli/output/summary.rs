@@ -53,7 +53,7 @@ fn coverage(answer: &Answer) -> Vec<String> {
 /// Such as ` of radius 15 km`, always with the unit.
 fn size(answer: &Answer) -> String {
     match (answer.space(), answer.problem.shape) {
-        (_, None) => String::new(),
+        (_, None | Some(Shape::SmallestRadius(_))) => String::new(),
         (Space::Earth, Some(Shape::Radius(radius))) => {
             let figure = if answer.problem.is_wgs84() { " (on WGS84)" } else { "" };
             format!(" of radius {}{figure}", answer.length(radius))

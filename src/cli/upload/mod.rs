@@ -149,10 +149,12 @@ async fn send_file(file: OpenFile, call: &mut Call, sources: &mut Sources) -> an
     while let Some(Batch { x, y, weights, ids }) = reader.next_batch()? {
         let part = match role {
             None => Part::Points(proto::PointBatch { x, y, weights, ids }),
-            Some(CentresFile::Existing) => Part::Existing(proto::SiteBatch { x, y, ids }),
+            Some(CentresFile::Existing) => {
+                Part::Existing(proto::SiteBatch { x, y, ids, ..Default::default() })
+            }
             Some(CentresFile::Sites) => {
                 sources.site_ids.extend_from_slice(&ids);
-                Part::Sites(proto::SiteBatch { x, y, ids })
+                Part::Sites(proto::SiteBatch { x, y, ids, ..Default::default() })
             }
         };
         call.send(part).await;

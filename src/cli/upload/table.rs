@@ -36,6 +36,7 @@ fn pieces(set: SiteSet) -> impl Iterator<Item = proto::PointSet> {
             distances: set.distances[range].to_vec(),
             existing: set.existing,
             continues: first > 0,
+            ..Default::default()
         }
     })
 }

@@ -2,9 +2,10 @@
 
 use anyhow::{Context, bail};
 
+use super::aim::Aim;
 use super::sources::Sources;
 use super::terminal;
-use super::text::{number, significant};
+use super::text::{number, seven_digits, significant};
 use crate::proto::{self, JobState, Space, problem::Shape};
 use crate::read::{Crs, METRES_PER_DEGREE};
 
@@ -46,6 +47,27 @@ impl Answer {
         self.problem.space()
     }
 
+    pub fn aim(&self) -> Aim {
+        Aim::of(&self.problem, Some(&self.solution))
+    }
+
+    /// Whether disks serve only so much, and so share points.
+    pub fn has_capacities(&self) -> bool {
+        self.problem.capacity.is_some()
+            || !self.solution.existing_loads.is_empty()
+            || self.solution.disks.iter().any(|disk| disk.load.is_some())
+    }
+
+    /// What a disk does for its points.
+    pub fn verb(&self) -> &'static str {
+        if self.has_capacities() { "serve" } else { "cover" }
+    }
+
+    /// The shape of the disks that have no radius of their own.
+    pub fn shape(&self) -> Option<Shape> {
+        shape(&self.problem, Some(&self.solution))
+    }
+
     /// The names of a position's two coordinates. Sets have none.
     pub fn axes(&self) -> Option<[&'static str; 2]> {
         match self.space() {
@@ -67,10 +89,7 @@ impl Answer {
     }
 
     pub fn length(&self, value: f64) -> String {
-        if self.problem.source_crs == proto::SKY {
-            return format!("{}°", number(significant(value / METRES_PER_DEGREE, 6)));
-        }
-        length(value, self.space(), if self.space() == Space::Earth { 9 } else { 12 })
+        length_in(&self.problem, value)
     }
 
     /// A weight for a person. A raster's have fifteen digits, of which few mean anything.
@@ -105,9 +124,14 @@ impl Answer {
         }
     }
 
-    /// The shape's full width and height and its angle, as asked for.
+    /// The shape's full width and height and its angle, as asked for or as found.
     pub fn extent(&self) -> proto::Extent {
-        match self.problem.shape {
+        self.extent_of(&proto::Disk::default())
+    }
+
+    /// The same for a disk that may have its own radius.
+    pub fn extent_of(&self, disk: &proto::Disk) -> proto::Extent {
+        match disk.radius.map(Shape::Radius).or(self.shape()) {
             Some(Shape::Rectangle(extent) | Shape::Ellipse(extent)) => extent,
             Some(Shape::Radius(radius)) => {
                 proto::Extent { width: 2.0 * radius, height: 2.0 * radius, angle_degrees: 0.0 }
@@ -118,7 +142,8 @@ impl Answer {
 
     /// The share by which `--tolerance` let the shapes grow.
     pub fn tolerance(&self) -> f64 {
-        self.problem.options.as_ref().map_or(0.0, |options| options.tolerance)
+        let options = self.problem.options.filter(|_| self.aim() != Aim::SmallestRadius);
+        options.map_or(0.0, |options| options.tolerance)
     }
 
     /// A centre in the system of the user's file.
@@ -130,6 +155,27 @@ impl Answer {
     pub fn disks(&self) -> impl Iterator<Item = (u64, &proto::Disk, proto::Centre)> {
         let numbered = (1..).zip(&self.solution.disks);
         numbered.map(|(number, disk)| (number, disk, disk.centre.unwrap_or_default()))
+    }
+}
+
+/// A job's shape, with the smallest radius once there is one.
+pub fn shape(problem: &proto::Problem, solution: Option<&proto::Solution>) -> Option<Shape> {
+    solution.and_then(|solution| solution.radius).map(Shape::Radius).or(problem.shape)
+}
+
+/// A length for a person, in the problem's unit.
+pub fn length_in(problem: &proto::Problem, value: f64) -> String {
+    if problem.source_crs == proto::SKY {
+        return format!("{}°", number(significant(value / METRES_PER_DEGREE, 6)));
+    }
+    length(value, problem.space(), if problem.space() == Space::Earth { 9 } else { 12 })
+}
+
+/// A radius that was found, with `ceil`, or a bound on it, with `floor`: either stays true.
+pub fn found_radius(problem: &proto::Problem, value: f64, direction: fn(f64) -> f64) -> String {
+    match problem.source_crs == proto::SKY {
+        true => format!("{}°", number(seven_digits(value / METRES_PER_DEGREE, direction))),
+        false => length_in(problem, seven_digits(value, direction)),
     }
 }
 

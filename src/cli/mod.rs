@@ -1,6 +1,7 @@
 //! The command line. It is always a gRPC client: without a server, `solve` starts a daemon in
 //! its own process.
 
+mod aim;
 mod answer;
 mod args;
 mod commands;

@@ -1,11 +1,13 @@
 //! Progress bars. They are drawn only where standard error is a terminal.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::path::Path;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::aim::{self, Aim};
+use super::answer::found_radius;
 use super::text::{count, gap, number, printable};
 use crate::proto::{self, Phase, event::Kind};
 
@@ -33,6 +35,27 @@ pub fn upload(path: &Path, total_bytes: Option<u64>) -> ProgressBar {
     bar(total_bytes, template).with_message(format!("reading {}", printable(&name)))
 }
 
+/// Such as `3 disks`, or `step 2, budget 40, 3 disks for 38`.
+pub fn step_title(step: &proto::Iteration) -> String {
+    let cost = step.cost.map(|cost| format!(" for {}", number(cost)));
+    let disks = count(step.disks.into(), "disk") + &cost.unwrap_or_default();
+    match (step.radius, step.budget) {
+        (Some(_), _) => format!("step {}, {disks}", aim::place(step)),
+        (_, Some(budget)) => {
+            format!("step {}, budget {}, {disks}", aim::place(step), number(budget))
+        }
+        _ => disks,
+    }
+}
+
+/// How far a search for the smallest radius has got.
+pub fn radius_so_far(step: &proto::Iteration, problem: &proto::Problem) -> Option<String> {
+    let (radius, bound) = (step.radius?, step.radius_lower_bound.unwrap_or(0.0));
+    let (found, least) =
+        (found_radius(problem, radius, f64::ceil), found_radius(problem, bound, f64::floor));
+    Some(format!("radius {found}, at least {least} (gap {})", gap(bound, radius)))
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum OnCtrlC {
     /// It ends the job with its best answer.
@@ -40,19 +63,24 @@ pub enum OnCtrlC {
     Quits,
 }
 
-/// Shows i of m, the best weight and the gap.
+/// Shows i of m or the step, the best weight or radius, and the gap.
 pub struct SearchBar {
     bar: ProgressBar,
-    /// 0 for a target without a cap.
+    problem: proto::Problem,
+    /// 0 for a target without a cap, and where the steps are no counts of disks.
     most_disks: u32,
+    /// Steps of money have been seen. The problem alone does not tell that sites have costs.
+    is_by_money: Cell<bool>,
+    /// The last word on the smallest radius, which signs of life do not repeat.
+    radius: RefCell<Option<String>>,
     on_ctrl_c: OnCtrlC,
     is_waiting: Cell<bool>,
 }
 
 impl SearchBar {
     pub fn new(job: &proto::Job, on_ctrl_c: OnCtrlC) -> Self {
-        let problem = job.spec.as_ref().and_then(|spec| spec.problem.as_ref());
-        let most_disks = problem.map_or(0, |problem| problem.disks);
+        let problem = job.problem();
+        let most_disks = if Aim::of(&problem, None) == Aim::Count { problem.disks } else { 0 };
         let bar = match most_disks {
             0 => bar(None, "{spinner} {elapsed:>3}  {wide_msg}{prefix}"),
             most => bar(Some(most.into()), "{spinner} {elapsed:>3} [{bar:12}] {wide_msg}{prefix}"),
@@ -60,7 +88,9 @@ impl SearchBar {
         if !bar.is_hidden() {
             bar.enable_steady_tick(TICK);
         }
-        let bar = Self { bar, most_disks, on_ctrl_c, is_waiting: Cell::new(true) };
+        let (is_by_money, is_waiting) = (Cell::new(problem.budget.is_some()), Cell::new(true));
+        let radius = RefCell::default();
+        let bar = Self { bar, problem, most_disks, is_by_money, radius, on_ctrl_c, is_waiting };
         bar.show_waiting(job.queue_position);
         bar
     }
@@ -82,13 +112,19 @@ impl SearchBar {
         if self.bar.is_hidden() {
             return;
         }
-        let (doing, disks, best, bound) = match &event.kind {
+        if let Some(Kind::Iteration(step)) = &event.kind {
+            self.is_by_money.set(step.budget.is_some());
+            self.radius.replace(radius_so_far(step, &self.problem));
+        }
+        let (doing, [step, disks], best, bound) = match &event.kind {
             // Those that it has from an earlier job.
             Some(Kind::Iteration(_)) if self.is_waiting.get() => return,
-            Some(Kind::Iteration(step)) => ("", step.disks, step.covered_weight, step.upper_bound),
+            Some(Kind::Iteration(step)) => {
+                ("", [aim::place(step), step.disks], step.covered_weight, step.upper_bound)
+            }
             Some(Kind::Progress(now)) if now.phase() != Phase::Preparing => {
                 let doing = if now.phase() == Phase::Proving { "proving " } else { "" };
-                (doing, now.disks, now.covered_weight, now.upper_bound)
+                (doing, [now.step, now.disks], now.covered_weight, now.upper_bound)
             }
             Some(Kind::Started(_) | Kind::Progress(_)) => {
                 self.is_waiting.set(false);
@@ -102,7 +138,12 @@ impl SearchBar {
             // On a line of its own, since the bar's is cut to the terminal's width.
             self.bar.set_prefix("\nCtrl-C gives the answer in hand.");
         }
+        if Aim::of(&self.problem, None) == Aim::SmallestRadius {
+            let radius = self.radius.borrow().clone();
+            return self.bar.set_message(radius.unwrap_or_else(|| "seeking a first radius".into()));
+        }
         let step = match self.most_disks {
+            _ if self.is_by_money.get() => format!("step {step}"),
             0 => count(disks.into(), "disk"),
             most => format!("{disks} of {}", count(most.into(), "disk")),
         };

@@ -8,7 +8,7 @@ use tonic_types::StatusExt;
 
 use super::error::{bad_input, from_status};
 use crate::proto::Failure;
-use crate::read::Origins;
+use crate::read::{Limit, Origins};
 
 /// Empty for a job that another process uploaded.
 #[derive(Default)]
@@ -42,6 +42,18 @@ impl Places {
             Self::Rows(path, _) => format!("{names} of {}", path.display()),
             Self::Ids(_) => names,
             Self::Unknown => format!("{names} of the upload"),
+        }
+    }
+
+    /// Names one item, and the column that the API's `field` of it came from.
+    fn name_cell(&self, index: u64, field: &str) -> String {
+        let last = field.split(['.', '[']).nth(1).unwrap_or_default();
+        let limit = Limit::ALL.into_iter().find(|it| [it.noun(), it.plural()].contains(&last));
+        match (self, limit) {
+            (Self::Rows(_, origins), Some(limit)) if let Some(column) = origins.column(limit) => {
+                format!("{}, {column}", self.name(&[index]))
+            }
+            _ => self.name(&[index]),
         }
     }
 
@@ -84,12 +96,13 @@ impl Sources {
 
     fn reword(&self, field: &str, reason: &str) -> Option<String> {
         if field == "upload" {
-            return Some("--earth wgs84, --within and --avoid need a newer server".into());
+            let flags = "--earth wgs84, --within, --avoid and the limits of a plan";
+            return Some(format!("{flags} need a newer server"));
         }
         let place = match (field.split(['.', '[']).next()?, index_in(field)) {
             ("points", Some(index)) => self.points.name(&[index]),
-            ("sites", Some(index)) => self.sites.name(&[index]),
-            ("existing", Some(index)) => self.existing.name(&[index]),
+            ("sites" | "sets", Some(index)) => self.sites.name_cell(index, field),
+            ("existing", Some(index)) => self.existing.name_cell(index, field),
             (flag @ ("within" | "avoid"), Some(index)) => {
                 format!("polygon {} of --{flag}", index + 1)
             }
@@ -117,6 +130,12 @@ fn index_in(field: &str) -> Option<u64> {
 fn flag_for(field: &str) -> Option<&'static str> {
     Some(match field {
         "radius" => "--radius",
+        "smallest_radius" => "--radius smallest",
+        "budget" => "--budget",
+        "capacity" => "--capacity",
+        "min_spacing" => "--min-spacing",
+        "sites.radii" => "--sites-radius",
+        "existing.radii" => "--existing-radius",
         "rectangle" => "--rectangle",
         "ellipse" => "--ellipse",
         "earth" => "--earth",

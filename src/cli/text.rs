@@ -26,6 +26,16 @@ pub fn round(value: f64, digits: usize, direction: fn(f64) -> f64) -> f64 {
     significant(direction(significant(value / last_digit, 8)) * last_digit, digits)
 }
 
+/// To seven digits, never below the value by more than float noise if `direction` is `ceil`, nor
+/// above it if it is `floor`.
+pub fn seven_digits(value: f64, direction: fn(f64) -> f64) -> f64 {
+    if value <= 0.0 {
+        return 0.0;
+    }
+    let last_digit = 10f64.powf(value.log10().floor() - 6.0);
+    significant(direction(significant(value / last_digit, 13)) * last_digit, 7)
+}
+
 /// `larger - smaller` without the float noise below the 15th digit of `larger`, which is as far
 /// as weights are exact.
 pub fn difference(larger: f64, smaller: f64) -> f64 {
@@ -123,6 +133,15 @@ mod tests {
     fn a_gap_is_never_understated() {
         let shown = [1000.0, 999.999, 994.59, 880.0, 0.0].map(|weight| gap(weight, 1000.0));
         assert_eq!(shown, ["0%", "0.0001%", "0.55%", "12%", "100%"]);
+    }
+
+    #[test]
+    fn a_radius_is_rounded_up_and_its_bound_down() {
+        assert_eq!(
+            [0.0, 0.5, 0.500_000_001].map(|it| seven_digits(it, f64::ceil)),
+            [0.0, 0.5, 0.500_000_1]
+        );
+        assert_eq!([0.3, 1_999.999_99].map(|it| seven_digits(it, f64::floor)), [0.3, 1_999.999]);
     }
 
     #[test]

@@ -8,6 +8,7 @@ use super::length::{Length, length};
 
 const POINTS: &str = "Reading files";
 const CENTRES: &str = "Reading --sites, --existing and --distances";
+const LIMITS: &str = "Limits from columns of --sites and --existing";
 const AREAS: &str = "Reading --within and --avoid";
 
 /// Settles what the readers cannot tell from a file itself.
@@ -107,6 +108,37 @@ pub struct ReadArgs {
     #[arg(skip)]
     pub has_bare_lengths: bool,
 
+    /// What each site costs, for --budget or for the cheapest way to --target
+    #[arg(long, value_name = "COLUMN", requires = "sites", help_heading = LIMITS)]
+    sites_cost: Option<String>,
+
+    /// Each site's own radius, in place of --radius
+    #[arg(long, value_name = "COLUMN", requires = "sites", help_heading = LIMITS)]
+    #[arg(conflicts_with_all = ["rectangle", "ellipse", "angle"])]
+    sites_radius: Option<String>,
+
+    /// The most weight that each site serves, in place of --capacity
+    #[arg(long, value_name = "COLUMN", requires = "sites", help_heading = LIMITS)]
+    sites_capacity: Option<String>,
+
+    /// Each existing disk's own radius [default: --radius, else as --sites-radius]
+    #[arg(long, value_name = "COLUMN", requires = "existing", help_heading = LIMITS)]
+    #[arg(conflicts_with_all = ["rectangle", "ellipse"])]
+    existing_radius: Option<String>,
+
+    /// The most weight that each existing disk serves [default: --capacity, else as
+    /// --sites-capacity]
+    #[arg(long, value_name = "COLUMN", requires = "existing", help_heading = LIMITS)]
+    existing_capacity: Option<String>,
+
+    /// There is a radius for the disks that have none of their own.
+    #[arg(skip)]
+    pub has_common_radius: bool,
+
+    /// The same for the capacity.
+    #[arg(skip)]
+    pub has_common_capacity: bool,
+
     /// As --crs, for --within [default: what the file declares, else that of the points]
     #[arg(long, value_name = "EPSG:N|plane", help_heading = AREAS)]
     within_crs: Option<System>,
@@ -156,6 +188,47 @@ pub enum AreasFile {
     Avoid,
 }
 
+/// A number that each site or existing disk may have for itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// What it costs.
+    Cost,
+    /// How far it reaches.
+    Radius,
+    /// The most weight that it serves.
+    Capacity,
+}
+
+impl Limit {
+    /// In the order of the variants.
+    pub const ALL: [Self; 3] = [Self::Cost, Self::Radius, Self::Capacity];
+
+    /// Also the last word of its flags.
+    pub fn noun(self) -> &'static str {
+        ["cost", "radius", "capacity"][self as usize]
+    }
+
+    pub fn plural(self) -> &'static str {
+        ["costs", "radii", "capacities"][self as usize]
+    }
+}
+
+/// The column of a [`Limit`].
+#[derive(Clone, Debug)]
+pub enum AskedColumn {
+    /// By the file's own flag.
+    Named(String),
+    /// Nothing else gives the existing disks a value, so their file may have the sites' column.
+    AsForSites(String),
+}
+
+impl AskedColumn {
+    pub fn name(&self) -> &str {
+        let (Self::Named(name) | Self::AsForSites(name)) = self;
+        name
+    }
+}
+
 /// The flags that each file has for itself.
 #[derive(Clone, Debug, Default)]
 pub struct FileFlags {
@@ -167,9 +240,51 @@ pub struct FileFlags {
     pub crs: Option<System>,
     pub layer: Option<String>,
     pub swap_axes: bool,
+    /// By [`Limit`].
+    pub limits: [Option<AskedColumn>; Limit::ALL.len()],
+}
+
+impl FileFlags {
+    pub fn asked_limits(&self) -> impl Iterator<Item = (Limit, &AskedColumn)> {
+        let all = Limit::ALL.into_iter().zip(&self.limits);
+        all.filter_map(|(limit, asked)| Some((limit, asked.as_ref()?)))
+    }
 }
 
 impl ReadArgs {
+    /// The column that a flag such as `--sites-cost` names.
+    pub fn column_of(&self, which: CentresFile, limit: Limit) -> Option<&str> {
+        match (which, limit) {
+            (CentresFile::Sites, Limit::Cost) => self.sites_cost.as_deref(),
+            (CentresFile::Sites, Limit::Radius) => self.sites_radius.as_deref(),
+            (CentresFile::Sites, Limit::Capacity) => self.sites_capacity.as_deref(),
+            (CentresFile::Existing, Limit::Cost) => None,
+            (CentresFile::Existing, Limit::Radius) => self.existing_radius.as_deref(),
+            (CentresFile::Existing, Limit::Capacity) => self.existing_capacity.as_deref(),
+        }
+    }
+
+    /// Whether either file has a column of this limit.
+    pub fn names_limit(&self, limit: Limit) -> bool {
+        let files = [CentresFile::Sites, CentresFile::Existing];
+        files.into_iter().any(|which| self.column_of(which, limit).is_some())
+    }
+
+    pub fn names_limits(&self) -> bool {
+        Limit::ALL.into_iter().any(|limit| self.names_limit(limit))
+    }
+
+    fn asked_column(&self, which: CentresFile, limit: Limit) -> Option<AskedColumn> {
+        let needs_one = match limit {
+            Limit::Cost => false,
+            Limit::Radius => !self.has_common_radius,
+            Limit::Capacity => !self.has_common_capacity,
+        };
+        let of_sites = self.column_of(CentresFile::Sites, limit).filter(|_| needs_one);
+        let named = self.column_of(which, limit).map(|name| AskedColumn::Named(name.into()));
+        named.or(of_sites.map(|name| AskedColumn::AsForSites(name.into())))
+    }
+
     pub fn names_a_system(&self) -> bool {
         self.crs.is_some()
     }
@@ -183,6 +298,7 @@ impl ReadArgs {
             crs: self.crs.clone(),
             layer: self.layer.clone(),
             swap_axes: self.swap_axes,
+            limits: Default::default(),
         }
     }
 
@@ -204,7 +320,8 @@ impl ReadArgs {
             ),
         };
         let flags = self.for_other_file(prefix, crs.as_ref(), layer.as_ref());
-        FileFlags { id: id.clone(), coordinates: coordinates.clone(), ..flags }
+        let limits = Limit::ALL.map(|limit| self.asked_column(which, limit));
+        FileFlags { id: id.clone(), coordinates: coordinates.clone(), limits, ..flags }
     }
 
     pub(super) fn for_areas(&self, which: AreasFile) -> FileFlags {

@@ -30,7 +30,7 @@ pub enum Length {
 /// Parses a flag's value, such as `500` or `15km`.
 pub fn length(text: &str) -> Result<Length, String> {
     let digits = text.trim().trim_end_matches(|c: char| c.is_alphabetic() || c == '°');
-    let unit = text.trim()[digits.len()..].to_lowercase();
+    let unit = &text.trim()[digits.len()..];
     let value = digits.trim().parse().ok().filter(|value: &f64| value.is_finite());
     let value = value.ok_or("expected a value such as 500, 2.5 or 15km")?;
     if value <= 0.0 {
@@ -39,9 +39,19 @@ pub fn length(text: &str) -> Result<Length, String> {
     if unit.is_empty() {
         return Ok(Length::Bare(value));
     }
-    let known = LENGTH_UNITS.iter().find(|(names, _)| names.contains(&unit.as_str()));
-    let (_, scale) = known.ok_or("the units are m, km, mi, ft, yd, nmi, deg, arcmin and arcsec")?;
-    // The rounding keeps 1.1km from becoming 1100.0000000000002 m.
+    let scale =
+        metres_in(unit).ok_or("the units are m, km, mi, ft, yd, nmi, deg, arcmin and arcsec")?;
+    Ok(Length::Metres(to_metres(value, scale)))
+}
+
+/// How many metres a unit has.
+pub fn metres_in(unit: &str) -> Option<f64> {
+    let unit = unit.to_lowercase();
+    LENGTH_UNITS.iter().find(|(names, _)| names.contains(&unit.as_str())).map(|unit| unit.1)
+}
+
+/// The rounding keeps 1.1km from becoming 1100.0000000000002 m.
+pub fn to_metres(value: f64, scale: f64) -> f64 {
     let metres = value * scale;
-    Ok(Length::Metres(format!("{metres:.14e}").parse().unwrap_or(metres)))
+    format!("{metres:.14e}").parse().unwrap_or(metres)
 }

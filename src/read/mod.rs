@@ -17,6 +17,7 @@ mod formats;
 mod geometry;
 mod input;
 mod length;
+mod limits;
 mod names;
 mod origins;
 mod points;
@@ -29,7 +30,7 @@ mod text;
 mod values;
 
 pub use areas::{Areas, read_areas};
-pub use args::{AreasFile, CentresFile, ReadArgs};
+pub use args::{AreasFile, CentresFile, Limit, ReadArgs};
 pub use crs::{Crs, Space};
 pub use distances::{DistanceTable, SiteSet, read_distances};
 pub use error::ReadError;

@@ -1,5 +1,6 @@
 //! Leads from a point's index back to its place in the file.
 
+use super::args::Limit;
 use super::cells;
 use super::error::quote;
 
@@ -16,11 +17,22 @@ pub struct Origins {
     next_row: u64,
     ids: String,
     id_ends: Vec<u32>,
+    /// By [`Limit`], as messages name them.
+    columns: [Option<String>; Limit::ALL.len()],
 }
 
 impl Origins {
     pub(super) fn new(noun: &'static str) -> Self {
         Self { noun, ..Self::default() }
+    }
+
+    pub(super) fn with_columns(self, columns: [Option<String>; Limit::ALL.len()]) -> Self {
+        Self { columns, ..self }
+    }
+
+    /// The column that a limit came from, for a person.
+    pub fn column(&self, limit: Limit) -> Option<&str> {
+        self.columns[limit as usize].as_deref()
     }
 
     #[inline]

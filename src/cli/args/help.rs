@@ -17,6 +17,11 @@ Examples:
   Three more depots, chosen from a list, and whom each serves:
     mostpoints solve towns.csv -r 20km -m 3 --existing depots.csv --sites plots.csv \\
       --assignments served.csv
+  The most people that a budget buys, where each clinic serves only so many:
+    mostpoints solve towns.csv -r 20km --sites plots.csv --sites-cost cost --budget 900 \\
+      --capacity 50000
+  The smallest radius at which 5 disks cover everyone:
+    mostpoints solve towns.csv --radius smallest --disks 5 --target 100%
   By travel time:
     mostpoints solve --distances minutes.csv --radius 12 --disks 2
 
@@ -63,11 +68,13 @@ Examples:
   source <(mostpoints completions bash)
   mostpoints completions fish > ~/.config/fish/completions/mostpoints.fish";
 
-/// The four ways to state a problem.
+/// The ways to state a problem.
 pub fn usage(command: &str) -> String {
     let forms = [
         "FILE --radius R --disks M",
         "FILE --radius R --target SHARE",
+        "FILE --radius R --sites FILE --sites-cost COLUMN --budget B",
+        "FILE --radius smallest --disks M --target SHARE",
         "--distances FILE --radius R --disks M",
         "--from JOB",
     ];

@@ -1,6 +1,7 @@
 //! The commands and their flags.
 
 mod help;
+mod limits;
 mod problem;
 mod search;
 mod units;

@@ -5,22 +5,24 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args, ValueEnum};
 
+use super::limits::{LimitArgs, in_unit_of};
 use super::search::SearchArgs;
-use super::units::{self, Length};
+use super::units::{self, Length, Radius};
 use crate::cli::error::bad_input;
 use crate::proto::{self, Space, problem::Shape};
-use crate::read::ReadArgs;
+use crate::read::{CentresFile, Limit, ReadArgs};
 
 #[derive(Args, Debug)]
 #[command(
     group(ArgGroup::new("input").required(true).multiple(true).args(["file", "distances", "from"])),
     group(ArgGroup::new("shape").args(["radius", "rectangle", "ellipse"])),
-    group(ArgGroup::new("goal").multiple(true).args(["disks", "target"])),
+    group(ArgGroup::new("size").multiple(true).args(["radius", "rectangle", "ellipse", "sites_radius"])),
+    group(ArgGroup::new("goal").multiple(true).args(["disks", "target", "budget"])),
 )]
 pub struct ProblemArgs {
     /// The points: CSV, XLSX, GeoJSON, Shapefile, GeoPackage, GeoParquet, FlatGeobuf, GeoTIFF, KML,
     /// GPX or TSPLIB. "-" is standard input
-    #[arg(requires_all = ["shape", "goal"])]
+    #[arg(requires_all = ["size", "goal"])]
     pub file: Option<PathBuf>,
 
     /// Ask again of the input of this job on the server, in place of any file. Flags that are not
@@ -30,6 +32,8 @@ pub struct ProblemArgs {
 
     #[command(flatten)]
     pub question: QuestionArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
@@ -41,9 +45,10 @@ pub struct ProblemArgs {
 #[derive(Args, Debug)]
 #[command(next_help_heading = "The problem")]
 pub struct QuestionArgs {
-    /// How far a disk reaches. On the Earth: metres, or 15km, 3mi, 500ft, 1.5deg
-    #[arg(short, long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
-    radius: Option<Length>,
+    /// How far a disk reaches. On the Earth: metres, or 15km, 3mi, 500ft, 1.5deg. "smallest" finds
+    /// the least at which --disks reach --target
+    #[arg(short, long, value_name = "R", value_parser = units::radius, allow_hyphen_values = true)]
+    radius: Option<Radius>,
 
     /// How distance on the ground is measured [default: sphere]
     #[arg(long, value_enum, value_name = "FIGURE", conflicts_with = "distances")]
@@ -54,7 +59,8 @@ pub struct QuestionArgs {
     #[arg(value_parser = units::disk_count, allow_negative_numbers = true)]
     disks: Option<u32>,
 
-    /// Place the fewest disks that cover this share, such as 95%. --disks is then a cap
+    /// Place the fewest disks, or the cheapest sites, that cover this share, such as 95%. --disks
+    /// is then a cap
     #[arg(long, value_name = "SHARE", value_parser = units::target, allow_hyphen_values = true)]
     target: Option<f64>,
 
@@ -76,7 +82,7 @@ pub struct QuestionArgs {
 
     /// A table of site,point,distance[,weight], or a matrix. The file of points is then optional
     #[arg(long, value_name = "FILE", conflicts_with_all = ["rectangle", "ellipse", "tolerance"])]
-    #[arg(requires_all = ["shape", "goal"])]
+    #[arg(requires_all = ["size", "goal"])]
     pub distances: Option<PathBuf>,
 
     /// Place rectangles of this full width and height, in the plane
@@ -135,8 +141,42 @@ impl ProblemArgs {
 
     pub fn read_flags(&self) -> ReadArgs {
         let mut flags = self.read.clone();
-        flags.has_bare_lengths = !matches!(self.question.radius, Some(Length::Metres(_)));
+        flags.has_bare_lengths = match self.question.radius {
+            _ if self.question.distances.is_some() => false,
+            Some(radius) => matches!(radius, Radius::Of(Length::Bare(_))),
+            None => !self.read.names_limit(Limit::Radius),
+        };
+        flags.has_common_radius = self.question.radius.is_some();
+        flags.has_common_capacity = self.limits.capacity.is_some();
         flags
+    }
+
+    /// Refuses, before any file is read, the limits that the files cannot answer.
+    pub fn check_limits(&self) -> anyhow::Result<()> {
+        let has = |which, limit| self.read.column_of(which, limit).is_some();
+        let is_smallest = matches!(self.question.radius, Some(Radius::Smallest));
+        let is_table = self.question.distances.is_some();
+        let refusal = if self.limits.budget.is_some() && !has(CentresFile::Sites, Limit::Cost) {
+            "--budget needs sites with costs: give --sites FILE and --sites-cost COLUMN"
+        } else if self.limits.min_spacing.is_some() && self.question.sites.is_none() {
+            "--min-spacing does not combine with free disks: give --sites, which may be the file \
+             of points"
+        } else if is_smallest && has(CentresFile::Sites, Limit::Radius) {
+            "--radius smallest does not combine with --sites-radius"
+        } else if is_smallest && is_table && has(CentresFile::Existing, Limit::Radius) {
+            "--radius smallest does not combine with --existing-radius in a table of distances"
+        } else {
+            return Ok(());
+        };
+        Err(bad_input(refusal))
+    }
+
+    /// Whether `--radius` is given though every disk has its own.
+    pub fn is_radius_idle(&self) -> bool {
+        let has_radii = |which| self.read.column_of(which, Limit::Radius).is_some();
+        self.question.radius.is_some()
+            && has_radii(CentresFile::Sites)
+            && (self.question.existing.is_none() || has_radii(CentresFile::Existing))
     }
 
     /// The job, once the files have told where the points lie.
@@ -148,17 +188,19 @@ impl ProblemArgs {
     /// The job that differs from another by the flags that are given. It has its own request id.
     pub fn spec_over(&self, base: proto::JobSpec) -> anyhow::Result<proto::JobSpec> {
         let (asked, labels) = (base.problem.unwrap_or_default(), label_map(&self.queue.labels)?);
-        if let Some(Length::Bare(radius)) = self.question.radius
-            && asked.source_crs == proto::SKY
-            && !self.read.names_a_system()
-        {
-            return Err(bad_input(format!(
-                "these points are in the sky, so --radius needs a unit, as in {radius}deg or \
-                 {radius}arcmin"
-            )));
-        }
+        let needs_units = asked.source_crs == proto::SKY && !self.read.names_a_system();
+        let in_unit = |flag, length| in_unit_of(asked.space(), needs_units, flag, length);
+        let disk = self.question.radius.map(|radius| match radius {
+            Radius::Of(length) => in_unit("--radius", length).map(Shape::Radius),
+            Radius::Smallest => Ok(Shape::SmallestRadius(true)),
+        });
+        let disk = disk.transpose()?.filter(|_| !self.is_radius_idle());
+        let spacing = self.limits.min_spacing.map(|length| in_unit("--min-spacing", length));
         let problem = proto::Problem {
-            shape: self.question.shape(asked.space(), asked.shape)?,
+            shape: self.question.shape(asked.space(), disk, asked.shape)?,
+            budget: self.limits.budget.or(asked.budget),
+            capacity: self.limits.capacity.or(asked.capacity),
+            min_spacing: spacing.transpose()?.or(asked.min_spacing).filter(|&it| it > 0.0),
             earth: self.question.earth(&asked)?.into(),
             disks: self.question.disks.unwrap_or(asked.disks),
             target_share: self.question.target.or(asked.target_share),
@@ -176,24 +218,6 @@ impl ProblemArgs {
 }
 
 impl QuestionArgs {
-    /// The radius in the unit of `space`.
-    pub fn radius(&self, space: Space) -> anyhow::Result<f64> {
-        match (self.radius, space) {
-            (Some(Length::Bare(radius)), _) | (Some(Length::Metres(radius)), Space::Earth) => {
-                Ok(radius)
-            }
-            (Some(Length::Metres(_)), Space::Sets) => Err(bad_input(
-                "--radius has a unit, but the unit of the table's distances is not known: \
-                 give a bare number in that unit",
-            )),
-            (Some(Length::Metres(_)), _) => Err(bad_input(
-                "--radius has a unit, but the points are x and y in a plane of unknown scale: \
-                 give a bare number in their unit, or name their coordinate system with --crs",
-            )),
-            (None, _) => Err(bad_input("--radius is missing")),
-        }
-    }
-
     fn earth(&self, asked: &proto::Problem) -> anyhow::Result<proto::Earth> {
         match self.earth {
             None => Ok(asked.earth()),
@@ -209,7 +233,12 @@ impl QuestionArgs {
         }
     }
 
-    fn shape(&self, space: Space, base: Option<Shape>) -> anyhow::Result<Option<Shape>> {
+    fn shape(
+        &self,
+        space: Space,
+        disk: Option<Shape>,
+        base: Option<Shape>,
+    ) -> anyhow::Result<Option<Shape>> {
         let angle_degrees = self.angle.unwrap_or(match base {
             Some(Shape::Rectangle(extent) | Shape::Ellipse(extent)) => extent.angle_degrees,
             _ => 0.0,
@@ -219,7 +248,7 @@ impl QuestionArgs {
         let (flag, shape) = match (self.rectangle, self.ellipse, base) {
             (Some(size), ..) => ("--rectangle", Shape::Rectangle(extent(size))),
             (_, Some(size), _) => ("--ellipse", Shape::Ellipse(extent(size))),
-            _ if self.radius.is_some() => return Ok(Some(Shape::Radius(self.radius(space)?))),
+            _ if disk.is_some() => return Ok(disk),
             (.., Some(Shape::Rectangle(before))) => {
                 return Ok(Some(Shape::Rectangle(turned(before))));
             }

@@ -5,6 +5,34 @@ use std::time::Duration;
 use crate::cli::text::significant;
 pub use crate::read::{Length, length};
 
+/// The value of `--radius`.
+#[derive(Clone, Copy, Debug)]
+pub enum Radius {
+    Of(Length),
+    Smallest,
+}
+
+pub fn radius(text: &str) -> Result<Radius, String> {
+    match text.trim().eq_ignore_ascii_case("smallest") {
+        true => Ok(Radius::Smallest),
+        false => length(text).map(Radius::Of),
+    }
+}
+
+/// A length, or 0 for none.
+pub fn spacing(text: &str) -> Result<Length, String> {
+    if text.trim().parse() == Ok(0.0) { Ok(Length::Bare(0.0)) } else { length(text) }
+}
+
+pub fn budget(text: &str) -> Result<f64, String> {
+    let budget = finite(text, "250000 or 2.5e6, in the unit of the costs")?;
+    if budget < 0.0 { Err("it cannot be negative".into()) } else { Ok(budget.abs()) }
+}
+
+pub fn capacity(text: &str) -> Result<f64, String> {
+    positive(text, "5000, in the unit of the weights")
+}
+
 /// A full width and height.
 pub fn size(text: &str) -> Result<[f64; 2], String> {
     let example = "18x7, in the unit of the coordinates";

@@ -5,10 +5,10 @@ use crate::cli::answer::{Answer, job_standing};
 use crate::cli::args::{ListFormat, WatchArgs};
 use crate::cli::follow::{Following, follow};
 use crate::cli::output::{job_json, summary};
-use crate::cli::progress::OnCtrlC;
+use crate::cli::progress::{OnCtrlC, radius_so_far, step_title};
 use crate::cli::sources::Sources;
 use crate::cli::terminal;
-use crate::cli::text::{count, duration, elapsed, gap, number};
+use crate::cli::text::{duration, elapsed, gap, number};
 use crate::proto::event::Kind;
 use crate::proto::{self, Branch};
 
@@ -23,7 +23,7 @@ pub async fn watch(args: WatchArgs) -> anyhow::Result<()> {
     let mut has_started = false;
     let job = follow(&client, &job, &args.follow, following, |event, bar| {
         let line = match args.format {
-            ListFormat::Table => describe(event, &mut has_started),
+            ListFormat::Table => describe(event, &job, &mut has_started),
             ListFormat::Json => Some(job_json::event(event, &job).to_string()),
         };
         line.map_or(Ok(()), |line| bar.suspend(|| terminal::print_line(&line)))
@@ -38,7 +38,7 @@ pub async fn watch(args: WatchArgs) -> anyhow::Result<()> {
 }
 
 /// Progress is left to the bar.
-fn describe(event: &proto::Event, has_started: &mut bool) -> Option<String> {
+fn describe(event: &proto::Event, job: &proto::Job, has_started: &mut bool) -> Option<String> {
     match event.kind.as_ref()? {
         Kind::Started(_) if !std::mem::replace(has_started, true) => {
             Some("A worker has taken the job.".into())
@@ -46,23 +46,28 @@ fn describe(event: &proto::Event, has_started: &mut bool) -> Option<String> {
         Kind::Started(_) => Some("A worker has taken the job over.".into()),
         Kind::Paused(paused) if paused.yielded => Some("The job has yielded to another.".into()),
         Kind::Paused(_) => Some("The job's daemon has stopped, and handed it back.".into()),
-        Kind::Iteration(step) => Some(describe_iteration(step)),
+        Kind::Iteration(step) => Some(describe_iteration(step, &job.problem())),
         Kind::Progress(_) | Kind::Finished(_) => None,
     }
 }
 
-fn describe_iteration(step: &proto::Iteration) -> String {
+fn describe_iteration(step: &proto::Iteration, problem: &proto::Problem) -> String {
+    let (time, title) = (duration(elapsed(step.elapsed)), step_title(step));
+    if let Some(radius) = radius_so_far(step, problem) {
+        return format!("{time:>10}  {title}: {radius}");
+    }
     let (weight, bound) = (step.covered_weight, step.upper_bound);
     let proof = if step.optimal {
         "proven best".into()
     } else {
         format!("at most {} (gap {})", number(bound), gap(weight, bound))
     };
+    let least = step.cost_lower_bound.filter(|&least| least > 0.0);
+    let least = least.map(|least| format!("; the target costs at least {}", number(least)));
     format!(
-        "{:>10}  {}: {}, {proof}{}",
-        duration(elapsed(step.elapsed)),
-        count(step.disks.into(), "disk"),
+        "{time:>10}  {title}: {}, {proof}{}{}",
         number(weight),
+        least.unwrap_or_default(),
         if step.branch() == Branch::Neighbourhood { "; rearranged" } else { "" },
     )
 }

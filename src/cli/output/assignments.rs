@@ -1,4 +1,4 @@
-//! `--assignments`: a CSV row for each point, with the disk that covers it.
+//! `--assignments`: a CSV row for each point, with the disk that covers it, or for each share of it.
 
 use std::fmt::{Display, Write as _};
 use std::io::Write;
@@ -12,7 +12,11 @@ use crate::cli::connect::Client;
 use crate::cli::error::from_status;
 use crate::cli::sources::Sources;
 use crate::cli::terminal;
+use crate::cli::text::difference;
 use crate::proto::{self, AssignmentBatch, Space};
+
+/// Less than this of a point is the rounding of its shares.
+const LEAST_REMAINDER: f64 = 1e-12;
 
 /// A job's points in upload order, each with its disk.
 pub struct AssignmentStream {
@@ -59,7 +63,9 @@ pub async fn write(
     let mut rows = RowWriter { writer: csv::Writer::from_writer(out), scratch: String::new() };
     let distance = if answer.space() == Space::Earth { "distance_m" } else { "distance" };
     let titles = ["id", "status", "disk", "site", distance, "weight"];
-    rows.writer.write_record(titles.into_iter().chain(answer.axes().into_iter().flatten()))?;
+    let has_shares = answer.has_capacities();
+    let titles = titles.into_iter().chain(has_shares.then_some("share"));
+    rows.writer.write_record(titles.chain(answer.axes().into_iter().flatten()))?;
 
     let new_sites: Vec<_> =
         answer.disks().map(|(_, disk, centre)| site_name(&disk.site_id, &centre)).collect();
@@ -71,7 +77,7 @@ pub async fn write(
         repeats = repeats.and_then(|mut seen: Repeats| {
             batch.ids.iter().try_for_each(|id| seen.add(id)).map(|()| seen)
         });
-        for (at, &disk) in batch.disks.iter().enumerate() {
+        for Portion { at, disk, distance, share } in portions(&batch) {
             let number = disk.unsigned_abs() as usize;
             let (status, prefix, site) = match disk {
                 0 => ("uncovered", "", None),
@@ -85,8 +91,11 @@ pub async fn write(
             rows.text(status)?;
             rows.value((disk != 0).then_some(format_args!("{prefix}{number}")))?;
             rows.text(site.map_or("", String::as_str))?;
-            rows.value(batch.distances.get(at).filter(|_| disk != 0))?;
+            rows.value(distance.filter(|_| disk != 0))?;
             rows.value(batch.weights.get(at).or(Some(&1.0)))?;
+            if has_shares {
+                rows.value(Some(share))?;
+            }
             if answer.axes().is_some() {
                 rows.value(batch.x.get(at))?;
                 rows.value(batch.y.get(at))?;
@@ -102,6 +111,40 @@ pub async fn write(
     }
     warn_of_repeats(repeats.and_then(Repeats::finish));
     Ok(rows.writer.flush()?)
+}
+
+/// What one disk serves of a point or, with disk 0, what none does.
+struct Portion {
+    /// The point's place in its batch.
+    at: usize,
+    disk: i32,
+    distance: Option<f64>,
+    share: f64,
+}
+
+/// The portions of each point in turn, whose shares add up to 1.
+fn portions(batch: &AssignmentBatch) -> impl Iterator<Item = Portion> {
+    let (mut at, mut next, mut served) = (0, 0, 0.0);
+    std::iter::from_fn(move || {
+        loop {
+            let (&nearest, point) = (batch.disks.get(at)?, batch.first_index + at as u64);
+            if let Some(all) =
+                batch.shares.as_ref().filter(|it| it.points.get(next) == Some(&point))
+            {
+                let (&disk, &share) = (all.disks.get(next)?, all.shares.get(next)?);
+                let distance = all.distances.get(next).copied();
+                (next, served) = (next + 1, served + share);
+                return Some(Portion { at, disk, distance, share });
+            }
+            let (disk, share) =
+                if served == 0.0 { (nearest, 1.0) } else { (0, difference(1.0, served)) };
+            let rest = Portion { at, disk, distance: batch.distances.get(at).copied(), share };
+            (at, served) = (at + 1, 0.0);
+            if share > LEAST_REMAINDER {
+                return Some(rest);
+            }
+        }
+    })
 }
 
 /// A check that failed, as for want of a temporary folder, is no reason to lose the rows.

@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::json::{compact, number, shape, stop_reason};
+use super::json::{self, compact, joined, number, shape, stop_reason};
 use crate::cli::answer::{enum_word, job_state};
 use crate::cli::text::elapsed;
 use crate::proto::event::Kind;
-use crate::proto::{self, Space};
+use crate::proto::{self, Space, problem::Shape};
 
 pub fn job(job: &proto::Job) -> Value {
     let spec = job.spec.clone().unwrap_or_default();
@@ -17,10 +17,14 @@ pub fn job(job: &proto::Job) -> Value {
         "id": job.id,
         "state": job_state(job),
         "points": job.points,
-        "shape": shape(&problem),
+        "shape": shape(&problem, solution),
+        "smallest_radius": matches!(problem.shape, Some(Shape::SmallestRadius(_))).then_some(true),
         "earth": problem.is_wgs84().then_some("wgs84"),
         "disks": Some(problem.disks).filter(|&disks| disks > 0),
         "target_share": problem.target_share.map(number),
+        "budget": problem.budget.map(number),
+        "capacity": problem.capacity.map(number),
+        "min_spacing": problem.min_spacing.map(number),
         "labels": spec.labels,
         "priority": spec.priority,
         "request_id": Some(spec.request_id).filter(|id| !id.is_empty()),
@@ -33,6 +37,9 @@ pub fn job(job: &proto::Job) -> Value {
         "progress": job.progress.as_ref().filter(|_| job.finish_time.is_none()).map(progress),
         "covered_weight": solution.map(|solution| number(solution.covered_weight)),
         "upper_bound": solution.map(|solution| number(solution.upper_bound)),
+        "cost": solution.and_then(|solution| solution.cost).map(number),
+        "cost_lower_bound": solution.and_then(|solution| solution.cost_lower_bound).map(number),
+        "radius_lower_bound": solution.and_then(|solution| solution.radius_lower_bound).map(number),
         "optimal": solution.map(|solution| solution.optimal),
         "stop_reason": solution.map(stop_reason),
         "failure": job.failure.as_ref().map(|failure| &failure.message),
@@ -63,17 +70,14 @@ fn iteration(step: &proto::Iteration, space: Space) -> Value {
         Space::Plane => json!({"x": number(centre.x), "y": number(centre.y)}),
         Space::Sets | Space::Unspecified => json!({"site_index": centre.site_index}),
     });
-    json!({
-        "disks": step.disks,
-        "covered_weight": number(step.covered_weight),
-        "upper_bound": number(step.upper_bound),
-        "optimal": step.optimal,
+    let details = json!({
         "greedy_gain": number(step.greedy_gain),
         "branch": enum_word(step.branch().as_str_name(), "BRANCH_"),
         "neighbourhood_points": step.neighbourhood_points,
         "seconds": number(elapsed(step.elapsed).as_secs_f64()),
         "centres": centres.collect::<Value>(),
-    })
+    });
+    joined([json::iteration(step), details]).into()
 }
 
 fn progress(now: &proto::Progress) -> Value {
@@ -81,6 +85,7 @@ fn progress(now: &proto::Progress) -> Value {
     compact(json!({
         "phase": enum_word(now.phase().as_str_name(), "PHASE_"),
         "activity": activity.map(|it| enum_word(it.as_str_name(), "ACTIVITY_")),
+        "step": Some(now.step).filter(|&step| step != 0 && step != now.disks),
         "disks": now.disks,
         "covered_weight": number(now.covered_weight),
         "upper_bound": number(now.upper_bound),

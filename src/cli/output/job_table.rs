@@ -6,10 +6,11 @@ use console::{measure_text_width, truncate_str};
 
 use super::grid::{Align, Grid};
 use super::json::stop_reason;
-use crate::cli::answer::{job_state, length};
+use crate::cli::aim::Aim;
+use crate::cli::answer::{job_state, length, shape};
 use crate::cli::text::{elapsed, exact_percent, gap, number, printable};
 use crate::proto::problem::Shape;
-use crate::proto::{Job, JobState};
+use crate::proto::{Job, JobState, Space};
 
 /// The end of an id is its random part.
 const SHORT_ID: usize = 8;
@@ -46,16 +47,13 @@ pub fn job_table(jobs: &[Job], width: usize) -> String {
 
 fn grid(jobs: &[Job]) -> Grid {
     let mut grid = Grid::default();
-    let best = |show: fn(f64, f64) -> String| {
-        let cell = move |(_, weight, bound)| show(weight, bound);
-        jobs.iter().map(move |job| standing(job).map(cell).unwrap_or_default())
-    };
+    let covered = |job| standing(job).map(|(_, weight, _)| number(weight)).unwrap_or_default();
     grid.column("Job", Align::Left, jobs.iter().map(|job| short_id(job, jobs)));
     grid.column("State", Align::Left, jobs.iter().map(job_state));
     grid.column("Radius", Align::Right, jobs.iter().map(size));
     grid.column("Disks", Align::Right, jobs.iter().map(disks));
-    grid.column("Covered", Align::Right, best(|weight, _| number(weight)));
-    grid.column("Gap", Align::Right, best(gap));
+    grid.column("Covered", Align::Right, jobs.iter().map(covered));
+    grid.column("Gap", Align::Right, jobs.iter().map(|job| gap_left(job).unwrap_or_default()));
     grid.column("Status", Align::Left, jobs.iter().map(status));
     grid.column("Age", Align::Right, jobs.iter().map(age));
     grid.column("Labels", Align::Left, jobs.iter().map(labels));
@@ -80,11 +78,23 @@ fn standing(job: &Job) -> Option<(Option<u32>, f64, f64)> {
     }
 }
 
+/// Between the answer and its bound, in whatever the job makes best.
+fn gap_left(job: &Job) -> Option<String> {
+    let solution = job.solution.as_ref();
+    match Aim::of(&job.problem(), solution) {
+        Aim::Count | Aim::Budget => standing(job).map(|(_, weight, bound)| gap(weight, bound)),
+        aim if aim.is_least(solution?) => Some("0%".into()),
+        aim => aim.least(solution?).map(|(value, bound)| gap(bound, value)),
+    }
+}
+
 fn size(job: &Job) -> String {
     let problem = job.problem();
     let short = |value| length(value, problem.space(), 4);
-    match problem.shape {
-        None | Some(Shape::SmallestRadius(_)) => String::new(),
+    match shape(&problem, job.solution.as_ref()) {
+        None if problem.space() == Space::Sets => String::new(),
+        None => "own".into(),
+        Some(Shape::SmallestRadius(_)) => "smallest".into(),
         Some(Shape::Radius(radius)) => short(radius),
         Some(Shape::Rectangle(size) | Shape::Ellipse(size)) => {
             format!("{}x{}", short(size.width), short(size.height))
@@ -97,7 +107,10 @@ fn disks(job: &Job) -> String {
     match (standing(job).and_then(|(at, ..)| at), problem.disks) {
         (Some(at), 0) => at.to_string(),
         (Some(at), most) => format!("{at}/{most}"),
-        (None, 0) => format!("for {}", exact_percent(problem.target_share.unwrap_or(1.0))),
+        (None, 0) => match (problem.target_share, problem.budget) {
+            (None, Some(budget)) => format!("budget {}", number(budget)),
+            (share, _) => format!("for {}", exact_percent(share.unwrap_or(1.0))),
+        },
         (None, most) => most.to_string(),
     }
 }

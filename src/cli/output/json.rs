@@ -2,8 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::cli::answer::{Answer, enum_word, site_name};
-use crate::proto::{self, problem::Shape};
+use crate::cli::aim::{self, Aim};
+use crate::cli::answer::{self, Answer, enum_word, site_name};
+use crate::proto::{self, Space, problem::Shape};
 
 /// Every whole number up to here is exactly a double.
 const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
@@ -30,27 +31,27 @@ pub fn answer(answer: &Answer) -> Value {
     let solution = &answer.solution;
     let disks = answer.disks().map(|(number, disk, _)| compact(disk_fields(answer, number, disk)));
     let target = answer.problem.target_share.zip(solution.target).map(|(share, outcome)| {
-        json!({
-            "share": number(share),
-            "reached": outcome.reached,
-            "min_disks": outcome.min_disks,
-            "fewest": outcome.reached && outcome.min_disks as usize >= solution.disks.len(),
-        })
+        let (aim, placed) = (answer.aim(), solution.disks.len());
+        let proof = match aim {
+            Aim::Cheapest => json!({"cheapest": aim.is_least(solution)}),
+            Aim::SmallestRadius => json!({"smallest": aim.is_least(solution)}),
+            Aim::Count | Aim::Budget => json!({
+                "min_disks": outcome.min_disks,
+                "fewest": outcome.reached && outcome.min_disks as usize >= placed,
+            }),
+        };
+        joined([json!({"share": number(share), "reached": outcome.reached}), proof])
     });
-    let iterations = solution.iterations.iter().map(|step| {
-        json!({
-            "disks": step.disks,
-            "covered_weight": number(step.covered_weight),
-            "upper_bound": number(step.upper_bound),
-            "optimal": step.optimal,
-        })
-    });
+    let loads = solution.existing_loads.iter().copied().map(number);
     compact(json!({
         "points": solution.points,
         "total_weight": number(solution.total_weight),
         "covered_weight": number(solution.covered_weight),
         "existing_weight": number(solution.existing_weight),
         "upper_bound": number(solution.upper_bound),
+        "cost": solution.cost.map(number),
+        "cost_lower_bound": solution.cost_lower_bound.map(number),
+        "radius_lower_bound": solution.radius_lower_bound.map(number),
         "optimal": solution.optimal,
         "stop_reason": stop_reason(solution),
         "target": target,
@@ -59,15 +60,36 @@ pub fn answer(answer: &Answer) -> Value {
         "wgs84_weight": solution.wgs84_weight.map(number),
         "crs": answer.crs.as_ref().map(ToString::to_string),
         "unit": answer.unit(),
-        "shape": shape(&answer.problem),
+        "shape": shape(&answer.problem, Some(solution)),
+        "budget": answer.problem.budget.map(number),
+        "capacity": answer.problem.capacity.map(number),
+        "min_spacing": answer.problem.min_spacing.map(number),
         "disks": disks.collect::<Value>(),
-        "iterations": iterations.collect::<Value>(),
+        "existing_loads": (loads.len() > 0).then(|| loads.collect::<Value>()),
+        "iterations": solution.iterations.iter().map(iteration).collect::<Value>(),
         "warnings": solution.warnings,
     }))
 }
 
-/// The shape as asked for.
-pub fn shape(problem: &proto::Problem) -> Value {
+/// What an answer and an event both say of a step.
+pub fn iteration(step: &proto::Iteration) -> Value {
+    let is_by_count = step.budget.or(step.radius).or(step.radius_lower_bound).is_none();
+    compact(json!({
+        "step": (!is_by_count).then(|| aim::place(step)),
+        "disks": step.disks,
+        "covered_weight": number(step.covered_weight),
+        "upper_bound": number(step.upper_bound),
+        "optimal": step.optimal,
+        "budget": step.budget.map(number),
+        "cost": step.cost.map(number),
+        "cost_lower_bound": step.cost_lower_bound.map(number),
+        "radius": step.radius.map(number),
+        "radius_lower_bound": step.radius_lower_bound.map(number),
+    }))
+}
+
+/// The shape as asked for, or with the smallest radius that was found.
+pub fn shape(problem: &proto::Problem, solution: Option<&proto::Solution>) -> Value {
     let sized = |kind, extent: proto::Extent| {
         json!({
             "kind": kind,
@@ -76,8 +98,9 @@ pub fn shape(problem: &proto::Problem) -> Value {
             "angle": number(extent.angle_degrees),
         })
     };
-    let mut shape = match problem.shape {
-        None | Some(Shape::SmallestRadius(_)) => json!({}),
+    let mut shape = match answer::shape(problem, solution) {
+        None if problem.space() == Space::Sets => json!({}),
+        None | Some(Shape::SmallestRadius(_)) => json!({"kind": "disk"}),
         Some(Shape::Radius(radius)) => json!({"kind": "disk", "radius": number(radius)}),
         Some(Shape::Rectangle(extent)) => sized("rectangle", extent),
         Some(Shape::Ellipse(extent)) => sized("ellipse", extent),
@@ -107,6 +130,13 @@ fn disk_fields(answer: &Answer, index: u64, disk: &proto::Disk) -> Value {
     if answer.axes().is_some() {
         fields["margin"] = disk.margin.map(number).into();
     }
+    let proto::Disk { radius, cost, load, capacity, .. } = *disk;
+    for (key, value) in [("radius", radius), ("cost", cost), ("load", load), ("capacity", capacity)]
+    {
+        if let Some(value) = value {
+            fields[key] = number(value);
+        }
+    }
     fields
 }
 
@@ -114,12 +144,20 @@ fn disk_fields(answer: &Answer, index: u64, disk: &proto::Disk) -> Value {
 pub fn disk_record(answer: &Answer, index: u64, disk: &proto::Disk) -> Map<String, Value> {
     let crs = answer.crs.as_ref().map(ToString::to_string);
     let units = compact(json!({"unit": answer.unit(), "crs": crs}));
-    let parts = [disk_fields(answer, index, disk), shape(&answer.problem), units];
-    let fields = parts.iter().filter_map(Value::as_object).flatten();
-    fields
-        .filter(|(key, _)| *key != "kind")
-        .map(|(key, value)| (key.clone(), value.clone()))
-        .collect()
+    let shape = shape(&answer.problem, Some(&answer.solution));
+    let mut record = joined([disk_fields(answer, index, disk), shape, units]);
+    record.retain(|key, _| key != "kind");
+    record
+}
+
+/// The fields of several objects. Of two with one key, the first stays.
+pub fn joined(objects: impl IntoIterator<Item = Value>) -> Map<String, Value> {
+    let mut all = Map::new();
+    for object in objects {
+        let Value::Object(fields) = object else { continue };
+        fields.into_iter().for_each(|(key, value)| _ = all.entry(key).or_insert(value));
+    }
+    all
 }
 
 pub fn stop_reason(solution: &proto::Solution) -> String {

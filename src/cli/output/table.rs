@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use super::grid::{Align, Grid};
 use super::summary::summary;
-use crate::cli::answer::{Answer, site_name};
-use crate::cli::text::{difference, percent, round};
-use crate::proto::{Disk, Space};
+use crate::cli::aim::Aim;
+use crate::cli::answer::{Answer, found_radius, site_name};
+use crate::cli::text::{difference, number, percent, round};
+use crate::proto::{Disk, Iteration, Space};
 use crate::read::{Crs, METRES_PER_DEGREE};
 
 /// A metre or so, in degrees.
@@ -22,14 +23,40 @@ pub fn write(answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "\n{}", disk_table(answer).to_text())?;
         writeln!(out, "\n{}", disk_legend(answer).join("\n"))?;
     }
-    if answer.solution.iterations.len() > 1 {
-        writeln!(out, "\nWhat each further {} buys, with all placed afresh:", answer.noun())?;
+    if let Some(loads) = existing_loads(answer) {
+        writeln!(out, "\n{loads}")?;
+    }
+    let heading = match answer.aim() {
+        Aim::Count => Some(format!("What each further {} buys", answer.noun())),
+        Aim::Budget | Aim::Cheapest => Some("What each sum buys".into()),
+        // Its steps are those of the search, and no choice for a planner.
+        Aim::SmallestRadius => None,
+    };
+    let steps = if heading.is_some() { answer.solution.iterations.len() } else { 0 };
+    if let Some(heading) = heading.filter(|_| steps > 1) {
+        writeln!(out, "\n{heading}, with all placed afresh:")?;
         writeln!(out, "\n{}", step_table(answer).to_text())?;
     }
-    if answer.solution.iterations.len() > MOST_DISKS_ON_A_SCREEN {
+    if steps.max(answer.solution.disks.len()) > MOST_DISKS_ON_A_SCREEN {
         writeln!(out, "\n{summary}")?;
     }
     Ok(())
+}
+
+fn existing_loads(answer: &Answer) -> Option<String> {
+    let loads = &answer.solution.existing_loads;
+    let shown = (1..=MOST_DISKS_ON_A_SCREEN).zip(loads);
+    let mut parts: Vec<_> = shown.map(|(at, &it)| format!("E{at} {}", answer.weight(it))).collect();
+    if loads.len() > parts.len() {
+        parts.push("--format json has the rest".into());
+    }
+    (!loads.is_empty())
+        .then(|| format!("The existing {}s' loads: {}.", answer.noun(), parts.join("; ")))
+}
+
+/// Empty without a value, so that a column which no row has is left out.
+fn cell(value: Option<f64>, show: impl Fn(f64) -> String) -> String {
+    value.map(show).unwrap_or_default()
 }
 
 pub fn disk_table(answer: &Answer) -> Grid {
@@ -60,8 +87,16 @@ pub fn disk_table(answer: &Answer) -> Grid {
     }
 
     let disks = || answer.solution.disks.iter();
+    grid.column(
+        "Radius",
+        Align::Right,
+        disks().map(|disk| cell(disk.radius, |it| answer.length(it))),
+    );
+    grid.column("Cost", Align::Right, disks().map(|disk| cell(disk.cost, number)));
     grid.column("Covers", Align::Right, disks().map(|disk| answer.weight(disk.covered_weight)));
     grid.column("Adds", Align::Right, disks().map(|disk| answer.weight(disk.added_weight)));
+    grid.column("Load", Align::Right, disks().map(|disk| cell(disk.load, |it| answer.weight(it))));
+    grid.column("Capacity", Align::Right, disks().map(|disk| cell(disk.capacity, number)));
     grid.column("Margin", Align::Right, disks().map(|disk| margin(answer, disk)));
     grid
 }
@@ -71,7 +106,11 @@ pub fn disk_legend(answer: &Answer) -> Vec<String> {
     let noun = answer.noun();
     let existing =
         if answer.solution.existing_weight > 0.0 { " and the existing ones" } else { "" };
-    let mut lines = vec![format!("Adds: what it covers beyond the {noun}s above it{existing}.")];
+    let verb = answer.verb();
+    let mut lines = vec![format!("Adds: what it {verb}s beyond the {noun}s above it{existing}.")];
+    if answer.has_capacities() {
+        lines.push("Load: what it serves in the end, of all that it covers.".into());
+    }
     if answer.axes().is_some() {
         let area = if answer.solution.has_areas { ", in the allowed area," } else { "" };
         lines.push(format!(
@@ -95,11 +134,21 @@ pub fn step_table(answer: &Answer) -> Grid {
     });
     let mut grid = Grid::default();
     let title = capital(answer.noun()) + "s";
+    let radii = |of: fn(&Iteration) -> Option<f64>, direction: fn(f64) -> f64| {
+        steps().map(move |step| cell(of(step), |it| found_radius(&answer.problem, it, direction)))
+    };
+    grid.column("Radius", Align::Right, radii(|step| step.radius, f64::ceil));
+    grid.column("At least", Align::Right, radii(|step| step.radius_lower_bound, f64::floor));
+    grid.column("Budget", Align::Right, steps().map(|step| cell(step.budget, number)));
     grid.column(&title, Align::Right, steps().map(|step| step.disks.to_string()));
-    grid.column("Covered", Align::Right, weights().map(|now| answer.weight(now)));
+    grid.column("Cost", Align::Right, steps().map(|step| cell(step.cost, number)));
+    let title = if answer.has_capacities() { "Served" } else { "Covered" };
+    grid.column(title, Align::Right, weights().map(|now| answer.weight(now)));
     grid.column("Share", Align::Right, weights().map(|now| percent(now, solution.total_weight)));
-    grid.column("Gain", Align::Right, gains.map(|gain| format!("+{}", answer.weight(gain))));
-    grid.column("Best possible", Align::Left, proofs);
+    if answer.aim() != Aim::SmallestRadius {
+        grid.column("Gain", Align::Right, gains.map(|gain| format!("+{}", answer.weight(gain))));
+        grid.column("Best possible", Align::Left, proofs);
+    }
     grid
 }
 
@@ -109,8 +158,8 @@ fn capital(noun: &str) -> String {
 
 /// Below this a margin is only the slack that lets a point on the rim count.
 fn least_margin(answer: &Answer) -> f64 {
-    let extent = answer.extent();
-    extent.width.min(extent.height) * 1e-9
+    let extents = answer.solution.disks.iter().map(|disk| answer.extent_of(disk));
+    extents.map(|it| it.width.min(it.height)).reduce(f64::min).unwrap_or(0.0) * 1e-9
 }
 
 /// The length to which centres may be rounded so that each, as printed, still covers its points.

@@ -17,7 +17,7 @@ use super::connect::Client;
 use super::error::bad_input;
 use super::sources::{Places, Sources};
 use super::{progress, terminal};
-use crate::proto::{self, Space, upload_part::Part};
+use crate::proto::{self, Space, problem::Shape, upload_part::Part};
 use crate::read::{self, AreasFile, Batch, CentresFile, DistanceTable, Reader};
 
 /// A problem whose files are open, and fit its flags.
@@ -25,6 +25,7 @@ pub struct Upload {
     spec: proto::JobSpec,
     content: Content,
     areas: Vec<(AreasFile, Reading)>,
+    has_limit_columns: bool,
 }
 
 /// Polygons, which are read beside the points.
@@ -32,7 +33,8 @@ type Reading = std::thread::JoinHandle<Result<read::Areas, read::ReadError>>;
 
 enum Content {
     Files(Vec<OpenFile>),
-    Table(DistanceTable),
+    /// With the file of `--sites`.
+    Table(Box<DistanceTable>, Option<PathBuf>),
 }
 
 struct OpenFile {
@@ -47,27 +49,29 @@ impl Upload {
         if args.inputs().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(bad_input("only one file can be \"-\", standard input"));
         }
+        args.check_limits()?;
+        if args.is_radius_idle() {
+            terminal::warn("--radius has no effect, since every disk has a radius of its own");
+        }
+        let (flags, has_limit_columns) = (args.read_flags(), args.read.names_limits());
         let (sites, existing) = (args.question.sites.as_deref(), args.question.existing.as_deref());
         if let Some(path) = &args.question.distances {
             let mut spec = args.spec(Space::Sets, String::new())?;
-            let radius = args.question.radius(Space::Sets)?;
-            let table = read::read_distances(
-                path,
-                radius,
-                args.file.as_deref(),
-                sites,
-                existing,
-                &args.read,
-            )?;
+            let radius = match spec.problem.as_ref().and_then(|problem| problem.shape) {
+                Some(Shape::Radius(radius)) => radius,
+                _ => f64::INFINITY,
+            };
+            let points = args.file.as_deref();
+            let table = read::read_distances(path, radius, points, sites, existing, &flags)?;
             if let Some((problem, positions)) = spec.problem.as_mut().zip(table.positions.as_ref())
             {
                 problem.set_point_space(space_of(positions.space));
             }
-            return Ok(Self { spec, content: Content::Table(table), areas: Vec::new() });
+            let content = Content::Table(table.into(), sites.map(Into::into));
+            return Ok(Self { spec, content, areas: Vec::new(), has_limit_columns });
         }
 
         let path = args.file.clone().context("the file of points is missing")?;
-        let flags = args.read_flags();
         let reader = Reader::points(&path, &flags)?;
         let frame = reader.frame().clone();
         let source_crs = match &frame.crs {
@@ -92,23 +96,24 @@ impl Upload {
                 areas.push((which, std::thread::Builder::new().spawn(read)?));
             }
         }
-        Ok(Self { spec, content: Content::Files(files), areas })
+        Ok(Self { spec, content: Content::Files(files), areas, has_limit_columns })
     }
 
     /// Sends everything, and says on standard error what was read.
     pub async fn send(self, client: &Client) -> anyhow::Result<Sent> {
         let mut call = Call::start(client.clone());
         let mut sources = Sources::default();
-        let is_wgs84 = self.spec.problem.as_ref().is_some_and(proto::Problem::is_wgs84);
+        let problem = self.spec.problem.clone().unwrap_or_default();
         call.send(Part::Spec(self.spec)).await;
-        if is_wgs84 {
-            // An older daemon would pass over the field and use the sphere, but refuses this part.
+        if self.has_limit_columns || is_recent(&problem) {
+            // An older daemon would pass over these fields and answer another question, but refuses
+            // this part.
             call.send(Part::Avoid(proto::AreaBatch::default())).await;
         }
         match self.content {
-            Content::Table(table) => {
+            Content::Table(table, sites) => {
                 describe(&table.description, &table.warnings);
-                table::send(table, &mut call, &mut sources).await;
+                table::send(*table, sites, problem.capacity, &mut call, &mut sources).await;
             }
             Content::Files(files) => {
                 for file in files {
@@ -146,15 +151,15 @@ impl Sent {
 async fn send_file(file: OpenFile, call: &mut Call, sources: &mut Sources) -> anyhow::Result<()> {
     let OpenFile { path, role, mut reader } = file;
     let bar = progress::upload(&path, reader.total_bytes());
-    while let Some(Batch { x, y, weights, ids }) = reader.next_batch()? {
+    while let Some(Batch { x, y, weights, ids, limits }) = reader.next_batch()? {
+        let [costs, radii, capacities] = limits;
+        let centres = |x, y, ids| proto::SiteBatch { x, y, ids, costs, radii, capacities };
         let part = match role {
             None => Part::Points(proto::PointBatch { x, y, weights, ids }),
-            Some(CentresFile::Existing) => {
-                Part::Existing(proto::SiteBatch { x, y, ids, ..Default::default() })
-            }
+            Some(CentresFile::Existing) => Part::Existing(centres(x, y, ids)),
             Some(CentresFile::Sites) => {
                 sources.site_ids.extend_from_slice(&ids);
-                Part::Sites(proto::SiteBatch { x, y, ids, ..Default::default() })
+                Part::Sites(centres(x, y, ids))
             }
         };
         call.send(part).await;
@@ -173,6 +178,13 @@ async fn send_file(file: OpenFile, call: &mut Call, sources: &mut Sources) -> an
     };
     *places = Places::Rows(path, summary.origins);
     Ok(())
+}
+
+/// Whether it has a field that an older daemon does not know.
+fn is_recent(problem: &proto::Problem) -> bool {
+    problem.is_wgs84()
+        || problem.budget.or(problem.capacity).or(problem.min_spacing).is_some()
+        || matches!(problem.shape, Some(Shape::SmallestRadius(_)))
 }
 
 fn space_of(space: read::Space) -> Space {

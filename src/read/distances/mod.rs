@@ -9,12 +9,13 @@ mod matrix;
 mod network;
 mod pairs;
 mod positions;
+mod roster;
 mod sets;
 mod site_list;
 
 use std::path::Path;
 
-use super::args::{CentresFile, FileFlags, ReadArgs};
+use super::args::{FileFlags, Limit, ReadArgs};
 use super::error::{ReadError, Result, counted, printable, refuse};
 use super::formats;
 use super::points::Weights;
@@ -28,8 +29,8 @@ const PAIRS: Goal =
     Goal { what: "distances", fits: columns::fits, numeric: true, has_shapes: false };
 const MATRIX: Goal = Goal { fits: matrix::fits, ..PAIRS };
 
-/// Reads the pairs within `radius`. `points` is a file with their weights and positions, and
-/// `sites` and `existing` are lists of the table's site ids.
+/// Reads the pairs within `radius`, or within a site's own. `points` is a file with their weights
+/// and positions, and `sites` and `existing` are lists of the table's site ids.
 pub fn read_distances(
     path: &Path,
     radius: f64,
@@ -57,22 +58,25 @@ fn read_files(
     }
     let goal = if args.matrix_rows.is_some() { MATRIX } else { PAIRS };
     let request = Request::new(path, goal, args, flags);
+    // The sites' own radii are known only once the table has told their ids.
+    let has_radii = args.names_limit(Limit::Radius);
+    let reach = if has_radii { f64::INFINITY } else { radius };
     let (layout, mut network) =
-        read_network(path, radius, points.is_some(), &request).map_err(|e| e.at(&request.file))?;
+        read_network(path, reach, points.is_some(), &request).map_err(|e| e.at(&request.file))?;
     let demand = points.map(|path| demand::read(path, &network, args)).transpose()?;
     join::orient(&mut network, &layout, demand.as_ref(), &request);
-    let mut table = to_sets(&mut network, &layout, demand, radius, &request)
+    let mut table = to_sets(&mut network, &layout, demand, reach, &request)
         .map_err(|error| error.at(&request.file))?;
 
     let known = &network.sites.ids;
     if let Some(path) = existing {
-        let listed = site_list::read(path, CentresFile::Existing, known, args, &mut table)?;
-        table.sets.iter_mut().zip(listed).for_each(|(set, is_listed)| set.existing = is_listed);
+        roster::add_existing(path, known, args, &mut table)?;
     }
     if let Some(path) = sites {
-        let listed = site_list::read(path, CentresFile::Sites, known, args, &mut table)?;
-        let mut listed = listed.into_iter();
-        table.sets.retain(|set| listed.next() == Some(true) || set.existing);
+        roster::add_sites(path, known, args, &mut table)?;
+    }
+    if has_radii {
+        table.sets.iter_mut().for_each(|set| set.cut(radius));
     }
     Ok(table)
 }

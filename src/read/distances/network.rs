@@ -118,7 +118,7 @@ impl Network {
             links.dedup_by_key(|link| link.point);
             let near = links.iter().filter(|link| link.distance <= radius);
             let (points, distances) = near.map(|link| (place(link), link.distance)).unzip();
-            Ok(SiteSet { id: id.clone(), points, distances, existing: false })
+            Ok(SiteSet { id: id.clone(), points, distances, ..SiteSet::default() })
         };
         self.sites.ids.names.iter().zip(self.links.drain(..)).map(to_set).collect()
     }

@@ -1,6 +1,9 @@
 //! What a table of distances is read into.
 
+use crate::read::args::Limit;
 use crate::read::crs::Space;
+use crate::read::limits::Values;
+use crate::read::origins::Origins;
 
 /// Named points, and the sites that reach them.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +16,8 @@ pub struct DistanceTable {
     pub positions: Option<Positions>,
     /// One for each site that is allowed or exists.
     pub sets: Vec<SiteSet>,
+    /// Where each set stands in the file of `--sites`.
+    pub origins: Option<Origins>,
     /// One line that says what was read.
     pub description: String,
     /// What was skipped or assumed.
@@ -41,4 +46,15 @@ pub struct SiteSet {
     pub distances: Vec<f64>,
     /// The site is open already.
     pub existing: bool,
+    /// Its own cost, radius and capacity.
+    pub limits: Values,
+}
+
+impl SiteSet {
+    /// Keeps the points within its own radius, or else within this one.
+    pub(super) fn cut(&mut self, common_radius: f64) {
+        let radius = self.limits[Limit::Radius as usize].unwrap_or(common_radius);
+        let pairs = self.points.iter().zip(&self.distances);
+        (self.points, self.distances) = pairs.filter(|(_, distance)| **distance <= radius).unzip();
+    }
 }

@@ -10,6 +10,7 @@ use crate::read::crs::System;
 use crate::read::error::{ReadError, Result, counted, refuse};
 use crate::read::geometry::Geometry;
 use crate::read::length::Length;
+use crate::read::limits::Values;
 use crate::read::polygons::{Converter, Grid, Polygon, centroid};
 use crate::read::request::Request;
 
@@ -20,6 +21,7 @@ pub struct Attributes {
     pub row: u64,
     pub weight: Option<f64>,
     pub id: Option<String>,
+    pub limits: Values,
 }
 
 struct Held {
@@ -138,7 +140,7 @@ impl<'a> HeldAreas<'a> {
         self.converter.warn(row_noun, self.request);
         let areas = counted(self.count, "area");
         for Held { attributes, vertex, centroid, polygons } in self.held {
-            let Attributes { row, weight, id } = attributes;
+            let Attributes { row, weight, id, limits } = attributes;
             sink.watch(vertex);
             let weight = weights.as_deref_mut().map(|column| {
                 weight.unwrap_or_else(|| {
@@ -147,6 +149,7 @@ impl<'a> HeldAreas<'a> {
                 })
             });
             let Some(grid) = self.grid else {
+                sink.push_limits(limits);
                 sink.push_computed(row, centroid, weight, id.as_deref())?;
                 continue;
             };

@@ -4,24 +4,19 @@ use super::rivals::argument;
 use super::role::Role;
 use super::sky;
 use super::source::{Source, is_swapped, named_pairs};
-use crate::read::names::{self, has_word, is_among};
+use crate::read::args::{CentresFile, Limit};
+use crate::read::limits;
 use crate::read::request::Request;
 use crate::read::table::Layout;
-use crate::read::values::number;
 
-/// Words that suggest that each row has a reach of its own.
-const RADIUS_WORDS: &str = "radius radii rayon raio raggio straal reichweite umkreis reach buffer \
-    catchment 半径 радиус";
-
-/// The same, but too common in other names to count unless they stand alone or with a unit.
-const RADIUS_NAMES: &str = "range coverage coveragerange coveragedistance servicerange \
-    servicedistance maxrange maxdistance maxdist";
-
-/// `used` are the columns of the position and the weight.
+/// `used` are the columns of the position, the weight and the limits.
 pub fn warn(layout: &Layout, used: &[usize], role: &Role, request: &Request) {
     warn_of_swap(layout, used, request);
     warn_of_sky(layout, used, request);
-    warn_of_radius(layout, used, role, request);
+    match role {
+        Role::Points => warn_of_radii(layout, used, request),
+        Role::Centres(..) => limits::warn_of_unused_radii(layout, used, request),
+    }
 }
 
 /// A catalogue's x and y are often pixels.
@@ -57,25 +52,14 @@ fn warn_of_swap(layout: &Layout, used: &[usize], request: &Request) {
     }
 }
 
-fn warn_of_radius(layout: &Layout, used: &[usize], role: &Role, request: &Request) {
-    let is_radius = |name: &str| {
-        let mut words = names::words(name);
-        words.retain(|word| !is_among(word, "in m km mi ft metres meters miles"));
-        // Among points, r is more often a colour or a magnitude.
-        let is_letter = words == ["r"] && !matches!(role, Role::Points);
-        is_letter || has_word(name, RADIUS_WORDS) || is_among(&words.concat(), RADIUS_NAMES)
-    };
-    let is_length =
-        |text: &str| number::guess(text.trim_end_matches(char::is_alphabetic)).is_some();
-    let unused = (0..layout.columns.len()).find(|&column| {
-        !used.contains(&column)
-            && is_radius(&layout.columns[column])
-            && layout.values(column).any(|cell| is_length(&cell.to_text()))
-    });
-    if let Some(column) = unused {
-        let whose = if matches!(role, Role::Points) { "every disk" } else { "each of these" };
+/// The file of points may also be that of the sites, and have their radii.
+fn warn_of_radii(layout: &Layout, used: &[usize], request: &Request) {
+    if request.args.column_of(CentresFile::Sites, Limit::Radius).is_none()
+        && let Some(column) = limits::unused_radii(layout, used, false)
+    {
         request.warn(format!(
-            "{} went unused: {whose} has the one radius or shape that the command gives",
+            "{} went unused: only sites (--sites-radius) and existing disks (--existing-radius) \
+             can have radii of their own",
             layout.label(column)
         ));
     }

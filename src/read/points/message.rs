@@ -1,10 +1,11 @@
 //! What the parsing thread hands to the reader of points.
 
+use crate::read::args::Limit;
 use crate::read::crs::Frame;
 use crate::read::error::Result;
 use crate::read::origins::Origins;
 
-/// Up to 50,000 points in under 2.5 MiB, all checked. On the Earth, x and y are degrees.
+/// Up to 50,000 points in under 3.5 MiB, all checked. On the Earth, x and y are degrees.
 #[derive(Clone, Debug, Default)]
 pub struct Batch {
     /// x, or the longitude from -180 to 180.
@@ -15,6 +16,8 @@ pub struct Batch {
     pub weights: Vec<f64>,
     /// Empty if the file has no ids.
     pub ids: Vec<String>,
+    /// By [`Limit`]. Each is empty if the file has no such column.
+    pub limits: [Vec<f64>; Limit::ALL.len()],
 }
 
 /// What was read, to tell the user.

@@ -24,6 +24,7 @@ use super::args::CentresFile;
 use super::crs::{Frame, System};
 use super::error::{Result, refuse};
 use super::geometry::Geometry;
+use super::limits::LimitColumns;
 use super::request::{Goal, Request};
 use super::table::{Layout, PlainColumns, Row, Rows, Table};
 use super::tally::{self, Occurrences, Ragged};
@@ -63,7 +64,12 @@ pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<
             Role::Points => Weights::choose(&layout, &used, position.decimal_mark(), request)?,
             Role::Centres(..) => None,
         };
-        let used: Vec<_> = used.into_iter().chain(weights.as_ref().map(|w| w.column)).collect();
+        let limits = LimitColumns::choose(&layout, role.frame(), position.decimal_mark(), request)?;
+        if !layout.sample.is_empty() {
+            limits.check_those_of_sites()?;
+        }
+        let others = weights.as_ref().map(|w| w.column).into_iter().chain(limits.indices());
+        let used: Vec<_> = used.into_iter().chain(others).collect();
         let id = attributes::choose_id(&layout, &used, request)?;
         doubts::warn(&layout, &used, role, request);
         let is_sky = position.is_in_the_sky() && matches!(system, System::LonLat);
@@ -72,8 +78,9 @@ pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<
         let areas = Some(HeldAreas::new(&system, role, request));
         let sink = Sink::new(system, layout.row_noun, request, send);
         let skipped = Skipped::default();
+        let layout = &layout;
         let mut pass =
-            Pass { layout: &layout, request, position, weights, id, used, sink, areas, skipped };
+            Pass { layout, request, position, weights, limits, id, used, sink, areas, skipped };
         pass.run(rest)?;
         send(Message::End(pass.finish(role)?))
     })
@@ -95,8 +102,9 @@ struct Pass<'a> {
     request: &'a Request,
     position: Position,
     weights: Option<Weights>,
+    limits: LimitColumns<'a>,
     id: Option<usize>,
-    /// The columns of the position and then of the weight.
+    /// The columns of the position, and then of the weight or the limits.
     used: Vec<usize>,
     sink: Sink<'a>,
     /// Until a point turns up.
@@ -110,7 +118,8 @@ impl Pass<'_> {
         self.layout.sample.iter().try_for_each(|row| self.take(row))?;
 
         let is_plain = self.position.takes_plain_numbers()
-            && self.weights.as_ref().is_none_or(Weights::takes_plain_numbers);
+            && self.weights.as_ref().is_none_or(Weights::takes_plain_numbers)
+            && self.limits.indices().next().is_none();
         let width = self.layout.columns.len();
         let plain = PlainColumns { width, numbers: self.used.clone(), id: self.id };
         let has_ids = self.id.is_some();
@@ -169,8 +178,10 @@ impl Pass<'_> {
         let Some(areas) = &mut self.areas else { return };
         let weight = self.weights.as_ref().map(|w| w.read_if_given(self.layout, row)).transpose();
         let id = self.id.map(|column| row.cell(column).to_text().into_owned());
-        let attributes =
-            weight.map(|weight| Attributes { row: row.number, weight: weight.flatten(), id });
+        let attributes = weight.and_then(|weight| {
+            let limits = self.limits.read(row, id.as_deref(), |_| false)?;
+            Ok(Attributes { row: row.number, weight: weight.flatten(), id, limits })
+        });
         areas.add(shape, attributes, || self.layout.place(row, self.used[0]));
     }
 
@@ -185,9 +196,11 @@ impl Pass<'_> {
             self.skipped.shared_weights.add(row.number);
         }
         let id = self.id.map(|column| row.cell(column).to_text());
-        points
-            .iter()
-            .try_for_each(|&point| self.sink.push(row.number, point, weight, id.as_deref()))
+        let limits = self.limits.read(row, id.as_deref(), |_| false)?;
+        points.iter().try_for_each(|&point| {
+            self.sink.push_limits(limits);
+            self.sink.push(row.number, point, weight, id.as_deref())
+        })
     }
 
     fn finish(mut self, role: &Role) -> Result<Summary> {
@@ -237,6 +250,8 @@ impl Pass<'_> {
         if matches!(role, Role::Points) {
             parts.push(Weights::describe(self.weights.as_ref(), layout, self.sink.total_weight()));
         }
-        summary::finish(self.sink, parts, layout, role, request)
+        parts.extend(self.limits.describe());
+        let summary = summary::finish(self.sink, parts, layout, role, request)?;
+        Ok(Summary { origins: summary.origins.with_columns(self.limits.labels()), ..summary })
     }
 }

@@ -5,10 +5,11 @@ use super::message::{Message, Send};
 use super::role::Role;
 use super::sink::Sink;
 use super::{summary, system};
-use crate::read::args::CentresFile;
+use crate::read::args::{AskedColumn, CentresFile};
 use crate::read::cells::{self, CELL};
 use crate::read::crs::System;
 use crate::read::error::{Result, counted, refuse};
+use crate::read::limits::LimitColumns;
 use crate::read::request::Request;
 use crate::read::table::{Layout, PlainColumns, Rows};
 
@@ -20,6 +21,12 @@ pub fn read(
     request: &Request,
     send: &Send,
 ) -> Result<()> {
+    if let Some((limit, _)) =
+        request.flags.asked_limits().find(|(_, asked)| matches!(asked, AskedColumn::Named(_)))
+    {
+        refuse!("a raster has no column for {}", request.flag(limit.noun()));
+    }
+    LimitColumns::choose(layout, None, None, request)?.check_those_of_sites()?;
     let system = system::settle(&Source::Shapes(0), layout, request, role)?;
     send(Message::Frame(system.frame()))?;
     warn_of_idle_flags(request);

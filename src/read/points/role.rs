@@ -8,3 +8,13 @@ pub enum Role {
     /// Centres, which share the frame of the points.
     Centres(CentresFile, Frame),
 }
+
+impl Role {
+    /// For centres: that of the points.
+    pub fn frame(&self) -> Option<&Frame> {
+        match self {
+            Self::Points => None,
+            Self::Centres(_, frame) => Some(frame),
+        }
+    }
+}

@@ -5,6 +5,7 @@ use super::role::Role;
 use crate::read::cells;
 use crate::read::crs::System;
 use crate::read::error::{Result, refuse};
+use crate::read::limits::Values;
 use crate::read::origins::Origins;
 use crate::read::request::Request;
 use crate::read::tally::Occurrences;
@@ -75,6 +76,11 @@ impl<'a> Sink<'a> {
         self.count() > 0
             && ((is_sum(x, sum_x) && is_sum(y, sum_y))
                 || weight.is_some_and(|weight| self.count() > 1 && is_sum(weight, sum_weights)))
+    }
+
+    /// Takes those of the point that is pushed next.
+    pub fn push_limits(&mut self, values: Values) {
+        self.batch.limits.iter_mut().zip(values).for_each(|(column, value)| column.extend(value));
     }
 
     #[inline]

@@ -2,11 +2,12 @@
 
 Each answer is recounted. For the last count of disks and one earlier, the yardstick may not cover
 more than the product's bound. Every third input has a target instead, and a MILP must need as many
-disks for it. An input on which anything disagrees is kept, and its seed repeats it: --seed N
---count 1.
+disks for it. Every fifth has limits, and is held against their MILP. An input on which anything
+disagrees is kept, and its seed repeats it: --seed N --count 1.
 """
 
 import argparse
+import itertools
 import math
 import sys
 import time
@@ -18,6 +19,9 @@ import numpy as np
 import expert
 import inputs
 import peer
+import plan_peer
+import plan_recount
+import random_plans
 from inputs import ROOT, WORK, Floats
 from recount import EARTH_RADIUS, Answer, WrongAnswerError, check
 from runs import Product
@@ -26,6 +30,9 @@ LAYOUTS = ("uniform", "clusters", "lattice", "lines", "twins")
 
 # In per cent. Every point is the commonest target, and has a search of its own.
 TARGETS = (50, 80, 95, 100, 100, 100)
+
+# The last seed of every so many has limits.
+LIMITS_EVERY = 5
 
 # Each is a longitude and a latitude: two ordinary places, the antimeridian and a pole.
 PLACES = [(8.0, 47.0), (-70.0, -33.0), (180.0, -17.0), (0.0, 90.0)]
@@ -75,10 +82,17 @@ def make(random: np.random.Generator, path: Path, count: int) -> tuple[str, floa
     return f"{count} {layout} {header}", radius
 
 
+def has_limits(seed: int) -> bool:
+    return (seed + 1) % LIMITS_EVERY == 0
+
+
 def compare(seed: int, product: Product) -> tuple[str, str]:
     """The verdict on one input, and its details."""
     random = np.random.default_rng(seed)
     path = WORK / "crosscheck" / f"{seed}.csv"
+    if has_limits(seed):
+        mix = random_plans.MIXES[seed // LIMITS_EVERY % len(random_plans.MIXES)]
+        return compare_plan(random, path, mix.split(), product)
     has_target = seed % 3 == 2
     # A target takes many more disks, which the MILP proves only on fewer points.
     what, radius = make(random, path, int(random.integers(100, 250 if has_target else 800)))
@@ -142,11 +156,37 @@ def compare_target(
     return "both proven" if needed == found else "proven by the product alone", ""
 
 
+def compare_plan(
+    random: np.random.Generator, path: Path, mix: list[str], product: Product
+) -> tuple[str, str]:
+    what, radius = make(random, path, random_plans.point_count(random, mix))
+    plan = random_plans.make(random, path, radius, mix)
+    what = f"{what}, {' '.join(plan.arguments()[1:]).replace(f'{path.parent}/', '')}"
+    try:
+        run = product.run_once([*plan.arguments(), "--time-limit", str(product.time_limit)])
+        ours = plan_recount.check(plan, run.answer)
+    except (WrongAnswerError, RuntimeError) as error:
+        return "wrong", f"{what}: {error}"
+
+    theirs = plan_peer.Solver(plan, product.time_limit).solve()
+    details = f"{what}: {ours}, but the yardstick has {theirs}"
+    if plan_recount.beats(plan, theirs.found, ours.bound):
+        return "wrong", details
+    if plan_recount.beats(plan, ours.found, theirs.bound):
+        return "above the yardstick's bound", details
+    if not ours.is_proven:
+        return "not proven", details
+    for file in filter(None, [plan.points, plan.sites, plan.existing]):
+        Path(file).unlink()
+    return "both proven" if theirs.is_proven else "proven by the product alone", what
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/run crosscheck", description=__doc__)
     add = parser.add_argument
     add("--count", type=int, default=300, help="how many inputs (default: 300)")
     add("--seed", type=int, default=0, help="that of the first input; the others count on")
+    add("--limits", action="store_true", help="only the seeds whose inputs have limits")
     add("--time-limit", type=float, default=20, help="seconds for each run (default: 20)")
     add("--budget", type=float, default=1800, help="seconds after which no new input starts")
     add(
@@ -162,7 +202,8 @@ def main() -> None:
     product = Product(args.binary.resolve(), args.time_limit)
     deadline = time.monotonic() + args.budget
     verdicts: Counter[str] = Counter()
-    for seed in range(args.seed, args.seed + args.count):
+    seeds = (seed for seed in itertools.count(args.seed) if has_limits(seed) or not args.limits)
+    for seed in itertools.islice(seeds, args.count):
         verdict, details = compare(seed, product)
         verdicts[verdict] += 1
         print(f"seed {seed}: {verdict}: {details}", flush=True)

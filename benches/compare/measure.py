@@ -1,12 +1,13 @@
 """Measures the product, and writes a Markdown file for each section to target/bench.
 
 Every answer is recounted, and a wrong one ends the run. The product's seconds are for its whole
-process, proving every count of disks except in the sections dense, hard, cover and many; runs
-under 2 s are the best of three. The yardsticks solve only the last count, and their seconds leave
-out Python's start and numba's compilation.
+process, proving every count of disks except in the sections dense, hard, cover, many and limits;
+runs under 2 s are the best of three. The yardsticks solve only the last count, and their seconds
+leave out Python's start and numba's compilation.
 """
 
 import argparse
+import math
 import os
 import platform
 import sys
@@ -14,6 +15,7 @@ import time
 from pathlib import Path
 
 from inputs import ROOT, WORK
+from limits import Race
 from recount import WrongAnswerError
 from runs import Product
 from sections import SECTIONS, Bench
@@ -56,17 +58,45 @@ def main() -> None:
     add("sections", nargs="*", metavar="SECTION", help="default: all")
     add("--only", default="", metavar="TEXT", help="only the cases whose name holds this")
     add("--time-limit", type=float, default=60, help="seconds for each run (default: 60)")
-    add("--budget", type=float, default=900, help="seconds after which a section starts no new row")
+    add(
+        "--budget",
+        type=float,
+        help="seconds after which a section starts no new row (default: 900)",
+    )
     add("--binary", type=Path, default=ROOT / "target" / "release" / "mostpoints")
+    add = parser.add_argument_group(
+        "for the section limits, which has no budget by default"
+    ).add_argument
+    add(
+        "--data",
+        type=Path,
+        default=WORK / "inputs",
+        metavar="FOLDER",
+        help="the published inputs; see plan_cases.py",
+    )
+    add(
+        "--records",
+        type=Path,
+        default=WORK / "limits-milp.json",
+        metavar="FILE",
+        help="where the MILP's results are kept for reuse; delete it to measure them again",
+    )
+    add(
+        "--side",
+        choices=["both", "ours", "milp"],
+        default="both",
+        help="who runs; ours still shows the MILP's kept results",
+    )
     args = parser.parse_args()
     if unknown := set(args.sections) - set(SECTIONS):
         parser.error(f"there is no section {', '.join(sorted(unknown))}")
 
     WORK.mkdir(parents=True, exist_ok=True)
-    bench = Bench(Product(args.binary.resolve(), args.time_limit), args.only)
+    plans = Race(args.data.resolve(), args.records, args.side)
+    bench = Bench(Product(args.binary.resolve(), args.time_limit), args.only, plans)
     try:
         for name in args.sections or SECTIONS:
-            write_section(name, bench, args.budget)
+            write_section(name, bench, args.budget or (math.inf if name == "limits" else 900))
     except WrongAnswerError as error:
         sys.exit(f"wrong answer: {error}")
 

@@ -66,6 +66,14 @@ class Instance:
         lon, lat = np.radians(xy.T)
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
+    def lower(self, centres: Floats) -> Floats:
+        """The inverse of lift."""
+        if not self.sphere:
+            return np.asarray(centres[:, :2] + self.origin)
+        x, y, z = centres.T
+        lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+        return np.column_stack([lon, lat])
+
     def read_centres(self, path: str) -> Floats:
         return self.lift(np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)[:, :2])
 
@@ -224,6 +232,10 @@ def highs_model(
         lp.integrality_ = [highspy.HighsVarType.kInteger] * k + [
             highspy.HighsVarType.kContinuous
         ] * n
+    return load_model(lp)
+
+
+def load_model(lp: highspy.HighsLp) -> highspy.Highs:
     model = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
     model.setOptionValue("output_flag", False)
     model.setOptionValue("mip_rel_gap", 0.0)

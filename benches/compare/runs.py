@@ -47,12 +47,15 @@ class Product:
         """The fastest run, with its answer checked."""
         command = [*case.arguments(), *flags, "--time-limit", str(self.time_limit)]
         command += ["--tolerance", str(tolerance)] if tolerance else []
-        runs = [self.run_once(command)]
-        while len(runs) < REPEATS and runs[0].seconds < SHORT_SECONDS:
-            runs.append(self.run_once(command))
-        best = min(runs, key=lambda run: run.seconds)
+        best = self.fastest(command)
         check(locate(case.points), case.radius, case.disks, best.answer, tolerance)
         return best
+
+    def fastest(self, arguments: list[str]) -> Run:
+        runs = [self.run_once(arguments)]
+        while len(runs) < REPEATS and runs[0].seconds < SHORT_SECONDS:
+            runs.append(self.run_once(arguments))
+        return min(runs, key=lambda run: run.seconds)
 
     def run_once(self, arguments: list[str]) -> Run:
         # A child's own count of peak memory would start from that of this large process.
@@ -81,29 +84,35 @@ class Product:
         raise RuntimeError(f"{case}: the watch ended before the job")
 
 
-def race(yardstick: str, case: Case, ours: Answer, time_limit: float) -> float | None:
-    """The yardstick's seconds to a proof, if it has one within its time and memory."""
+def run_yardstick(script: str, arguments: list[str], seconds: float) -> list[str]:
+    """The lines that it prints before it ends, runs out of memory or is killed."""
 
     def limit_memory() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (YARDSTICK_MEMORY, YARDSTICK_MEMORY))
 
-    script = Path(__file__).with_name(YARDSTICKS[yardstick])
     try:
         done = subprocess.run(
-            [sys.executable, str(script), *case.arguments(), "--time-limit", str(time_limit)],
+            [sys.executable, str(Path(__file__).with_name(script)), *arguments],
             capture_output=True,
-            text=True,
-            timeout=time_limit + GRACE_SECONDS,
+            timeout=seconds,
             preexec_fn=limit_memory if sys.platform == "linux" else None,
             check=False,
         )
-    except subprocess.TimeoutExpired:
+    except subprocess.TimeoutExpired as killed:
+        return (killed.stdout or b"").decode().split("\n")[:-1]
+    errors = done.stderr.decode()
+    if done.returncode != 0 and "Memory" not in errors and "alloc" not in errors:
+        raise RuntimeError(f"the yardstick {script} broke on {' '.join(arguments)}: {errors}")
+    return done.stdout.decode().splitlines()
+
+
+def race(yardstick: str, case: Case, ours: Answer, time_limit: float) -> float | None:
+    """The yardstick's seconds to a proof, if it has one within its time and memory."""
+    arguments = [*case.arguments(), "--time-limit", str(time_limit)]
+    lines = run_yardstick(YARDSTICKS[yardstick], arguments, time_limit + GRACE_SECONDS)
+    if not lines:
         return None
-    if done.returncode != 0:
-        if "Memory" in done.stderr or "alloc" in done.stderr:
-            return None
-        raise RuntimeError(f"the yardstick {yardstick} broke on {case}: {done.stderr}")
-    theirs = json.loads(done.stdout)
+    theirs = json.loads(lines[-1])
     if theirs["covered_weight"] > ours["upper_bound"]:
         raise WrongAnswerError(f"{case}: {yardstick} covers {theirs['covered_weight']}")
     # A proof of less than our disks were recounted to cover is no proof.

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import ground
+import limits
 import long_jobs
 import peer
 import plot
@@ -18,8 +19,7 @@ from daemon import Daemon
 from inputs import COVERS, TIERS, WORK, Case, locate
 from recount import WrongAnswerError, check
 from runs import Product, Run, baseline, race
-
-Lines = Iterator[str]
+from tables import Lines, figure, header, row
 
 # On these tiers the aim is the last count of disks alone.
 FINAL_ONLY = ("dense", "hard", "many")
@@ -41,6 +41,7 @@ SCALING = [
 class Bench:
     product: Product
     only: str
+    plans: limits.Race
 
     def choose(self, cases: list[Case]) -> list[Case]:
         return [case for case in cases if self.only in str(case)]
@@ -50,18 +51,6 @@ class Bench:
         for tier in tiers:
             for case in self.choose(TIERS[tier]):
                 yield case, ["--prove", "final"] if tier in FINAL_ONLY else []
-
-
-def row(*cells: object) -> str:
-    return f"| {' | '.join(map(str, cells))} |"
-
-
-def header(*names: str) -> str:
-    return f"{row(*names)}\n|---|{'--:|' * (len(names) - 1)}"
-
-
-def figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
 
 
 def proof(run: Run) -> str:
@@ -279,6 +268,10 @@ def coordinate_systems(bench: Bench) -> Lines:
     yield "\n".join([*rows, f"\nPROJ {systems.VERSION}, without grid files."])
 
 
+def with_limits(bench: Bench) -> Lines:
+    return bench.plans.table(bench.product, bench.only)
+
+
 SECTIONS: dict[str, tuple[str, Callable[[Bench], Lines]]] = {
     "table-1": ("The paper's Table 1: two disks of radius 10", table_1),
     "paper": ("The paper's sizes against the yardsticks", partial(tier, "paper")),
@@ -297,5 +290,6 @@ SECTIONS: dict[str, tuple[str, Callable[[Bench], Lines]]] = {
     "checkpoints": ("What checkpoints cost", checkpoints),
     "turns": ("A short job behind long ones, on two workers", turns),
     "ground": ("WGS84 beside the sphere, and within a long coastline", on_the_ground),
+    "limits": ("Budgets, radii, spacing, capacity and the smallest radius", with_limits),
     "systems": ("Every coordinate system against PROJ", coordinate_systems),
 }

@@ -10,7 +10,19 @@ impl From<upload_part::Part> for UploadPart {
     }
 }
 
+impl Iteration {
+    /// Its step, which records that are older than that field give as their count of disks.
+    pub fn place(&self) -> u32 {
+        if self.step == 0 { self.disks } else { self.step }
+    }
+}
+
 impl Progress {
+    /// As [`Iteration::place`].
+    pub fn place(&self) -> u32 {
+        if self.step == 0 { self.disks } else { self.step }
+    }
+
     /// Where a job stands that has just reported this.
     pub fn after(iteration: &Iteration, phase: Phase) -> Self {
         let Iteration { step, disks, covered_weight, upper_bound, elapsed, .. } = *iteration;

@@ -5,7 +5,9 @@ use mostpoints::admission::{BYTES_PER_RING, BYTES_PER_VERTEX, INDEX_BYTES_PER_PO
 
 use super::error::Result;
 use super::limits::{Limits, within};
+use super::question::{Question, Sizing};
 use crate::proto::upload_part::Part;
+use crate::proto::{PointSet, SiteBatch};
 
 #[derive(Default)]
 pub struct Footprint {
@@ -13,19 +15,34 @@ pub struct Footprint {
     /// Once one point has a weight, all are held with one.
     is_weighted: bool,
     bytes_without_weights: u64,
-    /// Of the ids and distances, which only the store keeps.
+    /// Of the ids and distances that only the store keeps.
     bytes_not_loaded: u64,
+    /// The solver needs the distances of sets for the smallest radius, and to fill the nearest disks first.
+    pub holds_distances: bool,
 }
 
 impl Footprint {
+    pub fn of(question: &Question) -> Self {
+        let holds_distances = question.sizing == Sizing::Smallest || question.has_capacity;
+        Self { holds_distances, ..Self::default() }
+    }
+
     /// Counts a batch, and refuses an input that leaves the solver no room to index it.
     pub fn add(&mut self, part: &Part, limits: &Limits) -> Result<()> {
         if let Part::Points(batch) = part {
             self.points += batch.len() as u64;
             self.is_weighted |= !batch.weights.is_empty();
+            self.bytes_not_loaded += batch.ids.iter().map(name).sum::<usize>() as u64;
+        }
+        if let Part::Sets(batch) = part {
+            self.holds_distances |= batch.sets.iter().any(|set| set.capacity.is_some());
+            let bytes: u64 = batch.sets.iter().map(|set| 8 * set.distances.len() as u64).sum();
+            match self.holds_distances {
+                true => self.bytes_without_weights += bytes,
+                false => self.bytes_not_loaded += bytes,
+            }
         }
         self.bytes_without_weights += bytes_without_weights(part) as u64;
-        self.bytes_not_loaded += bytes_not_loaded(part) as u64;
         let allowed = self.memory_limit(limits);
         within("memory_limit", self.least_memory() <= allowed, || {
             format!(
@@ -63,26 +80,27 @@ fn name(id: &String) -> usize {
     size_of_val(id) + id.len()
 }
 
-fn bytes_not_loaded(part: &Part) -> usize {
-    match part {
-        Part::Points(batch) => batch.ids.iter().map(name).sum(),
-        Part::Sets(batch) => batch.sets.iter().map(|set| 8 * set.distances.len()).sum(),
-        Part::Spec(_) | Part::Sites(_) | Part::Existing(_) | Part::Within(_) | Part::Avoid(_) => 0,
-    }
+/// Costs are held twice: by the solver, and to tell whether the cap on disks matters.
+fn bytes_of_centres(batch: &SiteBatch) -> usize {
+    16 * (batch.x.len() + batch.costs.len()) + 8 * (batch.radii.len() + batch.capacities.len())
+}
+
+fn bytes_of_set(set: &PointSet) -> usize {
+    let values =
+        16 * (set.cost.iter().len() + set.radius.iter().len()) + 8 * set.capacity.iter().len();
+    4 * set.points.len() + 32 + name(&set.id) + values
 }
 
 fn bytes_without_weights(part: &Part) -> usize {
     match part {
         Part::Spec(_) => 0,
         Part::Points(batch) => 16 * batch.x.len(),
-        Part::Sites(batch) => 16 * batch.x.len() + batch.ids.iter().map(name).sum::<usize>(),
-        Part::Existing(batch) => 16 * batch.x.len(),
+        Part::Sites(batch) => bytes_of_centres(batch) + batch.ids.iter().map(name).sum::<usize>(),
+        Part::Existing(batch) => bytes_of_centres(batch),
         Part::Within(batch) | Part::Avoid(batch) => {
             batch.rings.iter().map(|ring| BYTES_PER_RING + BYTES_PER_VERTEX * ring.x.len()).sum()
         }
-        Part::Sets(batch) => {
-            batch.sets.iter().map(|set| 4 * set.points.len() + 32 + name(&set.id)).sum()
-        }
+        Part::Sets(batch) => batch.sets.iter().map(bytes_of_set).sum(),
     }
 }
 
@@ -94,7 +112,7 @@ mod tests {
     fn the_manual_says_how_many_points_two_gibibytes_admit() {
         let need = |points| {
             let bytes_without_weights = 16 * points;
-            Footprint { points, is_weighted: true, bytes_without_weights, bytes_not_loaded: 0 }
+            Footprint { points, is_weighted: true, bytes_without_weights, ..<_>::default() }
                 .least_memory()
         };
         let millions = (1..).take_while(|millions| need(millions * 1_000_000) <= 2 << 30).count();

@@ -9,6 +9,8 @@ use super::error::Result;
 use super::footprint::Footprint;
 use super::limits::Limits;
 use super::polygons::Polygons;
+use super::question::Question;
+use super::site_values::SiteValues;
 use super::store::Store;
 use crate::proto::PointSet;
 use crate::proto::upload_part::Part;
@@ -18,13 +20,14 @@ pub struct LoadedInput {
     pub problem: Problem,
     /// The ids of the sites or the sets. It ends early where the rest have none.
     pub site_ids: Vec<String>,
+    pub values: SiteValues,
     pub footprint: Footprint,
     pub has_areas: bool,
     is_sets: bool,
     sites: usize,
     polygons: Polygons,
     /// The last set so far, which the next may continue.
-    open_set: Option<(Vec<u32>, bool)>,
+    open_set: Option<PointSet>,
 }
 
 impl LoadedInput {
@@ -33,17 +36,17 @@ impl LoadedInput {
     pub async fn load(
         store: &Store,
         job_id: &str,
-        problem: Problem,
-        is_sets: bool,
+        question: &Question,
         limits: &Limits,
     ) -> Result<Self> {
-        let (site_ids, footprint, has_areas, polygons) = Default::default();
+        let (site_ids, values, has_areas, polygons) = Default::default();
         let mut input = Self {
-            problem,
+            problem: question.problem.clone(),
             site_ids,
-            footprint,
+            values,
+            footprint: Footprint::of(question),
             has_areas,
-            is_sets,
+            is_sets: question.is_sets(),
             sites: 0,
             polygons,
             open_set: None,
@@ -63,8 +66,9 @@ impl LoadedInput {
     }
 
     fn add(&mut self, part: &Part) -> Result<()> {
+        self.values.add(part, &mut self.problem)?;
         match part {
-            Part::Spec(_) => {}
+            Part::Spec(_) | Part::Existing(_) => {}
             // The positions of a set's points are only for maps.
             Part::Points(batch) if self.is_sets => {
                 self.problem.add_points(&[], &[], &batch.weights)?
@@ -72,7 +76,6 @@ impl LoadedInput {
             Part::Points(batch) => self.problem.add_points(&batch.x, &batch.y, &batch.weights)?,
             Part::Within(batch) => self.polygons.within.add(batch),
             Part::Avoid(batch) => self.polygons.avoid.add(batch),
-            Part::Existing(batch) => self.problem.add_existing(&batch.x, &batch.y)?,
             Part::Sites(batch) => {
                 self.problem.add_sites(&batch.x, &batch.y)?;
                 if !batch.ids.is_empty() {
@@ -87,21 +90,27 @@ impl LoadedInput {
     }
 
     fn add_set(&mut self, set: &PointSet) -> Result<()> {
-        match &mut self.open_set {
-            Some((points, _)) if set.continues => points.extend_from_slice(&set.points),
-            _ => {
-                self.close_set()?;
-                self.open_set = Some((set.points.clone(), set.existing));
-                self.site_ids.push(set.id.clone());
-            }
+        if !set.continues {
+            self.close_set()?;
+            self.site_ids.push(set.id.clone());
+        }
+        let open = self
+            .open_set
+            .get_or_insert_with(|| PointSet { existing: set.existing, ..PointSet::default() });
+        open.points.extend_from_slice(&set.points);
+        if self.footprint.holds_distances {
+            open.distances.extend_from_slice(&set.distances);
         }
         Ok(())
     }
 
     fn close_set(&mut self) -> Result<()> {
-        if let Some((points, existing)) = self.open_set.take() {
-            self.problem.add_set(&points, existing)?;
-        }
-        Ok(())
+        let Some(PointSet { points, distances, existing, .. }) = self.open_set.take() else {
+            return Ok(());
+        };
+        Ok(match distances.is_empty() {
+            true => self.problem.add_set(&points, existing),
+            false => self.problem.add_set_with_distances(&points, &distances, existing),
+        }?)
     }
 }

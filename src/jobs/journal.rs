@@ -95,7 +95,7 @@ impl<'a> Journal<'a> {
             Some(event::Kind::Progress(progress)) => self.progress = Some(*progress),
             Some(event::Kind::Iteration(iteration)) => {
                 let is_proving = self.progress.is_some_and(|before| {
-                    before.phase() == Phase::Proving || iteration.disks < before.disks
+                    before.phase() == Phase::Proving || iteration.place() < before.place()
                 });
                 let phase = if is_proving { Phase::Proving } else { Phase::Placing };
                 let activity = self.progress.map_or(0, |before| before.activity);

@@ -11,6 +11,9 @@ use super::error::{JobError, Result};
 /// The most disks whose answer fits in one message.
 pub const MOST_DISKS: u32 = 30_000;
 
+/// The most that one disk's share of one point takes in a message.
+pub(super) const BYTES_PER_SHARE: u64 = 32;
+
 /// A time that is never reached, and yet overflows no clock.
 pub const FOR_EVER: Duration = Duration::from_secs(100 * 365 * 86_400);
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use humantime::format_duration;
+use mostpoints::admission::Precision;
 use mostpoints::{Options, Problem, Prove, Shape};
 
 use super::error::{JobError, Result};
@@ -16,12 +17,29 @@ const LONGEST_LABEL_VALUE: usize = 1024;
 const LONGEST_REQUEST_ID: usize = 256;
 const LONGEST_CRS: usize = 16_384;
 
+/// Stands in for a radius that no disk has.
+const ANY_RADIUS: f64 = 1.0;
+
+/// Where the size of the disks comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sizing {
+    /// The spec has a shape, or sets need none.
+    Given,
+    /// Every site and existing disk must have a radius of its own.
+    Own,
+    /// The solve finds it.
+    Smallest,
+}
+
 /// What a spec asks, before any point has come.
 pub struct Question {
     /// Holds no points yet.
     pub problem: Problem,
     pub options: Options,
-    pub is_sets: bool,
+    pub sizing: Sizing,
+    /// The spec gives disks a capacity. Sites may have their own without that.
+    pub has_capacity: bool,
+    space: Space,
     /// Checks the points of sets, if they have positions.
     pub positions: Option<Problem>,
 }
@@ -49,13 +67,30 @@ impl Question {
     pub fn read(spec: &JobSpec, limits: &Limits) -> Result<Self> {
         let asked = spec.problem.as_ref();
         let asked = asked.ok_or_else(|| JobError::invalid("problem", "the spec has no problem"))?;
-        let (problem, options) = (empty_problem(asked)?, options(asked, limits)?);
-        let is_sets = asked.space() == Space::Sets;
-        if is_sets && options.tolerance != 0.0 {
+        let (mut problem, options) = (empty_problem(asked)?, options(asked, limits)?);
+        asked.capacity.into_iter().try_for_each(|it| problem.set_capacity(it))?;
+        asked.min_spacing.into_iter().try_for_each(|it| problem.set_min_spacing(it))?;
+        let (space, has_capacity) = (asked.space(), asked.capacity.is_some());
+        if space == Space::Sets && options.tolerance != 0.0 {
             let reason = "a tolerance does not combine with sets, which have no radius to widen";
             return Err(JobError::invalid("options.tolerance", reason));
         }
-        Ok(Self { problem, options, is_sets, positions: positions(asked)? })
+        let sizing = match asked.shape {
+            Some(problem::Shape::SmallestRadius(_)) => Sizing::Smallest,
+            None if space != Space::Sets => Sizing::Own,
+            _ => Sizing::Given,
+        };
+        Ok(Self { problem, options, sizing, has_capacity, space, positions: positions(asked)? })
+    }
+
+    pub fn is_sets(&self) -> bool {
+        self.space == Space::Sets
+    }
+
+    /// How far out points may lie. Without a size to go by, that is left to the solve.
+    pub fn precision(&self) -> Result<Precision> {
+        let problem = if self.sizing == Sizing::Given { &self.problem } else { &Problem::sets() };
+        Ok(Precision::of(problem, &self.options)?)
     }
 
     pub fn most_disks(&self) -> u32 {
@@ -64,7 +99,7 @@ impl Question {
 }
 
 fn empty_problem(asked: &proto::Problem) -> Result<Problem> {
-    use problem::Shape::{Ellipse, Radius, Rectangle};
+    use problem::Shape::{Ellipse, Radius, Rectangle, SmallestRadius};
     let plane_only = |field, space| {
         Err(JobError::invalid(field, format!("{field}s work in the plane only, not {space}")))
     };
@@ -79,28 +114,37 @@ fn empty_problem(asked: &proto::Problem) -> Result<Problem> {
         (Space::Unspecified, _) => {
             Err(JobError::invalid("space", "name SPACE_PLANE, SPACE_EARTH or SPACE_SETS"))
         }
-        (Space::Plane | Space::Earth, None) | (_, Some(problem::Shape::SmallestRadius(_))) => {
-            Err(JobError::invalid("radius", "give a radius, a rectangle or an ellipse"))
+        (_, Some(SmallestRadius(false))) => {
+            Err(JobError::invalid("smallest_radius", "it must be true, or be left out"))
         }
-        (Space::Plane, Some(Radius(radius))) => Ok(Problem::plane(Shape::disk(radius))?),
+        (Space::Plane | Space::Earth, None | Some(SmallestRadius(true))) => {
+            of_disks(asked, ANY_RADIUS)
+        }
+        (Space::Plane | Space::Earth, Some(Radius(radius))) => of_disks(asked, radius),
         (Space::Plane, Some(Rectangle(size))) => Ok(Problem::plane(
             Shape::rectangle(size.width, size.height).turned(size.angle_degrees),
         )?),
         (Space::Plane, Some(Ellipse(size))) => {
             Ok(Problem::plane(Shape::ellipse(size.width, size.height).turned(size.angle_degrees))?)
         }
-        (Space::Earth, Some(Radius(radius))) if asked.is_wgs84() => Ok(Problem::wgs84(radius)?),
-        (Space::Earth, Some(Radius(radius))) => Ok(Problem::earth(radius)?),
         (Space::Earth, Some(Rectangle(_))) => plane_only("rectangle", "on the Earth"),
         (Space::Earth, Some(Ellipse(_))) => plane_only("ellipse", "on the Earth"),
         (Space::Sets, Some(Radius(radius))) if !(0.0..f64::INFINITY).contains(&radius) => {
             let reason = format!("the radius must be finite and not negative, not {radius}");
             Err(JobError::invalid("radius", reason))
         }
-        (Space::Sets, None | Some(Radius(_))) => Ok(Problem::sets()),
+        (Space::Sets, None | Some(Radius(_) | SmallestRadius(true))) => Ok(Problem::sets()),
         (Space::Sets, Some(Rectangle(_))) => plane_only("rectangle", "with sets"),
         (Space::Sets, Some(Ellipse(_))) => plane_only("ellipse", "with sets"),
     }
+}
+
+fn of_disks(asked: &proto::Problem, radius: f64) -> Result<Problem> {
+    Ok(match asked.space() {
+        Space::Earth if asked.is_wgs84() => Problem::wgs84(radius)?,
+        Space::Earth => Problem::earth(radius)?,
+        _ => Problem::plane(Shape::disk(radius))?,
+    })
 }
 
 fn positions(asked: &proto::Problem) -> Result<Option<Problem>> {
@@ -117,9 +161,11 @@ fn positions(asked: &proto::Problem) -> Result<Option<Problem>> {
 
 fn options(asked: &proto::Problem, limits: &Limits) -> Result<Options> {
     let search = asked.options.unwrap_or_default();
-    let is_uncapped = asked.disks == 0 && asked.target_share.is_some();
-    let mut options = Options::disks(if is_uncapped { limits.disks } else { asked.disks });
+    let mut options = Options::disks(asked.disks);
+    options.disks = options.disks.filter(|&disks| disks > 0);
     options.target_share = asked.target_share;
+    options.budget = asked.budget;
+    options.smallest_radius = matches!(asked.shape, Some(problem::Shape::SmallestRadius(_)));
     options.time_limit = match search.time_limit.map(Duration::try_from) {
         None => options.time_limit.min(limits.time),
         Some(Ok(time)) => time.min(FOR_EVER),
@@ -137,6 +183,7 @@ fn options(asked: &proto::Problem, limits: &Limits) -> Result<Options> {
     options.greedy = search.greedy;
     options.threads = search.threads as usize;
     options.check()?;
+    options.disks.get_or_insert(limits.disks);
     Ok(options)
 }
 

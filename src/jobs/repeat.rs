@@ -48,7 +48,9 @@ impl Fingerprint {
             Part::Sets(batch) => {
                 for set in &batch.sets {
                     if !set.continues {
-                        (&set.id, set.existing).hash(&mut self.sets);
+                        let values =
+                            [set.cost, set.radius, set.capacity].map(|it| it.map(f64::to_bits));
+                        (&set.id, set.existing, values).hash(&mut self.sets);
                     }
                     for (row, point) in set.points.iter().enumerate() {
                         (point, bits(&set.distances, row)).hash(&mut self.sets);
@@ -72,7 +74,9 @@ impl Fingerprint {
 
 fn add_centres(batch: &SiteBatch, hasher: &mut DefaultHasher) {
     for row in 0..batch.x.len() {
-        ([bits(&batch.x, row), bits(&batch.y, row)], id(&batch.ids, row)).hash(hasher);
+        let columns = [&batch.x, &batch.y, &batch.costs, &batch.radii, &batch.capacities];
+        (columns.map(|it| it.get(row).map(|value| value.to_bits())), id(&batch.ids, row))
+            .hash(hasher);
     }
 }
 
@@ -113,7 +117,7 @@ pub fn warning(
     })
 }
 
-fn differences(a: Problem, b: Problem) -> [(&'static str, bool); 6] {
+fn differences(a: Problem, b: Problem) -> [(&'static str, bool); 9] {
     // The threads change no answer, and there are two ways to ask for every proof.
     let search = |problem: &Problem| {
         let options = problem.options.unwrap_or_default();
@@ -125,6 +129,9 @@ fn differences(a: Problem, b: Problem) -> [(&'static str, bool); 6] {
         ("radius or shape", a.shape != b.shape),
         ("number of disks", a.disks != b.disks),
         ("target", a.target_share != b.target_share),
+        ("budget", a.budget != b.budget),
+        ("capacity", a.capacity != b.capacity),
+        ("spacing", a.min_spacing() != b.min_spacing()),
         ("search options", search(&a) != search(&b)),
     ]
 }

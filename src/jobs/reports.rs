@@ -1,6 +1,6 @@
-//! The last report for each count of disks, gathered from a job's events.
+//! The last report for each step, gathered from a job's events.
 //!
-//! The centres of all m counts would come to m², so they are held as differences, as in the store.
+//! The centres of all m steps would come to m², so they are held as differences, as in the store.
 
 use std::collections::{BTreeMap, HashSet};
 use std::pin::pin;
@@ -23,10 +23,12 @@ pub struct Difference {
 pub struct Reports {
     /// In the order reported, each against the one before.
     differences: Vec<Difference>,
-    /// The place there of each count from 1.
-    by_count: Vec<usize>,
+    /// The place there of each step from 1.
+    by_step: Vec<usize>,
     /// Those of the job's last iteration, which its next is stored against.
     pub last_centres: Centres,
+    /// Set where the steps are of money or of radius, whose bounds hold for this cap alone.
+    pub most_disks: Option<u32>,
 }
 
 impl Reports {
@@ -35,7 +37,7 @@ impl Reports {
         let mut latest = BTreeMap::new();
         let mut events = pin!(iterations(store, job_id, until));
         while let Some((stored, iteration)) = events.try_next().await? {
-            latest.insert(iteration.disks, stored.event.sequence);
+            latest.insert(iteration.place(), stored.event.sequence);
         }
         let until = latest.values().max().copied().unwrap_or(0);
         let latest: HashSet<u64> = latest.into_values().collect();
@@ -45,22 +47,23 @@ impl Reports {
         while let Some((stored, iteration)) = events.try_next().await? {
             shared = stored.dropped.first().map_or(shared, |&first| shared.min(first as usize));
             reports.last_centres.pass(&stored);
+            reports.most_disks = stored.most_disks;
             if latest.contains(&stored.event.sequence) {
                 let all = reports.last_centres.all();
-                places.insert(iteration.disks, reports.differences.len());
+                places.insert(iteration.place(), reports.differences.len());
                 let iteration = Iteration { centres: all[shared..].to_vec(), ..iteration };
                 reports.differences.push(Difference { shared, iteration });
                 shared = all.len();
             }
         }
-        reports.by_count = (1..).map_while(|disks| places.get(&disks).copied()).collect();
+        reports.by_step = (1..).map_while(|step| places.get(&step).copied()).collect();
         Ok(reports)
     }
 
-    /// For 1, 2, 3... disks, each against that for one fewer.
-    pub fn by_count(&self) -> impl Iterator<Item = Difference> {
+    /// For steps 1, 2, 3..., each against the one before.
+    pub fn by_step(&self) -> impl Iterator<Item = Difference> {
         let (mut before, mut next_place) = (Vec::new(), 0);
-        self.by_count.iter().enumerate().map(move |(at, &place)| {
+        self.by_step.iter().enumerate().map(move |(at, &place)| {
             let mut difference = self.differences[place].clone();
             if std::mem::replace(&mut next_place, place + 1) != place {
                 let mut all = self.centres(at);
@@ -73,11 +76,10 @@ impl Reports {
         })
     }
 
-    /// All those of the report that has this place in [`Self::by_count`].
+    /// All those of the report that has this place in [`Self::by_step`].
     pub fn centres(&self, at: usize) -> Vec<Centre> {
         let (mut backward, mut wanted) = (Vec::new(), usize::MAX);
-        for Difference { shared, iteration } in self.differences[..=self.by_count[at]].iter().rev()
-        {
+        for Difference { shared, iteration } in self.differences[..=self.by_step[at]].iter().rev() {
             backward.extend(iteration.centres.iter().take(wanted.saturating_sub(*shared)).rev());
             wanted = wanted.min(*shared);
             if wanted == 0 {
@@ -118,7 +120,7 @@ mod tests {
     use super::*;
 
     #[tokio::test]
-    async fn each_count_gets_the_centres_of_its_last_report_in_whatever_order_those_came() {
+    async fn each_step_gets_the_centres_of_its_last_report_in_whatever_order_those_came() {
         let mut random = fastrand::Rng::with_seed(1);
         let store = Store::open(&Location::Memory, 1, Default::default()).await.unwrap();
         for id in (0..200).map(|number| number.to_string()) {
@@ -134,7 +136,12 @@ mod tests {
                 expected[at].sort_unstable();
                 let centre = |&site: &u32| Centre { site_index: Some(site), ..Centre::default() };
                 let centres = places[shared..].iter().map(centre).collect();
-                let iteration = Iteration { disks: at as u32 + 1, centres, ..Iteration::default() };
+                // An old record has its count of disks in place of a step.
+                let (step, disks) = match random.bool() {
+                    true => (at as u32 + 1, places.len() as u32),
+                    false => (0, at as u32 + 1),
+                };
+                let iteration = Iteration { step, disks, centres, ..Iteration::default() };
                 events.push(writer.store(shared, iteration));
                 events[sequence as usize - 1].event.sequence = sequence;
             }
@@ -146,8 +153,8 @@ mod tests {
 
             let (reports, mut centres) =
                 (Reports::read(&store, &id, until).await.unwrap(), Vec::new());
-            assert_eq!(reports.by_count().count(), expected.len());
-            for (at, Difference { shared, iteration }) in reports.by_count().enumerate() {
+            assert_eq!(reports.by_step().count(), expected.len());
+            for (at, Difference { shared, iteration }) in reports.by_step().enumerate() {
                 centres.truncate(shared);
                 centres.extend(iteration.centres);
                 assert_eq!(centres, reports.centres(at));

@@ -33,7 +33,8 @@ impl Jobs {
         let before = earlier.problem();
         let asked = spec.problem.get_or_insert_with(|| before.clone()).clone();
         let question = Question::admit(&spec, &self.limits)?;
-        let reach = shorter_reach(&before, &asked)?;
+        let mut cutter =
+            shorter_reach(&before, &asked)?.map(|reach| Cutter { reach, has_own: false });
         let head_start = match Inheritance::between(&before, &asked) {
             Inheritance::Nothing => HeadStart::default(),
             inheritance => {
@@ -45,8 +46,8 @@ impl Jobs {
             let mut chunks = pin!(self.store.chunks(&earlier.id, None));
             while let Some(chunk) = chunks.try_next().await? {
                 for mut message in Arc::unwrap_or_clone(chunk).parts {
-                    if let (Some(Part::Sets(batch)), Some(reach)) = (&mut message.part, reach) {
-                        batch.sets.iter_mut().try_for_each(|set| cut(set, reach))?;
+                    if let (Some(Part::Sets(batch)), Some(cutter)) = (&mut message.part, &mut cutter) {
+                        batch.sets.iter_mut().try_for_each(|set| cutter.cut(set))?;
                     }
                     yield message;
                 }
@@ -66,18 +67,24 @@ impl Jobs {
     ) -> Result<HeadStart> {
         let until = self.store.find(owner, &earlier.id).await?.map_or(0, |it| it.last_sequence);
         let reports = Reports::read(&self.store, &earlier.id, until).await?;
+        let steps = match reports.most_disks {
+            None => most_disks.into(),
+            Some(cap) if cap == most_disks && inheritance == Inheritance::Search => u64::MAX,
+            // Steps of money or of radius follow from the whole goal, and say nothing of another.
+            Some(_) => 0,
+        };
         let (mut start, mut centres) =
             (HeadStart::default(), CentreWriter::after(Centres::default()));
-        for (sequence, Difference { shared, iteration }) in
-            (1..=most_disks.into()).zip(reports.by_count())
-        {
+        for (sequence, Difference { shared, iteration }) in (1..=steps).zip(reports.by_step()) {
             let iteration = Iteration { elapsed: Some(Default::default()), ..iteration };
             start.progress = Some(Progress::after(&iteration, Phase::Placing));
             let mut stored = centres.store(shared, iteration);
-            stored.event.sequence = sequence;
+            (stored.event.sequence, stored.most_disks) = (sequence, reports.most_disks);
             start.events.push(stored);
         }
-        start.checkpoint_of = (inheritance == Inheritance::Search).then(|| earlier.id.clone());
+        // Without an iteration, nothing tells which cap the checkpoint holds for.
+        let goes_on = inheritance == Inheritance::Search && !start.events.is_empty();
+        start.checkpoint_of = goes_on.then(|| earlier.id.clone());
         Ok(start)
     }
 }
@@ -98,7 +105,9 @@ impl Inheritance {
         // Counts beyond the one that meets a target are no part of its answer.
         let goes_as_far =
             asked.target_share.is_none_or(|new| before.target_share.is_some_and(|old| old <= new));
+        let limits = |it: &Problem| (it.budget, it.capacity, it.min_spacing());
         if (before.shape, old.tolerance) != (asked.shape, new.tolerance)
+            || limits(before) != limits(asked)
             || before.is_wgs84() != asked.is_wgs84()
             || (new.greedy && (!old.greedy || old.gap != new.gap))
             || !goes_as_far
@@ -129,6 +138,11 @@ fn shorter_reach(before: &Problem, asked: &Problem) -> Result<Option<f64>> {
     let reason = match (before.shape, asked.shape) {
         (old, new) if old == new || asked.space() != Space::Sets => return Ok(None),
         (Some(Shape::Radius(old)), Some(Shape::Radius(new))) if new < old => return Ok(Some(new)),
+        // The smallest radius is sought in a whole table.
+        (Some(Shape::SmallestRadius(_)), Some(Shape::Radius(new))) => return Ok(Some(new)),
+        (None, Some(Shape::SmallestRadius(_))) | (Some(Shape::SmallestRadius(_)), None) => {
+            return Ok(None);
+        }
         (Some(Shape::Radius(old)), _) => format!(
             "the earlier job holds only the distances up to {old}; for more, send the table again"
         ),
@@ -137,13 +151,27 @@ fn shorter_reach(before: &Problem, asked: &Problem) -> Result<Option<f64>> {
     Err(JobError::invalid("radius", reason))
 }
 
-/// Keeps the points within reach.
-fn cut(set: &mut PointSet, reach: f64) -> Result<()> {
-    if set.distances.len() != set.points.len() {
-        let reason = "the earlier job's sets came without distances, so their radius cannot change";
-        return Err(JobError::invalid("radius", reason));
+/// Keeps the points within reach, in each set that has no radius of its own.
+struct Cutter {
+    reach: f64,
+    /// Of the last set, which the next may continue.
+    has_own: bool,
+}
+
+impl Cutter {
+    fn cut(&mut self, set: &mut PointSet) -> Result<()> {
+        if !set.continues {
+            self.has_own = set.radius.is_some();
+        }
+        if self.has_own {
+            return Ok(());
+        }
+        if set.distances.len() != set.points.len() {
+            let reason =
+                "the earlier job's sets came without distances, so their radius cannot change";
+            return Err(JobError::invalid("radius", reason));
+        }
+        (set.points, set.distances) = set.within(self.reach);
+        Ok(())
     }
-    let near = set.points.iter().zip(&set.distances).filter(|&(_, &distance)| distance <= reach);
-    (set.points, set.distances) = near.unzip();
-    Ok(())
 }

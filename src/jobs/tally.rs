@@ -3,9 +3,10 @@
 use bytesize::ByteSize;
 use mostpoints::admission::Precision;
 
+use super::columns::Columns;
 use super::error::{JobError, Result};
 use super::footprint::Footprint;
-use super::limits::{Limits, within};
+use super::limits::{BYTES_PER_SHARE, Limits, within};
 use super::question::Question;
 use crate::proto::upload_part::Part;
 use crate::proto::{AreaBatch, PointBatch, PointSet, SiteBatch};
@@ -17,6 +18,9 @@ const ANSWER_BYTES: u64 = 4_000_000;
 
 /// The most that a disk and its iteration take in an answer, less the site's id.
 const BYTES_PER_DISK: u64 = 128;
+
+/// What they take more with a cost, a radius, a capacity and a load.
+const BYTES_OF_LIMITS: u64 = 48;
 
 /// What holding a message or a set costs beyond its content.
 const OVERHEAD_BYTES: usize = 128;
@@ -30,6 +34,8 @@ pub struct Tally<'a> {
     /// Allowed sites, or sets.
     sites: u64,
     existing: u64,
+    existing_sets: u64,
+    columns: Columns,
     /// Polygons of each kind.
     within: u64,
     avoid: u64,
@@ -44,17 +50,19 @@ pub struct Tally<'a> {
 impl<'a> Tally<'a> {
     pub fn new(question: Question, limits: &'a Limits) -> Result<Self> {
         Ok(Self {
-            precision: Precision::of(&question.problem, &question.options)?,
+            precision: question.precision()?,
+            footprint: Footprint::of(&question),
             question,
             limits,
             points: 0,
             sites: 0,
             existing: 0,
+            existing_sets: 0,
+            columns: Columns::default(),
             within: 0,
             avoid: 0,
             longest_site_id: 0,
             upload_bytes: 0,
-            footprint: Footprint::default(),
             highest_member: None,
             has_distances: None,
         })
@@ -69,6 +77,7 @@ impl<'a> Tally<'a> {
             Part::Sites(batch) => {
                 self.check_centres("sites", batch, self.sites)?;
                 self.question.problem.check_sites(&batch.x, &batch.y, self.sites)?;
+                self.columns.add_sites(&self.question.problem, batch)?;
                 self.sites += batch.x.len() as u64;
                 let longest = batch.ids.iter().map(String::len).max().unwrap_or(0);
                 self.longest_site_id = self.longest_site_id.max(longest);
@@ -76,6 +85,7 @@ impl<'a> Tally<'a> {
             Part::Existing(batch) => {
                 self.check_centres("existing", batch, self.existing)?;
                 self.question.problem.check_existing(&batch.x, &batch.y, self.existing)?;
+                self.columns.add_existing(&self.question.problem, batch)?;
                 self.existing += batch.x.len() as u64;
             }
             Part::Sets(batch) => {
@@ -102,7 +112,7 @@ impl<'a> Tally<'a> {
         if self.points == 0 {
             return Err(JobError::invalid("points", "there are no points"));
         }
-        if self.question.is_sets && self.sites == 0 {
+        if self.question.is_sets() && self.sites == 0 {
             return Err(JobError::invalid("sets", "there are no sets"));
         }
         if let Some((point, set)) = self.highest_member
@@ -111,12 +121,31 @@ impl<'a> Tally<'a> {
             let reason = format!("there is no point {point} among {}", self.points);
             return Err(JobError::invalid_at("sets", set, reason));
         }
-        let disks = u64::from(self.question.most_disks()).min(self.sites);
-        let longest = self.longest_site_id as u64;
-        within("message_size", disks * (BYTES_PER_DISK + longest) <= ANSWER_BYTES, || {
-            format!("{disks} sites with ids of up to {longest} bytes may not fit a 4 MiB answer")
-        })?;
+        self.columns.finish(&self.question, self.has_distances == Some(false))?;
+        self.check_answer_size()?;
         Ok(self.points)
+    }
+
+    fn check_answer_size(&self) -> Result<()> {
+        let has_loads = self.question.has_capacity || self.columns.has_capacities();
+        let most = u64::from(self.question.most_disks());
+        let disks = if self.sites > 0 { most.min(self.sites) } else { most };
+        let longest = self.longest_site_id as u64;
+        let more = if has_loads || self.columns.has_any() { BYTES_OF_LIMITS } else { 0 };
+        let bytes = disks * (BYTES_PER_DISK + more + longest);
+        within("message_size", bytes <= ANSWER_BYTES, || match self.sites {
+            0 => format!("{disks} disks with their limits may not fit a 4 MiB answer"),
+            _ => format!(
+                "{disks} sites with ids of up to {longest} bytes may not fit a 4 MiB answer"
+            ),
+        })?;
+        // Each has a load in the answer, and may have a share of one and the same point.
+        let existing = if has_loads { self.existing + self.existing_sets } else { 0 };
+        within("message_size", bytes + existing * BYTES_PER_SHARE <= ANSWER_BYTES, || {
+            format!(
+                "the loads of {existing} existing disks and {disks} new ones may not fit a 4 MiB answer"
+            )
+        })
     }
 
     fn add_points(&mut self, batch: &PointBatch) -> Result<()> {
@@ -132,7 +161,7 @@ impl<'a> Tally<'a> {
     }
 
     fn check_centres(&self, field: &str, batch: &SiteBatch, first: u64) -> Result<()> {
-        if self.question.is_sets {
+        if self.question.is_sets() {
             let reason =
                 "centres do not combine with sets: each set is a site, and can be existing";
             return Err(JobError::invalid(field, reason));
@@ -155,7 +184,7 @@ impl<'a> Tally<'a> {
     }
 
     fn add_set(&mut self, set: &PointSet) -> Result<()> {
-        if !self.question.is_sets {
+        if !self.question.is_sets() {
             let reason = "sets do not combine with coordinates: they need SPACE_SETS";
             return Err(JobError::invalid("sets", reason));
         }
@@ -164,6 +193,10 @@ impl<'a> Tally<'a> {
             return Err(JobError::invalid_at("sets.continues", 0, "there is no set before it"));
         };
         check_id("sets.id", &set.id, index)?;
+        if !set.continues {
+            self.columns.add_set(&self.question, set)?;
+            self.existing_sets += u64::from(set.existing);
+        }
         self.longest_site_id = self.longest_site_id.max(set.id.len());
         let highest = set.points.iter().max().map(|&point| (point, index));
         self.highest_member = self.highest_member.max(highest);

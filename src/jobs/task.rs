@@ -41,15 +41,16 @@ impl Task {
     pub async fn load(jobs: &Jobs, claim: &Claim, workers: Workers) -> Result<Self> {
         let (Jobs { store, limits, .. }, Claim { job, last_sequence, .. }) = (jobs, claim);
         let spec = job.spec.clone().unwrap_or_default();
-        let Question { problem, mut options, is_sets, .. } = Question::read(&spec, limits)?;
-        let input = LoadedInput::load(store, &job.id, problem, is_sets, limits).await?;
+        let question = Question::read(&spec, limits)?;
+        let input = LoadedInput::load(store, &job.id, &question, limits).await?;
         let reports = Reports::read(store, &job.id, *last_sequence).await?;
         // A worker may have been lost after a checkpoint, and before any of its events was stored.
         let has_begun = *last_sequence > 0 || job.attempts > 1;
         let checkpoint = if has_begun { store.checkpoint(&job.id).await? } else { None };
-        let spent = spent(job.progress);
+        let (spent, mut options) = (spent(job.progress), question.options);
+        options.disks = reports.most_disks.or(options.disks);
         options.time_limit = options.time_limit.saturating_sub(spent);
-        options.resume = reports.by_count().map(answer::solver_iteration).collect();
+        options.resume = reports.by_step().map(answer::solver_iteration).collect();
         options.memory_limit = match workers.holds_uploads {
             true => input.footprint.memory_limit_beside_upload(limits),
             false => input.footprint.memory_limit(limits),
@@ -99,8 +100,11 @@ impl Task {
         let mut report = |event| match event {
             Event::Iteration(mut iteration) => {
                 iteration.elapsed += *spent;
-                writer
-                    .write(centres.store(iteration.shared_centres, answer::iteration(&iteration)));
+                let mut stored =
+                    centres.store(iteration.shared_centres, answer::iteration(&iteration));
+                let is_count = iteration.budget.is_none() && !options.smallest_radius;
+                stored.most_disks = options.disks.filter(|_| !is_count);
+                writer.write(stored);
             }
             Event::Progress(mut progress) => {
                 progress.elapsed += *spent;
@@ -116,16 +120,10 @@ impl Task {
                 iteration.elapsed += *spent;
             }
         }
-        let is_short = solution.target.is_some_and(|target| !target.reached);
-        let placed = solution.disks.len() as u32;
-        // With no count of its own, only the daemon's limit caps a job's disks.
-        if asked.disks == 0 && is_short && options.disks == Some(placed) {
-            let warning =
-                format!("stopped short of the target at {placed} disks (limit: max_disks)");
-            solution.warnings.push(warning);
-        }
         let site_id = |site: u32| input.site_ids.get(site as usize).cloned();
-        Ok(Solution { has_areas: input.has_areas, ..answer::solution(solution, asked, site_id) })
+        let mut solution = answer::solution(solution, asked, site_id);
+        input.values.complete(&mut solution, asked, options);
+        Ok(Solution { has_areas: input.has_areas, ..solution })
     }
 }
 

@@ -37,13 +37,17 @@ pub struct StoredEvent {
     /// The ascending positions of the earlier iteration's centres that this one lacks.
     #[prost(uint32, repeated, tag = "2")]
     pub dropped: Vec<u32>,
+    /// At a step of money or of radius: the cap on disks that the iteration's bounds hold for. It
+    /// may be a daemon's `max_disks`, which the job's spec does not tell.
+    #[prost(uint32, optional, tag = "3")]
+    pub most_disks: Option<u32>,
 }
 
 impl StoredEvent {
     /// An event that happens now and has no sequence number yet.
     pub fn new(kind: event::Kind) -> Self {
         let event = Event { sequence: 0, time: Some(now()), kind: Some(kind) };
-        Self { event, dropped: Vec::new() }
+        Self { event, dropped: Vec::new(), most_disks: None }
     }
 
     /// The last event of a job that is cancelled before it has begun.
@@ -75,7 +79,7 @@ pub(super) struct EventBatch {
 pub(super) struct JobSummary {
     #[prost(message, optional, tag = "1")]
     pub progress: Option<Progress>,
-    /// Without its disks, iterations and statistics.
+    /// Without its disks, loads, iterations and statistics.
     #[prost(message, optional, tag = "2")]
     pub solution: Option<Solution>,
     #[prost(message, optional, tag = "3")]
@@ -86,6 +90,7 @@ impl JobSummary {
     pub fn of(job: &Job) -> Self {
         let brief = |whole| Solution {
             disks: Vec::new(),
+            existing_loads: Vec::new(),
             iterations: Vec::new(),
             statistics: None,
             ..whole

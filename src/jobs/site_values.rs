@@ -1,0 +1,99 @@
+//! Gives a problem the existing disks, and the costs, radii and capacities, of a stored upload.
+
+use mostpoints::{Options, Problem};
+
+use super::error::Result;
+use crate::proto::upload_part::Part;
+use crate::proto::{self, PointSet, Solution};
+
+/// It keeps what an answer needs and the solver does not tell.
+#[derive(Default)]
+pub struct SiteValues {
+    pub has_capacities: bool,
+    sets: usize,
+    /// How many sets the problem has a cost for.
+    costed_sets: usize,
+    /// Of the sites that can be chosen.
+    costs: Vec<f64>,
+    /// It ends early where the rest have none.
+    set_radii: Vec<Option<f64>>,
+}
+
+impl SiteValues {
+    /// Leaves out the places of sites and the points of sets.
+    pub fn add(&mut self, part: &Part, problem: &mut Problem) -> Result<()> {
+        let (batch, columns) = match part {
+            Part::Sites(batch) => (batch, batch.site_columns().to_vec()),
+            Part::Existing(batch) => {
+                problem.add_existing(&batch.x, &batch.y)?;
+                (batch, batch.existing_columns().to_vec())
+            }
+            Part::Sets(batch) => {
+                let mut sets = batch.sets.iter().filter(|set| !set.continues);
+                return sets.try_for_each(|set| self.add_set(set, problem));
+            }
+            _ => return Ok(()),
+        };
+        self.has_capacities |= !batch.capacities.is_empty();
+        self.costs.extend_from_slice(&batch.costs);
+        Ok(columns.into_iter().try_for_each(|(it, values)| problem.add_values(it, values))?)
+    }
+
+    fn add_set(&mut self, set: &PointSet, problem: &mut Problem) -> Result<()> {
+        let cost = set.cost.filter(|_| !set.existing);
+        self.costs.extend(cost);
+        if !self.costs.is_empty() {
+            // Existing sets are free, and some may have come before the first that has a cost.
+            problem.add_site_costs(&vec![0.0; self.sets - self.costed_sets])?;
+            problem.add_site_costs(&[cost.unwrap_or(0.0)])?;
+            self.costed_sets = self.sets + 1;
+        }
+        if let Some(capacity) = set.capacity {
+            problem.add_site_capacities(&[capacity])?;
+            self.has_capacities = true;
+        }
+        if set.radius.is_some() {
+            self.set_radii.resize(self.sets, None);
+            self.set_radii.push(set.radius);
+        }
+        self.sets += 1;
+        Ok(())
+    }
+
+    /// Gives disks the radii of their sets, and warns where the daemon's cap on disks may matter.
+    pub fn complete(&mut self, solution: &mut Solution, asked: &proto::Problem, options: &Options) {
+        for disk in &mut solution.disks {
+            let site = disk.centre.and_then(|centre| centre.site_index);
+            disk.radius = disk.radius.or_else(|| *self.set_radii.get(site? as usize)?);
+        }
+        // With no count of its own, only the daemon's limit caps a job's disks.
+        let Some(cap) = options.disks.filter(|_| asked.disks == 0) else { return };
+        let is_short = solution.target.is_some_and(|target| !target.reached);
+        let warning = if is_short && solution.disks.len() == cap as usize {
+            format!("stopped short of the target at {cap} disks")
+        } else if self.more_could_be_better(cap as usize, solution, asked.budget) {
+            format!(
+                "the answer and its bounds hold for at most {cap} disks, and the money buys more"
+            )
+        } else {
+            return;
+        };
+        solution.warnings.push(format!("{warning} (limit: max_disks)"));
+    }
+
+    /// Whether more than `cap` sites can be had for money that would make a better answer.
+    fn more_could_be_better(&mut self, cap: usize, found: &Solution, budget: Option<f64>) -> bool {
+        if self.costs.len() <= cap {
+            return false;
+        }
+        self.costs.select_nth_unstable_by(cap, f64::total_cmp);
+        let least: f64 = self.costs[..=cap].iter().sum();
+        // The solver's sums are exact, and this one is rounded.
+        let is_affordable = budget.is_none_or(|budget| least <= budget * (1.0 + 1e-9));
+        match found.target {
+            Some(target) if target.reached && found.radius.is_none() => Some(least) < found.cost,
+            Some(_) => is_affordable,
+            None => is_affordable && found.covered_weight < found.total_weight,
+        }
+    }
+}

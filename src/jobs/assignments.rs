@@ -111,10 +111,12 @@ impl Jobs {
             Some(total) => total,
             None => self.fold_points(job_id, 0.0, weigh).await?,
         };
-        let loads = solution.disks.iter().map(|disk| disk.load());
+        // No more can be served than there is, and a far larger load would overflow those units.
+        let bounded = |load: f64| load.min(2.0 * total);
+        let existing = Vec::from_iter(solution.existing_loads.iter().copied().map(bounded));
+        let loads = solution.disks.iter().map(|disk| bounded(disk.load()));
         let disks = Vec::from_iter(centres.iter().copied().zip(loads));
-        let mut sharing =
-            Sharing::new(&problem, &disks, &solution.existing_loads, total, solution.widening);
+        let mut sharing = Sharing::new(&problem, &disks, &existing, total, solution.widening);
         for (set, points, distances) in members {
             sharing.add_members(set, &points, &distances);
         }

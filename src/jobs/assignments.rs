@@ -74,7 +74,7 @@ impl Jobs {
                 _ if is_shared(&placement) => {
                     check_loads(&solution, existing_disks)?;
                     let dealer = self.share(&job.id, placement, &centres, &solution, total);
-                    Source::Shares(dealer.await?)
+                    Source::Shares(dealer.await?.into())
                 }
                 Some(sets) => Source::Sets(sets.covers),
                 None => {

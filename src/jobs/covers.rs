@@ -33,7 +33,7 @@ pub enum Source {
     Shapes(Assigner),
     /// That of every point.
     Sets(Vec<Cover>),
-    Shares(Dealer),
+    Shares(Box<Dealer>),
 }
 
 /// It is shown a job's chunks of points in order.

@@ -1,9 +1,17 @@
 // The types and small helpers of both pages. All of a page's scripts share one scope.
 
 /** @typedef {[number, number]} Pair */
-/** @typedef {{x: number, y: number, name?: string | null}} Centre */
+/** @typedef {{x: number, y: number, name?: string | null, radius?: number}} Centre With a radius if it has its own. */
 /** @typedef {{left: number, right: number, bottom: number, top: number}} Box */
-/** @typedef {{kind: string, halfWidth: number, halfHeight: number, angle: number}} Shape */
+
+/**
+ * @typedef {object} Shape
+ * @property {string} kind
+ * @property {number} halfWidth
+ * @property {number} halfHeight
+ * @property {number} angle
+ * @property {number} widening The share by which those are widened, as any other radius must be.
+ */
 
 /** @typedef {'plane' | 'sphere' | 'wgs84' | 'sky'} Surface */
 
@@ -26,6 +34,16 @@
  * @property {Centre[]} existing
  * @property {Centre[]} centres Those that are known to come, which the projection must suit.
  */
+
+/**
+ * The half width and half height of the shape at a centre.
+ * @param {Shape} shape
+ * @param {{radius?: number}} centre
+ * @returns {Pair}
+ */
+function halvesOf({ halfWidth, halfHeight, widening }, { radius }) {
+  return radius === undefined ? [halfWidth, halfHeight] : [radius * (1 + widening), radius * (1 + widening)];
+}
 
 /** @param {string} id */
 function element(id) {

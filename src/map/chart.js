@@ -1,4 +1,4 @@
-// The axes and lines of a chart of weights.
+// The axes and lines of a chart of weights or radii.
 
 const CHART_MARGINS = { left: 58, right: 22, top: 14, bottom: 44 };
 
@@ -17,7 +17,7 @@ class Chart {
   }
 
   /**
-   * Starts afresh, with the axis of weights.
+   * Starts afresh, with the upright axis.
    * @param {Box} range
    */
   clear(range) {

@@ -34,6 +34,24 @@ function trace(path, view, ring, stride = 1) {
   path.closePath();
 }
 
+/**
+ * The label of each place, where several disks may lie.
+ * @param {[number, Centre][]} disks With their indices.
+ * @returns {[string, Centre][]}
+ */
+function numbersOf(disks) {
+  /** @type {Map<string, [number[], Centre]>} */
+  const stacks = new Map();
+  for (const [index, centre] of disks) {
+    const place = `${centre.x} ${centre.y}`;
+    const [numbers] = stacks.get(place) ?? [[]];
+    stacks.set(place, [[...numbers, index + 1], centre]);
+  }
+  return [...stacks.values()].map(([numbers, centre]) => {
+    return [numbers.length > 3 ? `${numbers[0]} and ${numbers.length - 1} more` : numbers.join(', '), centre];
+  });
+}
+
 class Disks {
   /**
    * @param {Space} space
@@ -116,15 +134,16 @@ class Disks {
   addNumbers(labels, centres) {
     const inView = [...centres.entries()].filter(([, centre]) => this.view.isNear(this.outline(centre).box, 0));
     if (inView.length > MOST_NUMBERS) return;
-    const places = inView.map(([, { x, y }]) => this.view.toScreen(this.space.flatten(x, y)));
-    inView.forEach(([index, centre], at) => {
+    const numbered = numbersOf(inView);
+    const places = numbered.map(([, { x, y }]) => this.view.toScreen(this.space.flatten(x, y)));
+    numbered.forEach(([text, centre], at) => {
       const [[left, top], across] = [places[at], Math.max(SMALLEST_DISK, this.pixelsAcross(centre))];
       const isMarked = across > LARGE_DISK && labels.add('+', '16px', [[left, top]]);
       /** @type {Pair[]} */
       const beside = [[left, top - across / 2 - 9], [left, top + across / 2 + 10]];
       // A number on another disk would seem to be that one's.
       const free = beside.filter(([x, y]) => !places.some((place, other) => other !== at && Math.hypot(place[0] - x, place[1] - y) < across / 2 + 10));
-      labels.add(String(index + 1), `bold ${across < 30 ? 11 : 14}px`, across < 22 ? free : [[left, isMarked ? top - 18 : top]]);
+      labels.add(text, `bold ${across < 30 ? 11 : 14}px`, across < 22 ? free : [[left, isMarked ? top - 18 : top]]);
     });
   }
 }

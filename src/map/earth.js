@@ -119,10 +119,11 @@ function unitsOn(surface) {
  * @returns {Space}
  */
 function earth({ surface, shape, points: { x, y }, centres, existing }) {
-  const [cap, middle] = [capOn(surface, shape.halfWidth), middleOf(x, y)];
+  const [cap, middle] = [capOn(surface, shape), middleOf(x, y)];
+  const radius = [...centres, ...existing].reduce((most, centre) => Math.max(most, centre.radius ?? 0), shape.halfWidth);
   const fromMiddle = separation(middle);
   const [apart, widest] = [x.map((lon, at) => fromMiddle(lon, y[at])), haversine(WIDEST_REGION)];
-  const furthest = haversine(Math.max(WIDEST_REGION, FURTHEST_STRAY - (2 * shape.halfWidth) / DEGREE_METRES));
+  const furthest = haversine(Math.max(WIDEST_REGION, FURTHEST_STRAY - (2 * radius) / DEGREE_METRES));
   const isRegion =
     quantile(apart, 1 - STRAYS) < widest &&
     apart.every((own) => own < furthest) &&

@@ -145,10 +145,16 @@ function ellipsoidCap(radius) {
   };
 }
 
+/** The solver works with a radius of 0 as this, which allows for rounded places. */
+const LEAST_RADIUS_METRES = 0.00064;
+
 /**
  * @param {Surface} surface
- * @param {number} radius
+ * @param {Shape} shape
+ * @returns {Cap}
  */
-function capOn(surface, radius) {
-  return surface === 'wgs84' ? ellipsoidCap(radius) : sphereCap(radius);
+function capOn(surface, shape) {
+  const sized = surface === 'wgs84' ? ellipsoidCap : sphereCap;
+  const capAt = (/** @type {Centre} */ centre) => sized(Math.max(LEAST_RADIUS_METRES, halvesOf(shape, centre)[0]));
+  return { coverTest: (centre) => capAt(centre).coverTest(centre), rim: (centre) => capAt(centre).rim(centre) };
 }

@@ -3,10 +3,20 @@
 const REST_MILLISECONDS = 120;
 const DARK_SCHEME = matchMedia('(prefers-color-scheme: dark)');
 
+/** What each state of a point is called. With capacities, a point in a disk need not be served. */
+const STATE_WORDS = {
+  plain: ['not covered', 'covered', 'covered already'],
+  inReach: ['out of reach', 'in reach', 'in reach already'],
+  served: ['not served', 'served, most by a new site', 'served, most by an existing site'],
+};
+
 class CoverageMap {
   /** @param {Scene} scene */
   constructor(scene) {
     const { surface, shape, share, existing } = scene;
+    /** The space reads it afresh for each disk. */
+    this.shape = shape;
+    this.stateWords = STATE_WORDS.plain;
     this.isPlane = surface === 'plane';
     this.space = this.isPlane ? plane(shape) : earth(scene);
     this.points = new Points(this.space, scene.points);
@@ -71,6 +81,40 @@ class CoverageMap {
     if (dots instanceof Raster) element('deepest').textContent = readable(Number(dots.deepest.toPrecision(2)));
   }
 
+  /**
+   * Has the legend tell the weight in the disks from that which they serve.
+   * @param {boolean} knowsServed The points came with their states.
+   */
+  showCapacities(knowsServed) {
+    this.stateWords = knowsServed ? STATE_WORDS.served : STATE_WORDS.inReach;
+    this.stateWords.forEach((words, state) => (element(`state-${state}`).textContent = words));
+    element(knowsServed ? 'served-note' : 'reach-note').hidden = false;
+  }
+
+  /**
+   * Changes the radius of every disk, new or existing, that has none of its own.
+   * @param {number} radius
+   */
+  resize(radius) {
+    const [half] = halvesOf(this.shape, { radius });
+    if (half === this.shape.halfWidth) return;
+    this.shape.halfWidth = this.shape.halfHeight = half;
+    this.points.states.fill(UNCOVERED);
+    this.coverage = new Coverage(this.space, this.points, this.existing);
+    this.disks = new Disks(this.space, this.view);
+    this.dots.isStale = true;
+    this.requestFrame();
+  }
+
+  /**
+   * The box to show for a disk. One of radius 0 gets some surroundings.
+   * @param {Centre} centre
+   */
+  boxOf(centre) {
+    const { box } = this.disks.outline(centre);
+    return halvesOf(this.shape, centre)[0] > 0 ? box : grown(box, longerSide(this.points.bulk) / 20);
+  }
+
   /** @param {Uint8Array} tiles */
   showCoasts(tiles) {
     this.backdrop.coasts = new Coasts(this.space, tiles);
@@ -87,13 +131,13 @@ class CoverageMap {
 
   /**
    * @param {Centre[]} centres
-   * @param {Centre[]} before The centres for one disk fewer.
+   * @param {Centre[]} before The centres of the step before.
    * @param {boolean} numbered The centres are the answer, in the order of its table.
    */
   show(centres, before, numbered) {
     this.step = { centres, before, numbered };
     this.dots.isStale = true;
-    const boxes = centres.map((centre) => this.disks.outline(centre).box);
+    const boxes = centres.map((centre) => this.boxOf(centre));
     if (!this.space.edge) this.frames.all = boxAroundAll([this.frames.all, ...boxes]);
     this.frames.home = numbered && boxes.length > 0 ? this.surroundings(boxes) : boxAroundAll([this.frames.home, ...boxes]);
     this.requestFrame();
@@ -121,7 +165,7 @@ class CoverageMap {
   /** @param {Centre} centre */
   zoomTo(centre) {
     this.framing = null;
-    this.view.fit(this.disks.outline(centre).box, 0.6);
+    this.view.fit(this.boxOf(centre), 0.6);
     this.refresh();
   }
 
@@ -213,7 +257,7 @@ class CoverageMap {
     element('tip').hidden = at < 0;
     if (at < 0) return;
     const { x, y, weights, name, states } = this.points;
-    const state = ['not covered', 'covered', 'covered already'][states[at]];
+    const state = this.stateWords[states[at]];
     const weight = weights ? `, weight ${readable(weights[at])}` : '';
     const position = [x, y].map((axis) => Number(axis[at].toPrecision(10))).join(', ');
     element('tip').textContent = `${name(at)}\n${state}${weight}\nat ${position}`.trim();

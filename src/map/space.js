@@ -45,22 +45,29 @@ function straightSight(view) {
  * @param {Shape} shape
  * @returns {Space}
  */
-function plane({ kind, halfWidth, halfHeight, angle }) {
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  const isRectangle = kind === 'rectangle';
+function plane(shape) {
+  const [cos, sin] = [Math.cos(shape.angle), Math.sin(shape.angle)];
+  const isRectangle = shape.kind === 'rectangle';
   const unit = isRectangle ? [[1, 1], [-1, 1], [-1, -1], [1, -1]] : unitCircle(RIM_SIDES);
   return {
     flatten: (x, y) => [x, y],
-    outlines: ({ x, y }) => [
-      unit.map(([along, across]) => {
-        const [u, v] = [along * halfWidth, across * halfHeight];
-        return [x + u * cos - v * sin, y + u * sin + v * cos];
-      }),
-    ],
-    coverTest: (centre) => (x, y) => {
-      const u = ((x - centre.x) * cos + (y - centre.y) * sin) / halfWidth;
-      const v = ((y - centre.y) * cos - (x - centre.x) * sin) / halfHeight;
-      return isRectangle ? Math.abs(u) <= 1 && Math.abs(v) <= 1 : u * u + v * v <= 1;
+    outlines: (centre) => {
+      const [halfWidth, halfHeight] = halvesOf(shape, centre);
+      return [
+        unit.map(([along, across]) => {
+          const [u, v] = [along * halfWidth, across * halfHeight];
+          return [centre.x + u * cos - v * sin, centre.y + u * sin + v * cos];
+        }),
+      ];
+    },
+    coverTest: (centre) => {
+      // A disk of radius 0 still covers its centre.
+      const [halfWidth, halfHeight] = halvesOf(shape, centre).map((half) => half || Number.MIN_VALUE);
+      return (x, y) => {
+        const u = ((x - centre.x) * cos + (y - centre.y) * sin) / halfWidth;
+        const v = ((y - centre.y) * cos - (x - centre.x) * sin) / halfHeight;
+        return isRectangle ? Math.abs(u) <= 1 && Math.abs(v) <= 1 : u * u + v * v <= 1;
+      };
     },
     stretch: () => 1,
     sight: straightSight,

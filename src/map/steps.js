@@ -1,4 +1,4 @@
-// What stands beside the map: how one count's answer differs from the last, and rows to choose.
+// What stands beside the map: how one step's answer differs from the last, and rows to choose.
 
 /**
  * Makes each row of a table a button.
@@ -20,18 +20,18 @@ function listenToRows(id, choose) {
  * On the ground they gain a link.
  * @param {Surface | null} surface
  * @param {Centre[]} centres
- * @param {number} radius
+ * @param {number} radius Of those that have none of their own.
  */
 function placeDisks(surface, centres, radius) {
   const [head, ...rows] = element('disks').querySelectorAll('tr');
   if (rows.length === 0) return;
-  const firstFigure = [...head.cells].findIndex((cell) => cell.textContent === 'Covers');
+  const firstFigure = [...head.cells].findIndex((cell) => ['Radius', 'Cost', 'Covers'].includes(cell.textContent ?? ''));
   for (const row of [head, ...rows]) [...row.cells].slice(1, firstFigure).forEach((cell) => cell.classList.add('place'));
   if (!surface || !isGround(surface)) return;
   head.append(Object.assign(document.createElement('th'), { className: 'place link', textContent: 'Map' }));
   rows.forEach((row, index) => {
     const link = Object.assign(document.createElement('a'), {
-      href: streetMapAddress(centres[index], radius),
+      href: streetMapAddress(centres[index], centres[index].radius ?? radius),
       target: '_blank',
       rel: 'noopener noreferrer',
       textContent: 'OSM',
@@ -45,12 +45,14 @@ function placeDisks(surface, centres, radius) {
 /**
  * @param {Centre[]} centres
  * @param {Centre[]} before
+ * @param {Measure} measure
  */
-function movesText(centres, before) {
+function movesText(centres, before, measure) {
   const [fresh, givenUp] = [without(centres, before).length, without(before, centres).length];
   if (before.length === 0) return '';
-  if (givenUp === 0) return `Against one fewer: ${fresh} added, and none moved.`;
-  return `Against one fewer: ${givenUp} given up for ${fresh} in other places.`;
+  const against = measure === 'count' ? 'Against one fewer' : 'Against the step before';
+  if (givenUp === 0) return `${against}: ${fresh} added, and none moved.`;
+  return `${against}: ${givenUp} given up for ${fresh} in other places.`;
 }
 
 /**

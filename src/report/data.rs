@@ -13,6 +13,7 @@ use super::points::MapPoints;
 #[serde(rename_all = "camelCase")]
 pub struct ScriptData {
     pub shape: Shape,
+    pub has_capacities: bool,
     pub existing_weight: f64,
     pub target_weight: Option<f64>,
     pub centres: Vec<NamedCentre>,
@@ -66,6 +67,7 @@ pub struct Shape {
     pub half_height: f64,
     /// In radians.
     pub angle: f64,
+    pub widening: f64,
 }
 
 #[derive(Serialize)]
@@ -73,12 +75,23 @@ pub struct NamedCentre {
     pub x: f64,
     pub y: f64,
     pub name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radius: Option<f64>,
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Step {
     pub weight: f64,
     pub bound: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub budget: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radius: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radius_lower_bound: Option<f64>,
     pub title: String,
     pub caption: String,
     pub changes: usize,

@@ -21,6 +21,7 @@ pub struct Report {
     pub map_notes: Vec<String>,
     pub disk_table: Vec<TableColumn>,
     pub disk_legend: Vec<String>,
+    pub step_heading: String,
     pub step_table: Vec<TableColumn>,
     pub data: ScriptData,
 }
@@ -49,6 +50,7 @@ impl Report {
             map_notes = paragraphs(&self.map_notes),
             disk_table = table(&self.disk_table),
             disk_legend = paragraphs(&self.disk_legend),
+            step_heading = escape(&self.step_heading),
             step_table = table(&self.step_table),
             data = serde_json::to_string(&self.data)?.replace('<', "\\u003c"),
             script = script.text,

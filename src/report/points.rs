@@ -76,7 +76,11 @@ impl Serialize for MapPoints {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let weighted = self.weights.iter().any(|&weight| weight != 1.0);
         let named = self.names.iter().any(|name| !name.is_empty());
-        let existing = self.existing.x.iter().zip(&self.existing.y);
+        let places = self.existing.x.iter().zip(&self.existing.y).enumerate();
+        let existing = places.map(|(at, (x, y))| match self.existing.radii.get(at) {
+            Some(radius) => json!({"x": x, "y": y, "radius": radius}),
+            None => json!({"x": x, "y": y}),
+        });
         json!({
             "x": Base64::of_doubles(&self.x),
             "y": Base64::of_doubles(&self.y),
@@ -84,7 +88,7 @@ impl Serialize for MapPoints {
             "names": named.then_some(&self.names),
             "states": self.states.clone().map(Base64),
             "share": self.count() as f64 / self.total as f64,
-            "existing": existing.map(|(x, y)| json!({"x": x, "y": y})).collect::<Value>(),
+            "existing": existing.collect::<Value>(),
         })
         .serialize(serializer)
     }

@@ -140,7 +140,7 @@ export async function downloaded(page, button) {
 export async function assertMapAgrees(page, iterations) {
   assert.ok(iterations.length > 0);
   for (const step of iterations.toReversed()) {
-    await page.fill('#slider', String(step.disks));
+    await page.fill('#slider', String(step.step ?? step.disks));
     await page.waitForFunction(() => !current.placement.wanted);
     assert.equal(await coveredOnMap(page), step.covered_weight, `with ${step.disks} disks`);
   }

@@ -5,34 +5,9 @@ import { after, test } from 'node:test';
 
 import { PHONE, PLACES, TOWNS, closeBrowser, colourShares, coveredOnMap, grid, keepPicture, settle } from './browser.js';
 import { Daemon, assertMapAgrees, downloaded, scatter, shows } from './daemon.js';
+import { assertDownloadsAgree } from './downloads.js';
 
 after(closeBrowser);
-
-/** The signed area of a feature's polygons, which is positive if they run anticlockwise. */
-function areaOf({ geometry }) {
-  const sides = geometry.coordinates.flatMap(([ring]) => ring.slice(1).map((to, at) => [ring[at], to]));
-  return sides.reduce((sum, [[x, y], [toX, toY]]) => sum + ((x - toX) * (y + toY)) / 2, 0);
-}
-
-async function assertDownloadsAgree(daemon, { id, answer, page }) {
-  const printed = (format) => daemon.run(['result', id, '--format', format]);
-  assert.equal(JSON.stringify(JSON.parse(await downloaded(page, '#json'))), JSON.stringify(answer));
-  // The two write a very small number differently.
-  const cells = (text) => text.split(/[,\n]/).map((cell) => Number(cell) || cell);
-  assert.deepEqual(cells(await downloaded(page, '#csv')), cells(printed('csv')));
-  if (answer.space === 'sets') return assert.ok(await page.isHidden('#geojson'));
-
-  const collections = [await downloaded(page, '#geojson'), printed('geojson')].map((text) => JSON.parse(text));
-  assert.deepEqual(...collections.map((collection) => ({ ...collection, features: [] })));
-  const [saved, expected] = collections.map(({ features }) => features);
-  assert.equal(saved.length, expected.length);
-  saved.forEach((feature, at) => {
-    if (feature.geometry.type === 'Point') return assert.deepEqual(feature, expected[at]);
-    assert.deepEqual(feature.properties, expected[at].properties);
-    assert.ok(Math.abs(areaOf(feature) / areaOf(expected[at]) - 1) < 0.01, `${areaOf(feature)} for ${areaOf(expected[at])}`);
-    if (answer.space === 'earth') assert.ok(feature.geometry.coordinates.flat(2).every(([lon]) => Math.abs(lon) <= 180));
-  });
-}
 
 test('a finished job has its map, both charts and its table', async (t) => {
   const daemon = await Daemon.start(t);

@@ -36,7 +36,7 @@ export async function openReport(t, picture, args, { input, files = {}, device =
 export async function assertMapAgrees({ page, answer }) {
   assert.ok(answer.iterations.length > 0);
   for (const step of answer.iterations.toReversed()) {
-    await page.fill('#slider', String(step.disks));
+    await page.fill('#slider', String(step.step ?? step.disks));
     assert.equal(await coveredOnMap(page), step.covered_weight, `with ${step.disks} disks`);
   }
 }

@@ -6,12 +6,13 @@ use super::assignments::AssignmentStream;
 use super::grid::{Align, Grid};
 use super::summary::summary;
 use super::table::{disk_legend, disk_table, step_table};
-use crate::cli::answer::{Answer, length, site_name};
+use crate::cli::aim::{self, Aim};
+use crate::cli::answer::{Answer, found_radius, length, site_name};
 use crate::cli::connect::Client;
 use crate::cli::error::from_status;
 use crate::cli::sources::Sources;
 use crate::cli::text::{count, number, percent};
-use crate::proto::{ListAreasRequest, Problem, SKY, Space};
+use crate::proto::{Iteration, ListAreasRequest, Problem, SKY, Space};
 use crate::read::METRES_PER_DEGREE;
 use crate::report::{
     History, MapData, MapPoints, NamedCentre, PackedAreas, Polygons, Report, ScriptData, Shape,
@@ -36,6 +37,11 @@ pub async fn write(
         map_notes,
         disk_table: columns(disk_table(answer)),
         disk_legend: disk_legend(answer),
+        step_heading: match answer.aim() {
+            Aim::Count => format!("What each further {} buys", answer.noun()),
+            Aim::Budget | Aim::Cheapest => "What each sum buys".into(),
+            Aim::SmallestRadius => "How the radius was narrowed down".into(),
+        },
         step_table: columns(step_table(answer)),
         data: script_data(answer, history, sources, map),
     };
@@ -117,6 +123,31 @@ fn columns(grid: Grid) -> Vec<TableColumn> {
     columns.collect()
 }
 
+/// Such as `3 disks`, `3 disks for 40` or `3 disks of radius 12 km`.
+fn step_title(answer: &Answer, step: &Iteration) -> String {
+    let named = if answer.space() == Space::Sets { "with a reach of" } else { "of radius" };
+    let radius = step.radius.map(|it| found_radius(&answer.problem, it, f64::ceil));
+    let radius = radius.map(|it| format!(" {named} {it}")).unwrap_or_default();
+    let cost = step.cost.map(|it| format!(" for {}", number(it))).unwrap_or_default();
+    format!("{}{radius}{cost}", count(step.disks.into(), answer.noun()))
+}
+
+fn step_caption(answer: &Answer, step: &Iteration) -> String {
+    let within = step.budget.map(|it| format!(" for a budget of {}", number(it)));
+    let within = within.unwrap_or_default();
+    let proof = if step.radius.is_some() {
+        let bound = step.radius_lower_bound.unwrap_or(0.0);
+        let bound = found_radius(&answer.problem, bound, f64::floor);
+        format!("the target takes a radius of at least {bound}")
+    } else if step.optimal {
+        format!("proven best{within}")
+    } else {
+        format!("the best possible{within} is at most {}", answer.bound(step.upper_bound))
+    };
+    let share = percent(step.covered_weight, answer.solution.total_weight);
+    format!("Covered: {} ({share}); {proof}.", answer.weight(step.covered_weight))
+}
+
 fn script_data(
     answer: &Answer,
     mut history: History,
@@ -124,26 +155,24 @@ fn script_data(
     map: Option<MapData>,
 ) -> ScriptData {
     let solution = &answer.solution;
-    let chosen: Vec<_> = answer.disks().map(|(.., centre)| history.index_of(&centre)).collect();
+    let chosen = history.indices_of(&Vec::from_iter(answer.disks().map(|(.., centre)| centre)));
     let centres = history.centres.iter().enumerate().map(|(index, centre)| {
-        let disk = chosen.iter().position(|&at| at == index).map(|at| &solution.disks[at].site_id);
+        let disk = chosen.iter().position(|&at| at == index).map(|at| &solution.disks[at]);
         let listed = centre.site_index.and_then(|site| sources.site_ids.get(site as usize));
-        let name = site_name(disk.or(listed).map_or("", String::as_str), centre);
-        NamedCentre { x: centre.x, y: centre.y, name }
+        let id = disk.map(|disk| &disk.site_id).or(listed);
+        let name = site_name(id.map_or("", String::as_str), centre);
+        NamedCentre { x: centre.x, y: centre.y, name, radius: disk.and_then(|disk| disk.radius) }
     });
-    let steps = solution.iterations.iter().map(|step| {
-        let proof = match step.optimal {
-            true => "proven best".into(),
-            false => format!("the best possible is at most {}", answer.bound(step.upper_bound)),
-        };
-        let share = percent(step.covered_weight, solution.total_weight);
-        Step {
-            weight: step.covered_weight,
-            bound: step.upper_bound,
-            title: count(step.disks.into(), answer.noun()),
-            caption: format!("Covered: {} ({share}); {proof}.", answer.weight(step.covered_weight)),
-            changes: history.changes_until(step.disks),
-        }
+    let steps = solution.iterations.iter().map(|step| Step {
+        weight: step.covered_weight,
+        bound: step.upper_bound,
+        cost: step.cost,
+        budget: step.budget,
+        radius: step.radius,
+        radius_lower_bound: step.radius_lower_bound,
+        title: step_title(answer, step),
+        caption: step_caption(answer, step),
+        changes: history.changes_until(aim::place(step)),
     });
     let (extent, half) = (answer.extent(), (1.0 + solution.widening) / 2.0);
     ScriptData {
@@ -152,7 +181,9 @@ fn script_data(
             half_width: extent.width * half,
             half_height: extent.height * half,
             angle: extent.angle_degrees.to_radians(),
+            widening: solution.widening,
         },
+        has_capacities: answer.has_capacities(),
         existing_weight: solution.existing_weight,
         target_weight: answer.problem.target_share.map(|share| share * solution.total_weight),
         centres: centres.collect(),

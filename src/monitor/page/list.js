@@ -2,11 +2,11 @@
 
 /** @type {[className: string, text: (job: Job) => string][]} The columns that are plain text. */
 const LIST_COLUMNS = [
-  ['text question', (job) => questionText(job.spec.problem)],
+  ['text question', (job) => questionText(job)],
   ['text outcome', outcomeText],
   ['wide', (job) => readable(job.points)],
   ['wide', ({ solution, progress }) => standingText(solution ?? progress, (now) => readable(now.coveredWeight))],
-  ['wide', ({ solution, progress }) => standingText(solution ?? progress, gapText)],
+  ['wide', listedGap],
   ['wide', (job) => clockText(job.createTime)],
 ];
 
@@ -16,6 +16,14 @@ const LIST_COLUMNS = [
  */
 function standingText(standing, text) {
   return standing?.upperBound ? text(standing) : '';
+}
+
+/** @param {Job} job */
+function listedGap({ solution, progress, spec: { problem } }) {
+  const least = solution && leastOf(solution, solution.target?.reached ?? false);
+  if (least) return gapText(least.bound, least.found);
+  // A sign of life says nothing of the radius.
+  return problem.smallestRadius ? '' : standingText(solution ?? progress, (now) => gapText(now.coveredWeight, now.upperBound));
 }
 
 /** @param {Job} job */

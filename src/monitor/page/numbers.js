@@ -31,14 +31,23 @@ function percent(part, whole) {
 }
 
 /**
- * How far a weight is below its bound. It is rounded up, since it is a promise.
- * @param {{coveredWeight: number, upperBound: number}} standing
+ * To so many digits, in the direction in which a promise stays true.
+ * @param {number} value
+ * @param {number} digits
+ * @param {(value: number) => number} direction
  */
-function gapText({ coveredWeight, upperBound }) {
-  if (coveredWeight >= upperBound) return '0%';
-  const share = (100 * (upperBound - coveredWeight)) / upperBound;
-  const lastDigit = 10 ** (Math.floor(Math.log10(share)) - 1);
-  return `${readable(significant(Math.ceil(significant(share / lastDigit, 8)) * lastDigit, 2))}%`;
+function rounded(value, digits, direction) {
+  const lastDigit = 10 ** (Math.floor(Math.log10(value)) + 1 - digits);
+  return value && significant(direction(significant(value / lastDigit, digits + 6)) * lastDigit, digits);
+}
+
+/**
+ * How far the smaller of a figure and its bound is below the larger.
+ * @param {number} low
+ * @param {number} high
+ */
+function gapText(low, high) {
+  return low >= high ? '0%' : `${readable(rounded((100 * (high - low)) / high, 2, Math.ceil))}%`;
 }
 
 /** @param {number} seconds */

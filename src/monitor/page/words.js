@@ -40,24 +40,80 @@ function nounOf({ space, rectangle, ellipse }) {
  * @param {Problem} problem
  * @param {number} length
  */
-function lengthText({ space, sourceCrs }, length, digits = 9) {
-  if (space === 'earth' && sourceCrs === 'sky') return `${readable(significant(length / DEGREE_METRES, 6))}°`;
+function lengthText({ space, sourceCrs }, length, digits = 9, round = significant) {
+  if (space === 'earth' && sourceCrs === 'sky') return `${readable(round(length / DEGREE_METRES, 6))}°`;
   const [value, unit] = space !== 'earth' ? [length, ''] : length < 1000 ? [length, ' m'] : [length / 1000, ' km'];
-  return readable(significant(value, digits)) + unit;
+  return readable(round(value, digits)) + unit;
 }
 
-/** @param {Problem} problem */
-function questionText(problem) {
-  const { space, radius, disks, targetShare } = problem;
+/**
+ * A radius that was found, with `ceil`, or a bound on it, with `floor`: either stays true.
+ * @param {Problem} problem
+ * @param {number} length
+ * @param {(value: number) => number} direction
+ */
+function foundLengthText(problem, length, direction) {
+  return lengthText(problem, length, 7, (value, digits) => rounded(value, digits, direction));
+}
+
+/**
+ * Such as " of radius 15 km".
+ * @param {Problem} problem
+ * @param {number} radius
+ */
+function sizeText(problem, radius) {
+  const length = problem.smallestRadius ? foundLengthText(problem, radius, Math.ceil) : lengthText(problem, radius);
+  return ` ${problem.space === 'sets' ? 'with a reach of' : 'of radius'} ${length}`;
+}
+
+/**
+ * The radius or the cost with its lower bound, where that is what is made least.
+ * @param {Least} figures
+ * @param {boolean} meetsTarget
+ */
+function leastOf({ radius, radiusLowerBound = 0, cost, costLowerBound }, meetsTarget) {
+  if (radius !== undefined) return { found: radius, bound: radiusLowerBound };
+  return meetsTarget && cost !== undefined && costLowerBound !== undefined ? { found: cost, bound: costLowerBound } : undefined;
+}
+
+/**
+ * Such as ", within a budget of 40, 2 km apart".
+ * @param {Job} job
+ */
+function limitsText({ spec: { problem }, solution }) {
+  const { budget, capacity, minSpacing } = problem;
+  const hasOwn = solution?.disks.some((disk) => disk.capacity !== capacity);
+  const limits = [
+    budget !== undefined && `within a budget of ${readable(budget)}`,
+    hasOwn ? 'each with its own capacity' : capacity !== undefined && `with a capacity of ${readable(capacity)}`,
+    minSpacing && `at least ${lengthText(problem, minSpacing)} apart`,
+  ];
+  return limits.map((limit) => (limit ? `, ${limit}` : '')).join('');
+}
+
+/**
+ * Only an answer or a step tells what the sites have of their own.
+ * @param {Job} job
+ * @param {StepReport} [step]
+ */
+function questionText(job, step) {
+  const [{ problem }, { solution }] = [job.spec, job];
+  const hasCosts = (problem.budget ?? solution?.cost ?? step?.cost) !== undefined;
+  const { radius, disks, targetShare } = problem;
   const [noun, extent] = [nounOf(problem), problem.rectangle ?? problem.ellipse];
   let size = '';
   if (extent) size = ` of ${readable(extent.width)} by ${readable(extent.height)}`;
   if (extent?.angleDegrees) size += ` turned by ${readable(extent.angleDegrees)}°`;
-  if (radius !== undefined) size = ` ${space === 'sets' ? 'with a reach of' : 'of radius'} ${lengthText(problem, radius)}`;
+  if (radius !== undefined) size = sizeText(problem, radius);
+  const lacksSize = size === '' && problem.space !== 'sets' && !problem.smallestRadius;
+  if (lacksSize || (solution?.disks[0] ?? step?.centres?.[0])?.radius !== undefined) size = " of the sites' own radii";
   if (problem.earth === 'wgs84') size += ' (on WGS84)';
-  if (targetShare === undefined) return counted(disks, noun) + size;
+  const [some, limits] = [disks ? counted(disks, noun) : `${noun}s`, limitsText(job)];
   const cap = disks ? `, at most ${readable(disks)}` : '';
-  return `The fewest ${noun}s${size} for ${readable(significant(100 * targetShare, 12))}%${cap}`;
+  if (targetShare === undefined) return problem.budget === undefined ? some + size + limits : `The best ${noun}s${size}${cap}${limits}`;
+  const target = `${readable(significant(100 * targetShare, 12))}%`;
+  if (problem.smallestRadius) return `The smallest radius for ${target} with ${some}${size}${limits}`;
+  return `The ${hasCosts ? 'cheapest' : 'fewest'} ${noun}s${size} for ${target}${cap}${limits}`;
 }
 
 /** @param {Job} job */
@@ -72,6 +128,8 @@ function placeText({ queuePosition }) {
  */
 function phaseText({ progress, spec }) {
   if (progress?.phase !== 'placing' && progress?.phase !== 'proving') return 'indexing the points';
+  if (spec.problem.smallestRadius) return 'narrowing down the radius';
+  if (spec.problem.budget !== undefined || stepOf(progress) !== progress.disks) return `${progress.phase} step ${stepOf(progress)}`;
   const most = spec.problem.disks ? ` of ${readable(spec.problem.disks)}` : '';
   return `${progress.phase} ${readable(progress.disks)}${most}`;
 }
@@ -99,6 +157,7 @@ function verdictText(problem, solution) {
   const { target, disks, optimal, stopReason } = solution;
   const why = STOP_REASONS[stopReason] ?? 'the search ended without that proof';
   if (!target) return optimal ? `This is proven best${solution.hasAreas ? ' for centres in the allowed area' : ''}.` : `This is not proven best: ${why}.`;
+  if (problem.smallestRadius || solution.cost !== undefined) return leastVerdictText(problem, solution, why);
   const noun = nounOf(problem);
   const least = target.minDisks ? ` It is proven to take at least ${counted(target.minDisks, noun)}.` : '';
   if (!target.reached) {
@@ -108,6 +167,37 @@ function verdictText(problem, solution) {
   if (disks.length === 0) return `The target is met without a new ${noun}.`;
   const met = `The target is met with ${counted(disks.length, noun)}`;
   return isFewest(solution) ? `${met}, and is proven impossible with fewer.` : `${met}, perhaps not the fewest: ${why}.${least}`;
+}
+
+/**
+ * For a target that is to be met at the least radius or cost.
+ * @param {Problem} problem
+ * @param {Solution} solution
+ * @param {string} why The search stopped.
+ */
+function leastVerdictText(problem, solution, why) {
+  const { upperBound, totalWeight } = solution;
+  const least = leastOf(solution, solution.target?.reached ?? false);
+  if (!least) {
+    // The bound is for all that the budget and the cap allow, but only for one radius.
+    const isOutOfReach = !problem.smallestRadius && upperBound < (problem.targetShare ?? 0) * totalWeight * (1 - 1e-12);
+    return `The target is not met: ${isOutOfReach ? 'it is proven out of reach within these limits' : why}.`;
+  }
+  const [found, bound] = problem.smallestRadius
+    ? [`radius of ${foundLengthText(problem, least.found, Math.ceil)}`, foundLengthText(problem, least.bound, Math.floor)]
+    : [`cost of ${readable(least.found)}`, readable(least.bound)];
+  const met = `The target is met at a ${found}`;
+  if (!isLeast(solution)) return `${met}, perhaps not the least: ${why}. It is proven to take at least ${bound}.`;
+  return `${met}, which is proven the least${least.bound < least.found ? ' to one part in ten million' : ''}.`;
+}
+
+/**
+ * Whether the radius or the cost is proven the least that meets the target.
+ * @param {Solution} solution
+ */
+function isLeast(solution) {
+  const least = leastOf(solution, solution.target?.reached ?? false);
+  return least !== undefined && (solution.radius === undefined ? least.bound >= least.found : solution.optimal);
 }
 
 /** @param {Solution} solution */

@@ -1,8 +1,8 @@
 // What `data.rs` wrote into the page. It shares one scope with the scripts of `src/map`.
 
 /**
- * OPT_i. Its centres are what the first `changes` of the answer's changes leave.
- * @typedef {{weight: number, bound: number, title: string, caption: string, changes: number}} Step
+ * One step. Its centres are what the first `changes` of the answer's changes leave.
+ * @typedef {Figures & {title: string, caption: string, changes: number}} Step
  */
 
 /**
@@ -23,6 +23,7 @@
 /**
  * @typedef {object} Answer
  * @property {Shape} shape
+ * @property {boolean} hasCapacities
  * @property {number} existingWeight
  * @property {number | null} targetWeight
  * @property {Centre[]} centres Every centre of every step, once.
@@ -41,7 +42,7 @@ function bytesOf(base64) {
 }
 
 /**
- * The centres of the best answer for `count` disks.
+ * The centres of a step, counted from 1.
  * @param {Answer} answer
  * @param {number} count
  */
@@ -60,10 +61,11 @@ function centresOf(answer, count) {
  * @param {Answer} answer
  * @param {MapData} data
  */
-function openMap({ shape, centres }, { x, y, weights, names, states, share, existing, surface, coasts, areas }) {
+function openMap({ shape, centres, hasCapacities }, { x, y, weights, names, states, share, existing, surface, coasts, areas }) {
   const column = (/** @type {string} */ base64) => new Float64Array(bytesOf(base64).buffer);
   const points = { x: column(x), y: column(y), weights: weights ? column(weights) : null, names, states: states ? bytesOf(states) : null };
   const map = new CoverageMap({ surface, shape, points, share, existing, centres: states ? [] : centres });
+  if (hasCapacities) map.showCapacities(states !== null);
   if (coasts) map.showCoasts(bytesOf(coasts));
   if (areas) {
     const [within, avoid] = [areas.within, areas.avoid].map((polygons) => unpackPaths(bytesOf(polygons), [0, 0], areas.step));

@@ -6,6 +6,8 @@
  */
 function startSteps(answer, map) {
   const last = answer.steps.length;
+  // The radii of sets are in the table's unit, wherever their points lie.
+  const surface = (map && answer.map?.surface) ?? 'plane';
   const slider = /** @type {HTMLInputElement} */ (element('slider'));
   element('step-section').hidden = false;
   slider.max = String(last);
@@ -14,12 +16,14 @@ function startSteps(answer, map) {
   const choose = (wanted) => {
     const count = Math.max(1, Math.min(last, wanted));
     const [centres, before] = [centresOf(answer, count), centresOf(answer, count - 1)];
+    const step = answer.steps[count - 1];
     slider.value = String(count);
-    element('step-title').textContent = answer.steps[count - 1].title;
-    element('step-caption').textContent = answer.steps[count - 1].caption;
-    element('step-moves').textContent = movesText(centres, before);
+    element('step-title').textContent = step.title;
+    element('step-caption').textContent = step.caption;
+    element('step-moves').textContent = movesText(centres, before, measureOf(step));
     stepRows.forEach((row, index) => (row.ariaCurrent = index + 1 === count ? 'step' : null));
-    curve.show({ ...answer, most: last, noun: answer.shape.kind }, count);
+    curve.show({ ...answer, most: 0, noun: answer.shape.kind, surface }, count);
+    if (step.radius !== undefined) map?.resize(step.radius);
     if (map) map.show(centres, before, count === last);
     else listSites(centres, before);
   };

@@ -3,10 +3,12 @@
 
 /** @typedef {{seconds: number, nanos: number}} Time A Duration or a Timestamp. */
 /** @typedef {{width: number, height: number, angleDegrees: number}} Extent */
-/** @typedef {{x: number, y: number, siteIndex?: number}} Place A Centre. */
-/** @typedef {{centre: Place, siteId: string, coveredWeight: number, addedWeight: number, margin?: number}} Disk */
-/** @typedef {{disks: number, coveredWeight: number, upperBound: number, elapsed?: Time}} Standing */
-/** @typedef {Standing & {centres: Place[], optimal: boolean}} Iteration */
+/** @typedef {{x: number, y: number, siteIndex?: number, radius?: number}} Place A Centre. */
+/** @typedef {{load?: number, capacity?: number, cost?: number, radius?: number}} DiskLimits */
+/** @typedef {DiskLimits & {centre: Place, siteId: string, coveredWeight: number, addedWeight: number, margin?: number}} Disk */
+/** @typedef {{step: number, disks: number, coveredWeight: number, upperBound: number, elapsed?: Time}} Standing */
+/** @typedef {{cost?: number, costLowerBound?: number, radius?: number, radiusLowerBound?: number}} Least */
+/** @typedef {Standing & Least & {centres: Place[], optimal: boolean, budget?: number}} Iteration */
 /** @typedef {Standing & {phase: string, activity: string}} Progress */
 /** @typedef {{x: number[], y: number[], weights: number[], ids: string[]}} PointBatch */
 /** @typedef {{rings: {x: number[], y: number[], hole: boolean, continues: boolean}[]}} AreaBatch */
@@ -19,8 +21,12 @@
  * @property {number} [radius]
  * @property {Extent} [rectangle]
  * @property {Extent} [ellipse]
+ * @property {boolean} [smallestRadius]
  * @property {number} disks
  * @property {number} [targetShare]
+ * @property {number} [budget]
+ * @property {number} [capacity]
+ * @property {number} [minSpacing]
  * @property {{timeLimit?: Time, tolerance?: number}} [options]
  */
 
@@ -41,6 +47,11 @@
  * @property {number} widening
  * @property {boolean} hasAreas
  * @property {number} [wgs84Weight]
+ * @property {number} [cost]
+ * @property {number} [costLowerBound]
+ * @property {number} [radius]
+ * @property {number} [radiusLowerBound]
+ * @property {number[]} existingLoads
  */
 
 /** @typedef {{problem: Problem, requestId: string, labels: Map<string, string>, priority: number}} JobSpec */
@@ -80,13 +91,29 @@
  * @property {{job: Job}} ResubmitJob
  * @property {{jobs: Job[], nextPageToken: string}} ListJobs
  * @property {{event: JobEvent}} WatchJob
- * @property {{points?: PointBatch, existing?: {x: number[], y: number[]}}} SamplePoints
+ * @property {{points?: PointBatch, existing?: {x: number[], y: number[], radii: number[], capacities: number[]}, sitesHaveCapacities?: boolean}} SamplePoints
  * @property {{within?: AreaBatch, avoid?: AreaBatch}} ListAreas
  */
 
 /** @param {Time | undefined} time */
 function secondsOf(time) {
   return time ? time.seconds + time.nanos / 1e9 : 0;
+}
+
+/**
+ * Older daemons count only disks.
+ * @param {Standing} standing
+ */
+function stepOf({ step, disks }) {
+  return step || disks;
+}
+
+/**
+ * @param {Disk} disk
+ * @returns {Place}
+ */
+function centreOf({ centre, radius }) {
+  return { ...centre, radius };
 }
 
 /** @param {Job} job */

@@ -17,14 +17,14 @@ const MOST_UINT32 = 2 ** 32 - 1;
  * @returns {Blank[]}
  */
 function blanksOf(problem) {
-  const { space, radius, disks, targetShare, options } = problem;
+  const { space, radius, disks, targetShare, budget, capacity, minSpacing, options } = problem;
   const [noun, kind] = [nounOf(problem), /** @type {'rectangle' | 'ellipse'} */ (problem.rectangle ? 'rectangle' : 'ellipse')];
   /** @type {Blank[]} */
   const blanks = [];
+  /** @type {Blank['units']} */
+  const lengths = space === 'earth' ? Object.fromEntries(unitsOn(surfaceOf(problem))) : {};
   if (radius !== undefined) {
-    /** @type {Blank['units']} */
-    const units = space === 'earth' ? Object.fromEntries(unitsOn(surfaceOf(problem))) : {};
-    blanks.push({ name: 'radius', label: 'Radius', value: radius, units, set: (to, value) => (to.radius = value) });
+    blanks.push({ name: 'radius', label: 'Radius', value: radius, units: lengths, set: (to, value) => (to.radius = value) });
   }
   for (const name of problem[kind] ? /** @type {const} */ (['width', 'height']) : []) {
     const label = name === 'width' ? 'Width' : 'Height';
@@ -33,9 +33,17 @@ function blanksOf(problem) {
   if (targetShare !== undefined) {
     blanks.push({ name: 'target', label: 'Target', value: targetShare, units: { '%': 0.01 }, set: (to, value) => (to.targetShare = value) });
   }
-  const count = targetShare === undefined ? { label: `Number of ${noun}s` } : { label: `Most ${noun}s`, whenEmpty: 'no cap' };
+  /** @type {Blank[]} */
+  const limits = [
+    { name: 'budget', label: 'Budget', value: budget, units: {}, set: (to, value) => (to.budget = value) },
+    { name: 'capacity', label: 'Capacity', value: capacity, units: {}, set: (to, value) => (to.capacity = value) },
+    { name: 'spacing', label: 'Least spacing', value: minSpacing, units: lengths, set: (to, value) => (to.minSpacing = value) },
+  ];
+  const isCap = budget !== undefined || (targetShare !== undefined && !problem.smallestRadius);
+  const count = isCap ? { label: `Most ${noun}s`, whenEmpty: 'no cap' } : { label: `Number of ${noun}s` };
   return [
     ...blanks,
+    ...limits.filter(({ value }) => value !== undefined),
     { ...count, name: 'count', value: disks || undefined, units: {}, set: setCount },
     {
       name: 'time',

@@ -1,4 +1,20 @@
-// The slider over the count of disks, with its curve. Left at its end, it follows the solver.
+// The slider over the steps, with its curve. Left at its end, it follows the solver.
+
+/**
+ * @param {Problem} problem
+ * @param {Step} step
+ * @param {number} place
+ * @returns {[title: string, proof: string]}
+ */
+function stepWords(problem, { disks, bound, optimal, cost, budget, radius, radiusLowerBound = 0 }, place) {
+  const placed = counted(measureOf({ budget, radius }) === 'count' ? place : disks, nounOf(problem));
+  const title = placed + (radius === undefined ? '' : sizeText(problem, radius)) + (cost === undefined ? '' : ` for ${readable(cost)}`);
+  if (radius !== undefined) {
+    return [title, `the target takes a radius of at least ${foundLengthText(problem, radiusLowerBound, Math.floor)}`];
+  }
+  const within = budget === undefined ? '' : ` for a budget of ${readable(budget)}`;
+  return [title, optimal ? `proven best${within}` : `the best possible${within} is at most ${readable(bound)}`];
+}
 
 class Counts {
   /**
@@ -27,15 +43,15 @@ class Counts {
   }
 
   /**
-   * Each count up to that of the best answer so far.
+   * Each step up to that of the best answer so far.
    * @param {Job} job
    * @param {number | null} targetWeight
-   * @returns {{weight: number, bound: number, optimal: boolean}[]}
+   * @returns {Step[]}
    */
   steps({ solution }, targetWeight) {
-    if (solution) return solution.iterations.map((step) => ({ ...step, weight: step.coveredWeight, bound: step.upperBound }));
+    if (solution) return solution.iterations.map(figuresOf);
     const { reports } = this.history;
-    const fewest = reports.findIndex(({ weight }) => weight >= (targetWeight ?? Infinity));
+    const fewest = reports.findIndex(({ weight, radius }) => radius === undefined && weight >= (targetWeight ?? Infinity));
     return reports.slice(0, fewest + 1 || reports.length);
   }
 
@@ -53,19 +69,20 @@ class Counts {
     if (this.last === 0) return undefined;
 
     const count = Math.min(this.chosen ?? this.last, this.last);
-    const { weight, bound, optimal } = steps[count - 1];
+    const step = steps[count - 1];
     [this.slider.max, this.slider.value] = [String(this.last), String(count)];
     element('follow').hidden = this.chosen === null || isFinished(job);
-    const share = totalWeight ? ` (${percent(weight, totalWeight)})` : '';
-    const proof = optimal ? 'proven best' : `the best possible is at most ${readable(bound)}`;
-    setText('step-title', counted(count, noun));
-    setText('step-caption', `Covered: ${readable(weight)}${share}; ${proof}.`);
+    const share = totalWeight ? ` (${percent(step.weight, totalWeight)})` : '';
+    const [title, proof] = stepWords(problem, step, count);
+    setText('step-title', title);
+    setText('step-caption', `Covered: ${readable(step.weight)}${share}; ${proof}.`);
 
-    const most = solution || problem.targetShare ? this.last : Math.max(this.last, problem.disks);
-    this.curve.show({ steps, most, existingWeight: solution?.existingWeight ?? null, targetWeight, noun }, count);
-    // A count that a stopped search never reached has the disks of the one before it.
+    const most = solution || problem.targetShare ? 0 : (problem.budget ?? problem.disks);
+    const existingWeight = solution?.existingWeight ?? null;
+    this.curve.show({ steps, most, existingWeight, targetWeight, noun, surface: surfaceOf(problem) }, count);
+    // A step that a stopped search never reached has the disks of the one before it.
     const report = reports[count - 1] ?? reports.at(-1);
-    if (solution && count === this.last) this.placement.showAnswer(solution.disks, reports[count - 2]);
+    if (solution && count === this.last) this.placement.showAnswer(solution, reports[count - 2]);
     else if (report) this.placement.showReport(report, reports[count - 2]);
     return steps[this.last - 1];
   }

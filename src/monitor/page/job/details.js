@@ -6,7 +6,6 @@ const MOST_DISK_ROWS = 500;
 /** @param {Job} job */
 function showHeading({ id, spec, points, createTime }) {
   document.title = `${shortId(id)} · mostpoints`;
-  setText('question', questionText(spec.problem));
   setText('map-noun', nounOf(spec.problem));
   const facts = [counted(points, 'point'), `accepted ${clockText(createTime)}`];
   if (spec.priority) facts.push(`priority ${spec.priority}`);
@@ -17,17 +16,23 @@ function showHeading({ id, spec, points, createTime }) {
 
 /**
  * @param {Job} job
- * @param {{weight: number, bound: number} | undefined} best
+ * @param {Step | undefined} best
  * @param {number | null} totalWeight
  * @param {number} seconds
  */
 function showFigures(job, best, totalWeight, seconds) {
-  const now = job.solution ?? (best && { coveredWeight: best.weight, upperBound: best.bound });
+  const { problem } = job.spec;
+  const now = job.solution ?? (best && { ...best, coveredWeight: best.weight, upperBound: best.bound });
+  const isMet = job.solution?.target?.reached ?? (best?.weight ?? 0) >= (problem.targetShare ?? Infinity) * (totalWeight ?? Infinity);
+  const least = now && leastOf(now, isMet);
   const share = now && totalWeight ? ` (${percent(now.coveredWeight, totalWeight)})` : '';
   const figures = {
     covered: now && readable(now.coveredWeight) + share,
-    bound: now && readable(now.upperBound),
-    gap: now && gapText(now),
+    bound: least ? undefined : now && readable(now.upperBound),
+    cost: now?.cost === undefined ? undefined : readable(now.cost),
+    radius: now?.radius === undefined ? undefined : foundLengthText(problem, now.radius, Math.ceil),
+    'lower-bound': least && (problem.smallestRadius ? foundLengthText(problem, least.bound, Math.floor) : readable(least.bound)),
+    gap: least ? gapText(least.bound, least.found) : now && gapText(now.coveredWeight, now.upperBound),
     elapsed: job.startTime && durationText(job.solution ? secondsOf(job.solution.elapsed) : seconds),
     'time-left': isFinished(job) ? undefined : job.timeLeft && durationText(secondsOf(job.timeLeft)),
   };
@@ -57,17 +62,22 @@ function showWork({ activities, milestones }) {
  * @param {Problem} problem
  * @param {Solution} solution
  */
-function showAnswer(problem, { disks, warnings }) {
+function showAnswer(problem, { disks, warnings, existingLoads }) {
   element('warnings').replaceChildren(...warnings.map((warning) => make('p', '', `Warning: ${warning}`)));
   const [along, across] = problem.space === 'earth' ? ['Longitude', 'Latitude'] : ['x', 'y'];
+  const figure = (/** @type {number | undefined} */ value) => (value === undefined ? undefined : readable(value));
   /** @type {[title: string, cell: (disk: Disk, index: number) => string | undefined][]} */
   const all = [
     ['No.', (_, index) => String(index + 1)],
     ['Site', siteName],
     [along, ({ centre }) => (problem.space === 'sets' ? undefined : String(significant(centre.x, 10)))],
     [across, ({ centre }) => (problem.space === 'sets' ? undefined : String(significant(centre.y, 10)))],
+    ['Radius', ({ radius }) => (radius === undefined ? undefined : lengthText(problem, radius))],
+    ['Cost', (disk) => figure(disk.cost)],
     ['Covers', (disk) => readable(disk.coveredWeight)],
     ['Adds', (disk) => readable(disk.addedWeight)],
+    ['Load', (disk) => figure(disk.load)],
+    ['Capacity', (disk) => figure(disk.capacity)],
   ];
   const columns = all.filter(([, cell]) => disks.length > 0 && cell(disks[0], 0) !== undefined);
   const align = (/** @type {string} */ title) => (title === 'Site' ? 'text' : '');
@@ -78,6 +88,9 @@ function showAnswer(problem, { disks, warnings }) {
   element('disks').replaceChildren(make('thead', '', head), make('tbody', '', ...rows));
   setText('disks-title', `Where each ${nounOf(problem)} goes`);
   const first = disks.length > rows.length ? `These are the first ${rows.length} of ${readable(disks.length)}. ` : '';
-  setText('disks-note', `${first}A download has every ${nounOf(problem)} and every digit.`);
+  const loads = disks[0]?.load === undefined ? '' : 'Covers: all the weight in its reach. Load: what it serves. ';
+  const served = existingLoads.reduce((sum, load) => sum + load, 0);
+  const existing = existingLoads.length ? `The existing ones serve ${readable(served)} in all. ` : '';
+  setText('disks-note', `${loads}${existing}${first}A download has every ${nounOf(problem)} and every digit.`);
   element('disk-section').hidden = disks.length === 0;
 }

@@ -8,16 +8,24 @@ const MOST_STREAMED_CENTRES = 50_000;
 const MOST_MILESTONES = 8;
 
 /**
- * The latest report of OPT_i.
- * @typedef {object} CountReport
- * @property {number} weight
- * @property {number} bound
- * @property {boolean} optimal
- * @property {number} sequence
- * @property {Place[] | null} centres Null if they were left out.
+ * The latest report of a step. Its centres are null if they were left out.
+ * @typedef {Step & {sequence: number, centres: Place[] | null}} StepReport
  */
 
-/** @typedef {{seconds: number, disks: number, weight: number, bound: number}} Moment */
+/** @typedef {Figures & Least & {disks: number, optimal: boolean}} Step */
+
+/**
+ * For the smallest radius, its weight and bound are the radius and the bound on that.
+ * @typedef {{seconds: number, step: number, weight: number, bound: number}} Moment
+ */
+
+/**
+ * @param {Iteration} iteration
+ * @returns {Step}
+ */
+function figuresOf({ coveredWeight, upperBound, disks, optimal, cost, budget, costLowerBound, radius, radiusLowerBound }) {
+  return { weight: coveredWeight, bound: upperBound, disks, optimal, cost, budget, costLowerBound, radius, radiusLowerBound };
+}
 
 class JobHistory {
   /** @param {string} jobId */
@@ -25,14 +33,14 @@ class JobHistory {
     this.jobId = jobId;
     this.sequence = 0;
     this.streamedCentres = 0;
-    /** @type {CountReport[]} From one disk on. */
+    /** @type {StepReport[]} From the first step on. */
     this.reports = [];
-    /** @type {Moment[]} Each change in the weight or the bound of the highest count so far. */
+    /** @type {Moment[]} Each change in the weight or the bound of the highest step so far. */
     this.moments = [];
     /** The solver's time so far, and that at its last sign of life. */
     this.seconds = 0;
     this.progressSeconds = 0;
-    /** @type {Progress | undefined} The last sign of life, moved on by each new count since. */
+    /** @type {Progress | undefined} The last sign of life, moved on by each new step since. */
     this.progress = undefined;
     this.hasStarted = false;
     /** @type {Map<string, number>} The seconds in which each activity led. */
@@ -77,7 +85,7 @@ class JobHistory {
 
   /**
    * The centres of a report that came without them.
-   * @param {CountReport} report
+   * @param {StepReport} report
    * @param {AbortSignal} signal
    */
   fetchCentres({ sequence }, signal) {
@@ -100,37 +108,39 @@ class JobHistory {
     } else if (paused) {
       this.note(time, paused.yielded ? 'It gave way to another job.' : 'Its daemon shut down, and handed it back.');
     } else if (iteration) {
-      const { disks, coveredWeight: weight, upperBound: bound, optimal, centres } = iteration;
-      const report = { weight, bound, optimal, sequence, centres: hasCentres ? centres : null };
-      // Should a count be missing, it has the answer of the one before it.
-      while (this.reports.length < disks - 1) this.reports.push({ ...(this.reports.at(-1) ?? report), bound, optimal: false });
-      if (disks > this.reports.length) this.progress = { ...iteration, phase: 'placing', activity: this.progress?.activity ?? '' };
-      this.reports[disks - 1] = report;
+      const [step, { upperBound: bound, centres }] = [stepOf(iteration), iteration];
+      const report = { ...figuresOf(iteration), sequence, centres: hasCentres ? centres : null };
+      // Should a step be missing, it has the answer of the one before it.
+      while (this.reports.length < step - 1) this.reports.push({ ...(this.reports.at(-1) ?? report), bound, optimal: false });
+      if (step > this.reports.length) this.progress = { ...iteration, phase: 'placing', activity: this.progress?.activity ?? '' };
+      this.reports[step - 1] = report;
       this.streamedCentres += centres.length;
       this.pass(iteration);
     } else if (progress) {
       const [before, now] = [this.progressSeconds, secondsOf(progress.elapsed)];
       this.activities.set(progress.activity, (this.activities.get(progress.activity) ?? 0) + Math.max(0, now - before));
       [this.progress, this.progressSeconds] = [progress, now];
-      const report = this.reports[progress.disks - 1];
+      const report = this.reports[stepOf(progress) - 1];
       if (report && progress.upperBound >= report.weight) report.bound = Math.min(report.bound, progress.upperBound);
       this.pass(progress);
     } else if (finished) {
       this.finished = finished;
       this.note(time, finished.state === 'cancelled' ? 'It was cancelled.' : `It ${finished.state}.`);
       const { solution } = finished;
-      if (solution) this.pass({ ...solution, disks: solution.iterations.length });
+      if (solution) this.pass({ ...solution, step: solution.iterations.length, disks: 0 });
     }
   }
 
   /** @param {Standing} standing */
-  pass({ disks, coveredWeight: weight, upperBound: bound, elapsed }) {
+  pass(standing) {
     // What a job has from an earlier one took none of its own time.
-    if (this.hasStarted) this.seconds = Math.max(this.seconds, secondsOf(elapsed));
-    const last = this.moments.at(-1);
-    if (disks === 0 || disks !== this.reports.length) return;
-    if (last?.disks === disks && last.weight === weight && last.bound === bound) return;
-    this.moments.push({ seconds: this.seconds, disks, weight, bound });
+    if (this.hasStarted) this.seconds = Math.max(this.seconds, secondsOf(standing.elapsed));
+    const [step, last] = [stepOf(standing), this.moments.at(-1)];
+    if (step === 0 || step !== this.reports.length) return;
+    const { radius, radiusLowerBound = 0 } = this.reports[step - 1];
+    const [weight, bound] = radius === undefined ? [standing.coveredWeight, standing.upperBound] : [radius, radiusLowerBound];
+    if (last?.step === step && last.weight === weight && last.bound === bound) return;
+    this.moments.push({ seconds: this.seconds, step, weight, bound });
   }
 
   /**

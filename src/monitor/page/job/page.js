@@ -24,7 +24,7 @@ class JobPage {
     this.history = new JobHistory(job.id);
     this.placement = new Placement(this.history, hasMap, signal);
     this.counts = new Counts(this.history, this.placement, () => this.draw());
-    this.timeline = new Timeline(this.history, nounOf(problem));
+    this.timeline = new Timeline(this.history, problem);
 
     offerToAskAgain(job, signal);
     element('cancel').onclick = () => {
@@ -54,6 +54,7 @@ class JobPage {
     const sample = `The map shows a random ${readable(x.length)} of the ${counted(this.job.points, 'point')}. The figures count them all.`;
     setText('sample-note', isSample ? sample : '');
     const map = this.placement.openMap(scene);
+    if (scene.hasCapacities) map.showCapacities(false);
     this.draw();
     await Promise.all([addAreas(map, this.job, this.signal), isGround(scene.surface) && addCoasts(map)]);
   }
@@ -73,6 +74,7 @@ class JobPage {
     const totalWeight = job.solution?.totalWeight ?? this.totalWeight;
     const best = this.counts.show(job, totalWeight);
     this.timeline.draw();
+    setText('question', questionText(job, history.reports[0]));
     showState(element('state'), job);
     const isAhead = secondsOf(history.progress?.elapsed) > secondsOf(job.progress?.elapsed);
     setText('status', statusText(isAhead ? { ...job, progress: history.progress } : job));
@@ -89,7 +91,7 @@ class JobPage {
     this.hasShownAnswer = true;
     const { problem } = this.job.spec;
     showAnswer(problem, solution);
-    placeDisks(surfaceOf(problem), solution.disks.map((disk) => disk.centre), problem.radius ?? 0);
+    placeDisks(surfaceOf(problem), solution.disks.map(centreOf), solution.radius ?? problem.radius ?? 0);
     if (!this.placement.hasMap) return;
     listenToRows('disks', (index) => {
       this.counts.choose(Infinity);

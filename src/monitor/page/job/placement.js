@@ -1,4 +1,4 @@
-// Puts one count's disks on the map, or lists its sites where there is no map.
+// Puts one step's disks on the map, or lists its sites where there is no map.
 
 /** Each fetch has the daemon go through the job's events, so they are spaced. */
 const FETCH_PAUSE_MILLISECONDS = 300;
@@ -15,7 +15,7 @@ class Placement {
     this.signal = signal;
     /** @type {CoverageMap | null} */
     this.map = null;
-    /** @type {{places: Place[], before: Place[] | null, numbered: boolean}} What is on show. */
+    /** @type {{places: Place[], before: Place[] | null, numbered: boolean, radius?: number}} What is on show. */
     this.shown = { places: [], before: null, numbered: false };
     /** @type {Map<string, Centre>} Its centres. The map knows a disk that stays by its identity. */
     this.centres = new Map();
@@ -23,7 +23,7 @@ class Placement {
     this.siteNames = new Map();
     /** @type {{sequence: number, places: Place[]} | null} */
     this.fetched = null;
-    /** @type {CountReport | null} The report that should be on show, while its centres are missing. */
+    /** @type {StepReport | null} The report that should be on show, while its centres are missing. */
     this.wanted = null;
     this.isFetching = false;
   }
@@ -36,24 +36,24 @@ class Placement {
   }
 
   /**
-   * @param {Disk[]} disks
-   * @param {CountReport | undefined} before
+   * @param {Solution} solution
+   * @param {StepReport | undefined} before
    */
-  showAnswer(disks, before) {
+  showAnswer({ disks, radius }, before) {
     this.wanted = null;
     if (this.shown.numbered && this.shown.before === (before?.centres ?? null)) return;
     this.siteNames = new Map(disks.map((disk) => [disk.centre.siteIndex, siteName(disk)]));
-    this.show(disks.map((disk) => disk.centre), before?.centres ?? null, true);
+    this.show(disks.map(centreOf), before?.centres ?? null, true, radius);
   }
 
   /**
-   * @param {CountReport} report
-   * @param {CountReport | undefined} before
+   * @param {StepReport} report
+   * @param {StepReport | undefined} before
    */
   showReport(report, before) {
     const places = report.centres ?? (this.fetched?.sequence === report.sequence ? this.fetched.places : null);
     this.wanted = places ? null : report;
-    if (places) this.show(places, before?.centres ?? null, false);
+    if (places) this.show(places, before?.centres ?? null, false, report.radius);
     else if (!this.isFetching) this.fetchWanted().catch(showFailure);
   }
 
@@ -63,7 +63,7 @@ class Placement {
       const report = this.wanted;
       this.fetched = { sequence: report.sequence, places: await this.history.fetchCentres(report, this.signal) };
       // Even if a later one is wanted by now, this is nearer to it than what is on show.
-      if (this.wanted) this.show(this.fetched.places, null, false);
+      if (this.wanted) this.show(this.fetched.places, null, false, report.radius);
       if (this.wanted === report) this.wanted = null;
       await pause(FETCH_PAUSE_MILLISECONDS, this.signal);
     }
@@ -72,32 +72,44 @@ class Placement {
 
   /**
    * @param {Place[]} places
-   * @param {Place[] | null} before Those for one disk fewer, if they are known.
+   * @param {Place[] | null} before Those of the step before, if they are known.
    * @param {boolean} numbered
+   * @param {number | undefined} radius If the step has its own.
    */
-  show(places, before, numbered) {
+  show(places, before, numbered, radius) {
     if (places === this.shown.places && (before === this.shown.before || !before)) return;
-    this.shown = { places, before, numbered };
+    this.shown = { places, before, numbered, radius };
     this.draw();
   }
 
   draw() {
-    const { places, before, numbered } = this.shown;
+    const { places, before, numbered, radius } = this.shown;
     const known = this.centres;
     this.centres = new Map();
-    /** @param {Place} place */
-    const centreAt = ({ x, y, siteIndex }) => {
-      const key = `${x} ${y} ${siteIndex}`;
+    const [centres, fewer] = [this.centresAt(places, known), before && this.centresAt(before, known)];
+    setText('step-moves', movesText(centres, fewer ?? [], measureOf(this.history.reports[0])));
+    if (!this.hasMap) return listSites(centres, fewer ?? centres);
+    if (radius !== undefined) this.map?.resize(radius);
+    this.map?.glideTo(centres, fewer ?? centres, numbered);
+  }
+
+  /**
+   * @param {Place[]} places Any that coincide get a centre each.
+   * @param {Map<string, Centre>} known
+   */
+  centresAt(places, known) {
+    /** @type {Map<string, number>} */
+    const seen = new Map();
+    return places.map(({ x, y, siteIndex, radius }) => {
+      const place = `${x} ${y} ${siteIndex} ${radius}`;
+      seen.set(place, (seen.get(place) ?? 0) + 1);
+      const key = `${place} ${seen.get(place)}`;
       /** @type {Centre} */
-      const centre = this.centres.get(key) ?? known.get(key) ?? { x, y };
+      const centre = this.centres.get(key) ?? known.get(key) ?? { x, y, radius };
       if (!this.hasMap) centre.name = this.siteNames.get(siteIndex) ?? `site ${(siteIndex ?? 0) + 1}`;
       this.centres.set(key, centre);
       return centre;
-    };
-    const [centres, fewer] = [places.map(centreAt), before?.map(centreAt)];
-    setText('step-moves', movesText(centres, fewer ?? []));
-    if (!this.hasMap) return listSites(centres, fewer ?? centres);
-    this.map?.glideTo(centres, fewer ?? centres, numbered);
+    });
   }
 
   /** @param {number} index Of a disk that is on show. */

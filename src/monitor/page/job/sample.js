@@ -3,6 +3,9 @@
 /** Enough for a picture of any input, and few enough to draw in a frame. */
 const MOST_MAP_POINTS = 200_000;
 
+/** Where the radii are yet to be told. It covers the rounding of any but very small disks. */
+const UNSIZED_WIDENING = 1e-7;
+
 /**
  * @param {Problem} problem
  * @returns {Surface}
@@ -14,13 +17,22 @@ function surfaceOf({ space, sourceCrs, earth }) {
 /**
  * @param {Problem} problem
  * @param {number} widening
+ * @param {number} [found] The smallest radius.
  * @returns {Shape}
  */
-function shapeOf(problem, widening) {
-  const diameter = 2 * (problem.radius ?? 0);
+function shapeOf(problem, widening, found) {
+  const diameter = 2 * (found ?? problem.radius ?? 0);
   const { width = diameter, height = diameter, angleDegrees = 0 } = problem.rectangle ?? problem.ellipse ?? {};
   const half = (1 + widening) / 2;
-  return { kind: nounOf(problem), halfWidth: width * half, halfHeight: height * half, angle: angleDegrees * RADIANS };
+  return { kind: nounOf(problem), halfWidth: width * half, halfHeight: height * half, angle: angleDegrees * RADIANS, widening };
+}
+
+/**
+ * The search for the smallest radius has no use for one.
+ * @param {Problem} problem
+ */
+function toleranceOf({ smallestRadius, options }) {
+  return smallestRadius ? 0 : (options?.tolerance ?? 0);
 }
 
 /**
@@ -32,15 +44,16 @@ function expectedWidening(problem, { x, y }) {
   const { halfWidth, halfHeight } = shapeOf(problem, 0);
   const furthest = x.reduce((most, _, at) => Math.max(most, Math.abs(x[at]), Math.abs(y[at])), 0);
   const rounding = 16 * Number.EPSILON * (problem.space === 'earth' ? Math.PI * EARTH_RADIUS_METRES : furthest);
+  const size = Math.min(halfWidth, halfHeight);
   // A stray point without weight may lie anywhere, and the solver never widens by more than this.
-  const slack = Math.min(1e-4, 1e-9 + rounding / Math.min(halfWidth, halfHeight));
-  return (problem.options?.tolerance ?? 0) + slack;
+  const slack = Math.min(1e-4, size > 0 ? 1e-9 + rounding / size : UNSIZED_WIDENING);
+  return toleranceOf(problem) + slack;
 }
 
 /**
  * @param {Job} job
  * @param {AbortSignal} signal
- * @returns {Promise<Scene>}
+ * @returns {Promise<Scene & {hasCapacities: boolean}>}
  */
 async function fetchScene(job, signal) {
   const request = { jobId: job.id, mostPoints: MOST_MAP_POINTS };
@@ -48,11 +61,12 @@ async function fetchScene(job, signal) {
   const [{ problem }, points] = [job.spec, columnsOf(replies.flatMap((reply) => reply.points ?? []))];
   return {
     surface: surfaceOf(problem),
-    shape: shapeOf(problem, job.solution?.widening ?? expectedWidening(problem, points)),
+    shape: shapeOf(problem, job.solution?.widening ?? expectedWidening(problem, points), job.solution?.radius),
     points,
     share: points.x.length / job.points,
-    existing: replies.flatMap(({ existing }) => existing?.x.map((x, at) => ({ x, y: existing.y[at] })) ?? []),
-    centres: job.solution?.disks.map((disk) => disk.centre) ?? [],
+    existing: replies.flatMap(({ existing }) => existing?.x.map((x, at) => ({ x, y: existing.y[at], radius: existing.radii[at] })) ?? []),
+    centres: job.solution?.disks.map(centreOf) ?? [],
+    hasCapacities: problem.capacity !== undefined || replies.some((reply) => reply.sitesHaveCapacities || reply.existing?.capacities.length),
   };
 }
 

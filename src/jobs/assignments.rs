@@ -44,7 +44,7 @@ impl Jobs {
         let mut placement = Placement::new(&question, &centres, solution.radius)?;
         Ok(try_stream! {
             let _place = place;
-            let is_shared = |it: &Placement| question.has_capacity || it.values.has_capacities;
+            let is_shared = |it: &Placement| question.capacity.is_some() || it.values.has_capacities;
             let mut sets = question.is_sets().then(|| SetCovers::new(job.points, &centres));
             let mut existing_disks = 0;
             let mut chunks = pin!(self.store.chunks(&job.id, Some(Lane::Sites)));

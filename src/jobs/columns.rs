@@ -48,7 +48,8 @@ impl Columns {
             self.add(problem, Attribute::SiteCost, set.cost.as_slice(), index, 1)?;
             set.cost.into_iter().for_each(|cost| self.tally.see_cost(index, cost));
         }
-        self.add(problem, Attribute::SiteCapacity, set.capacity.as_slice(), index, 1)?;
+        let kind = if set.existing { Attribute::ExistingCapacity } else { Attribute::SiteCapacity };
+        self.add(problem, kind, set.capacity.as_slice(), index, 1)?;
         if let Some(radius) = set.radius {
             let refuse = |reason| Err(JobError::invalid_at("sets.radius", index, reason));
             if !(0.0..f64::INFINITY).contains(&radius) {
@@ -68,9 +69,11 @@ impl Columns {
     pub fn finish(&self, question: &Question, lacks_distances: bool) -> Result<()> {
         let mut tally = self.tally.clone();
         tally.lacks_distances = lacks_distances;
-        if self.has(Attribute::SiteCost) {
-            // An existing set counts as free.
-            tally.values[Attribute::SiteCost as usize] = tally.sites;
+        if self.of_sets {
+            // Loading fills in the values that existing or new sets may lack.
+            tally.values.fill(0);
+            tally.values[Attribute::SiteCost as usize] =
+                if self.has(Attribute::SiteCost) { tally.sites } else { 0 };
         }
         if question.sizing == Sizing::Own {
             self.check_own_radii()?;
@@ -138,6 +141,7 @@ impl Columns {
             _ if !self.of_sets => field,
             _ if field == Attribute::SiteCost.field() => "sets.cost",
             _ if field == Attribute::SiteCapacity.field() => "sets.capacity",
+            _ if field == Attribute::ExistingCapacity.field() => "sets.capacity",
             _ => field,
         }
     }

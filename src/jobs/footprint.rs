@@ -23,7 +23,7 @@ pub struct Footprint {
 
 impl Footprint {
     pub fn of(question: &Question) -> Self {
-        let holds_distances = question.sizing == Sizing::Smallest || question.has_capacity;
+        let holds_distances = question.sizing == Sizing::Smallest || question.capacity.is_some();
         Self { holds_distances, ..Self::default() }
     }
 

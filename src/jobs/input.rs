@@ -39,11 +39,11 @@ impl LoadedInput {
         question: &Question,
         limits: &Limits,
     ) -> Result<Self> {
-        let (site_ids, values, has_areas, polygons) = Default::default();
+        let (site_ids, has_areas, polygons) = Default::default();
         let mut input = Self {
             problem: question.problem.clone(),
             site_ids,
-            values,
+            values: SiteValues::of(question),
             footprint: Footprint::of(question),
             has_areas,
             is_sets: question.is_sets(),
@@ -108,7 +108,7 @@ impl LoadedInput {
         let Some(PointSet { points, distances, existing, .. }) = self.open_set.take() else {
             return Ok(());
         };
-        Ok(match distances.is_empty() {
+        Ok(match distances.len() < points.len() {
             true => self.problem.add_set(&points, existing),
             false => self.problem.add_set_with_distances(&points, &distances, existing),
         }?)

@@ -36,7 +36,7 @@ impl Placement {
         reach.into_iter().try_for_each(|radius| problem.set_radius(radius))?;
         Ok(Self {
             problem,
-            values: SiteValues::default(),
+            values: SiteValues::of(question),
             ids: centres.iter().filter_map(|it| Some((it.site?, String::new()))).collect(),
             members: Vec::new(),
             reach,

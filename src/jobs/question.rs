@@ -37,8 +37,8 @@ pub struct Question {
     pub problem: Problem,
     pub options: Options,
     pub sizing: Sizing,
-    /// The spec gives disks a capacity. Sites may have their own without that.
-    pub has_capacity: bool,
+    /// Of each disk that has none of its own.
+    pub capacity: Option<f64>,
     space: Space,
     /// Checks the points of sets, if they have positions.
     pub positions: Option<Problem>,
@@ -70,7 +70,7 @@ impl Question {
         let (mut problem, options) = (empty_problem(asked)?, options(asked, limits)?);
         asked.capacity.into_iter().try_for_each(|it| problem.set_capacity(it))?;
         asked.min_spacing.into_iter().try_for_each(|it| problem.set_min_spacing(it))?;
-        let (space, has_capacity) = (asked.space(), asked.capacity.is_some());
+        let (space, capacity) = (asked.space(), asked.capacity);
         if space == Space::Sets && options.tolerance != 0.0 {
             let reason = "a tolerance does not combine with sets, which have no radius to widen";
             return Err(JobError::invalid("options.tolerance", reason));
@@ -80,7 +80,7 @@ impl Question {
             None if space != Space::Sets => Sizing::Own,
             _ => Sizing::Given,
         };
-        Ok(Self { problem, options, sizing, has_capacity, space, positions: positions(asked)? })
+        Ok(Self { problem, options, sizing, capacity, space, positions: positions(asked)? })
     }
 
     pub fn is_sets(&self) -> bool {

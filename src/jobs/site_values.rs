@@ -1,18 +1,22 @@
 //! Gives a problem the existing disks, and the costs, radii and capacities, of a stored upload.
 
+use mostpoints::admission::Attribute;
 use mostpoints::{Options, Problem};
 
 use super::error::Result;
+use super::question::Question;
 use crate::proto::upload_part::Part;
 use crate::proto::{self, PointSet, Solution};
+
+/// The capacity of a set that has none, beside sets that do: the largest number that the library takes.
+const UNLIMITED: f64 = 1e100;
 
 /// It keeps what an answer needs and the solver does not tell.
 #[derive(Default)]
 pub struct SiteValues {
     pub has_capacities: bool,
+    common_capacity: Option<f64>,
     sets: usize,
-    /// How many sets the problem has a cost for.
-    costed_sets: usize,
     /// Of the sites that can be chosen.
     costs: Vec<f64>,
     /// It ends early where the rest have none.
@@ -20,6 +24,10 @@ pub struct SiteValues {
 }
 
 impl SiteValues {
+    pub fn of(question: &Question) -> Self {
+        Self { common_capacity: question.capacity, ..Self::default() }
+    }
+
     /// Leaves out the places of sites and the points of sets.
     pub fn add(&mut self, part: &Part, problem: &mut Problem) -> Result<()> {
         let (batch, columns) = match part {
@@ -41,17 +49,21 @@ impl SiteValues {
 
     fn add_set(&mut self, set: &PointSet, problem: &mut Problem) -> Result<()> {
         let cost = set.cost.filter(|_| !set.existing);
+        let capacity = self.common_capacity.unwrap_or(UNLIMITED);
+        // The library wants a value for every set, from the first, once any has one.
+        for (attribute, own, otherwise, has_begun) in [
+            (Attribute::SiteCost, cost, 0.0, !self.costs.is_empty()),
+            (Attribute::SiteCapacity, set.capacity, capacity, self.has_capacities),
+        ] {
+            if own.is_some() && !has_begun {
+                problem.add_values(attribute, &vec![otherwise; self.sets])?;
+            }
+            if own.is_some() || has_begun {
+                problem.add_values(attribute, &[own.unwrap_or(otherwise)])?;
+            }
+        }
         self.costs.extend(cost);
-        if !self.costs.is_empty() {
-            // Existing sets are free, and some may have come before the first that has a cost.
-            problem.add_site_costs(&vec![0.0; self.sets - self.costed_sets])?;
-            problem.add_site_costs(&[cost.unwrap_or(0.0)])?;
-            self.costed_sets = self.sets + 1;
-        }
-        if let Some(capacity) = set.capacity {
-            problem.add_site_capacities(&[capacity])?;
-            self.has_capacities = true;
-        }
+        self.has_capacities |= set.capacity.is_some();
         if set.radius.is_some() {
             self.set_radii.resize(self.sets, None);
             self.set_radii.push(set.radius);
@@ -60,10 +72,11 @@ impl SiteValues {
         Ok(())
     }
 
-    /// Gives disks the radii of their sets, and warns where the daemon's cap on disks may matter.
+    /// Gives disks the limits of their sets, and warns where the daemon's cap on disks may matter.
     pub fn complete(&mut self, solution: &mut Solution, asked: &proto::Problem, options: &Options) {
         for disk in &mut solution.disks {
             let site = disk.centre.and_then(|centre| centre.site_index);
+            disk.capacity = disk.capacity.filter(|&capacity| capacity < UNLIMITED);
             disk.radius = disk.radius.or_else(|| *self.set_radii.get(site? as usize)?);
         }
         // With no count of its own, only the daemon's limit caps a job's disks.

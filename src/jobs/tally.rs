@@ -127,7 +127,7 @@ impl<'a> Tally<'a> {
     }
 
     fn check_answer_size(&self) -> Result<()> {
-        let has_loads = self.question.has_capacity || self.columns.has_capacities();
+        let has_loads = self.question.capacity.is_some() || self.columns.has_capacities();
         let most = u64::from(self.question.most_disks());
         let disks = if self.sites > 0 { most.min(self.sites) } else { most };
         let longest = self.longest_site_id as u64;

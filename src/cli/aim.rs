@@ -45,7 +45,7 @@ impl Aim {
     }
 }
 
-/// An iteration's place in the list, from 1. Older daemons give the count of disks alone.
+/// An iteration's place in the list, from 1.
 pub fn place(iteration: &proto::Iteration) -> u32 {
-    if iteration.step == 0 { iteration.disks } else { iteration.step }
+    iteration.place()
 }

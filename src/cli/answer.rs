@@ -15,6 +15,8 @@ pub struct Answer {
     pub solution: proto::Solution,
     /// The system of the user's file, if that is not longitude and latitude.
     pub crs: Option<Crs>,
+    /// The existing disks may have radii of their own. Only the process that sent them can tell.
+    pub has_existing_radii: bool,
 }
 
 impl Answer {
@@ -40,7 +42,13 @@ impl Answer {
             }
             _ => None,
         };
-        Ok(Self { job_id: job.id, problem, solution, crs })
+        Ok(Self {
+            job_id: job.id,
+            problem,
+            solution,
+            crs,
+            has_existing_radii: sources.has_existing_radii,
+        })
     }
 
     pub fn space(&self) -> Space {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::aim::{self, Aim};
+use super::aim::Aim;
 use super::answer::found_radius;
 use super::text::{count, gap, number, printable};
 use crate::proto::{self, Phase, event::Kind};
@@ -40,9 +40,9 @@ pub fn step_title(step: &proto::Iteration) -> String {
     let cost = step.cost.map(|cost| format!(" for {}", number(cost)));
     let disks = count(step.disks.into(), "disk") + &cost.unwrap_or_default();
     match (step.radius, step.budget) {
-        (Some(_), _) => format!("step {}, {disks}", aim::place(step)),
+        (Some(_), _) => format!("step {}, {disks}", step.place()),
         (_, Some(budget)) => {
-            format!("step {}, budget {}, {disks}", aim::place(step), number(budget))
+            format!("step {}, budget {}, {disks}", step.place(), number(budget))
         }
         _ => disks,
     }
@@ -120,11 +120,11 @@ impl SearchBar {
             // Those that it has from an earlier job.
             Some(Kind::Iteration(_)) if self.is_waiting.get() => return,
             Some(Kind::Iteration(step)) => {
-                ("", [aim::place(step), step.disks], step.covered_weight, step.upper_bound)
+                ("", [step.place(), step.disks], step.covered_weight, step.upper_bound)
             }
             Some(Kind::Progress(now)) if now.phase() != Phase::Preparing => {
                 let doing = if now.phase() == Phase::Proving { "proving " } else { "" };
-                (doing, [now.step, now.disks], now.covered_weight, now.upper_bound)
+                (doing, [now.place(), now.disks], now.covered_weight, now.upper_bound)
             }
             Some(Kind::Started(_) | Kind::Progress(_)) => {
                 self.is_waiting.set(false);

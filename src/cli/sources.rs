@@ -18,6 +18,7 @@ pub struct Sources {
     pub existing: Places,
     /// The ids of the sites or sets, in upload order.
     pub site_ids: Vec<String>,
+    pub has_existing_radii: bool,
 }
 
 /// Names the items of one upload.

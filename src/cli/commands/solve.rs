@@ -4,7 +4,6 @@ use anyhow::bail;
 
 use super::calls::{get_best_so_far, get_job, is_finished, resubmit_job};
 use super::ctrl_c::CtrlC;
-use crate::cli::aim;
 use crate::cli::answer::{Answer, has_coordinates, job_standing};
 use crate::cli::args::{FollowArgs, OutputArgs, ResultArgs, SolveArgs, SubmitArgs};
 use crate::cli::connect::{self, Client};
@@ -108,7 +107,7 @@ async fn wait(
     let following = Following { with_centres, until, on_ctrl_c };
     let job = follow(client, &job, args, following, |event, _| {
         if with_centres && let Some(Kind::Iteration(step)) = &event.kind {
-            history.record(aim::place(step), &step.centres);
+            history.record(step.place(), &step.centres);
         }
         Ok(())
     })

@@ -45,6 +45,7 @@ impl AssignmentStream {
                 self.existing.ids.extend(batch.ids);
                 self.existing.x.extend(batch.x);
                 self.existing.y.extend(batch.y);
+                self.existing.radii.extend(batch.radii);
             }
             if response.assignments.is_some() {
                 return Ok(response.assignments);

@@ -85,7 +85,7 @@ fn progress(now: &proto::Progress) -> Value {
     compact(json!({
         "phase": enum_word(now.phase().as_str_name(), "PHASE_"),
         "activity": activity.map(|it| enum_word(it.as_str_name(), "ACTIVITY_")),
-        "step": Some(now.step).filter(|&step| step != 0 && step != now.disks),
+        "step": Some(now.place()).filter(|&step| step != now.disks),
         "disks": now.disks,
         "covered_weight": number(now.covered_weight),
         "upper_bound": number(now.upper_bound),

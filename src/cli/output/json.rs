@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::cli::aim::{self, Aim};
+use crate::cli::aim::Aim;
 use crate::cli::answer::{self, Answer, enum_word, site_name};
 use crate::proto::{self, Space, problem::Shape};
 
@@ -75,7 +75,7 @@ pub fn answer(answer: &Answer) -> Value {
 pub fn iteration(step: &proto::Iteration) -> Value {
     let is_by_count = step.budget.or(step.radius).or(step.radius_lower_bound).is_none();
     compact(json!({
-        "step": (!is_by_count).then(|| aim::place(step)),
+        "step": (!is_by_count).then(|| step.place()),
         "disks": step.disks,
         "covered_weight": number(step.covered_weight),
         "upper_bound": number(step.upper_bound),

@@ -39,6 +39,7 @@ fn coverage(answer: &Answer) -> Vec<String> {
         return vec![format!("{}{size} {verb}{s} {amount}.", count(placed, noun))];
     }
     if placed == 0 {
+        let size = if answer.has_existing_radii { "" } else { &size };
         return vec![format!("The existing {noun}s{size} {verb} {amount}.")];
     }
     let new = count(placed, &format!("new {noun}"));

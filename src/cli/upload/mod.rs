@@ -18,14 +18,14 @@ use super::error::bad_input;
 use super::sources::{Places, Sources};
 use super::{progress, terminal};
 use crate::proto::{self, Space, problem::Shape, upload_part::Part};
-use crate::read::{self, AreasFile, Batch, CentresFile, DistanceTable, Reader};
+use crate::read::{self, AreasFile, Batch, CentresFile, DistanceTable, Limit, ReadArgs, Reader};
 
 /// A problem whose files are open, and fit its flags.
 pub struct Upload {
     spec: proto::JobSpec,
     content: Content,
     areas: Vec<(AreasFile, Reading)>,
-    has_limit_columns: bool,
+    flags: ReadArgs,
 }
 
 /// Polygons, which are read beside the points.
@@ -53,7 +53,7 @@ impl Upload {
         if args.is_radius_idle() {
             terminal::warn("--radius has no effect, since every disk has a radius of its own");
         }
-        let (flags, has_limit_columns) = (args.read_flags(), args.read.names_limits());
+        let flags = args.read_flags();
         let (sites, existing) = (args.question.sites.as_deref(), args.question.existing.as_deref());
         if let Some(path) = &args.question.distances {
             let mut spec = args.spec(Space::Sets, String::new())?;
@@ -68,7 +68,7 @@ impl Upload {
                 problem.set_point_space(space_of(positions.space));
             }
             let content = Content::Table(table.into(), sites.map(Into::into));
-            return Ok(Self { spec, content, areas: Vec::new(), has_limit_columns });
+            return Ok(Self { spec, content, areas: Vec::new(), flags });
         }
 
         let path = args.file.clone().context("the file of points is missing")?;
@@ -96,16 +96,17 @@ impl Upload {
                 areas.push((which, std::thread::Builder::new().spawn(read)?));
             }
         }
-        Ok(Self { spec, content: Content::Files(files), areas, has_limit_columns })
+        Ok(Self { spec, content: Content::Files(files), areas, flags })
     }
 
     /// Sends everything, and says on standard error what was read.
     pub async fn send(self, client: &Client) -> anyhow::Result<Sent> {
         let mut call = Call::start(client.clone());
-        let mut sources = Sources::default();
+        let has_existing_radii = self.flags.names_limit(Limit::Radius);
+        let mut sources = Sources { has_existing_radii, ..Sources::default() };
         let problem = self.spec.problem.clone().unwrap_or_default();
         call.send(Part::Spec(self.spec)).await;
-        if self.has_limit_columns || is_recent(&problem) {
+        if self.flags.names_limits() || is_recent(&problem) {
             // An older daemon would pass over these fields and answer another question, but refuses
             // this part.
             call.send(Part::Avoid(proto::AreaBatch::default())).await;

@@ -43,7 +43,9 @@ pub fn read(
     args: &ReadArgs,
     table: &mut DistanceTable,
 ) -> Result<List> {
-    let request = Request::new(path, GOAL, args, args.for_centres(which));
+    // Rows with numbers can be told from a title above them.
+    let numeric = Limit::ALL.into_iter().any(|limit| args.column_of(which, limit).is_some());
+    let request = Request::new(path, Goal { numeric, ..GOAL }, args, args.for_centres(which));
     let mut list = List { entries: vec![None; known.len()], origins: Origins::default() };
     let mut parts = String::new();
     formats::read(path, &request, &mut |Table { layout, rest }| {
@@ -153,5 +155,8 @@ fn id_columns(
     let holding = ids::column_holding(layout, all.clone(), &|id| known.has(id), request)?;
     // With no id known, the likeliest column shows the user what was looked for.
     let likeliest = all.min_by_key(|&column| !is_id_name(&layout.columns[column]));
+    if likeliest.is_none() && !numbers.is_empty() {
+        refuse!("there is no column for the sites' ids; {}", layout.list());
+    }
     Ok(holding.or(likeliest).into_iter().collect())
 }

@@ -7,6 +7,7 @@ mod daemon;
 mod ground;
 mod interrupts;
 mod known_answers;
+mod limits;
 mod long_jobs;
 mod manual;
 mod outputs;

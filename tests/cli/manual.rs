@@ -79,6 +79,7 @@ fn every_flag_of_a_client_command_is_in_the_manual() {
         "docs/command-line.md",
         "docs/formats.md",
         "docs/distances.md",
+        "docs/limits.md",
         "docs/ground.md",
         "docs/coordinate-systems.md",
         "docs/rasters-and-areas.md",

@@ -59,6 +59,6 @@ fn a_point_out_of_reach_is_named_by_its_row_and_id() {
 fn centres_with_radii_of_their_own_draw_a_warning() {
     for flag in ["--sites", "--existing"] {
         solve(GRID_POINTS, "x,y,radius\n530000,180000,5\n", &format!("{flag} centres"))
-            .says(&["centres: column \"radius\" went unused"]);
+            .says(&["centres: column \"radius\" went unused", &format!("pass {flag}-radius")]);
     }
 }

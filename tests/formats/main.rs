@@ -12,6 +12,7 @@ mod flatgeobuf;
 mod geopackage;
 mod geotiff;
 mod json;
+mod limits;
 mod numbers;
 mod parquet;
 mod shapefile;

@@ -8,9 +8,6 @@ use super::grid::Grid;
 use super::vector::Vector;
 use crate::model::problem::Coordinates;
 
-/// A disk is looked for this much beyond its rim, which allows for a place that has been rounded.
-const SAFETY: f64 = 1.001;
-
 #[derive(Debug)]
 pub struct Disks {
     frame: Frame,
@@ -39,7 +36,7 @@ impl Disks {
                 disks.iter().map(|&it| (centres.x[it as usize], centres.y[it as usize])).unzip();
             let list = Coordinates { x, y };
             let largest = disks.iter().map(|&it| radii[it as usize]).fold(0.0, f64::max);
-            let grid = Grid::over(&frame, list.places(), SAFETY * largest);
+            let grid = Grid::over(&frame, list.places(), largest);
             let mut filed = Centres::file(&frame, &grid, &list, |_| true);
             filed.ids.iter_mut().for_each(|id| *id = disks[*id as usize]);
             (grid, filed)
@@ -50,15 +47,7 @@ impl Disks {
     /// Every disk that covers a place in the user's coordinates.
     pub fn over(&self, x: f64, y: f64) -> impl Iterator<Item = Over> {
         let flat = self.frame.flatten(x, y);
-        self.around(flat, self.frame.raise(flat))
-    }
-
-    pub fn over_lifted(&self, point: Vector) -> impl Iterator<Item = Over> {
-        let [x, y] = self.frame.lower(point);
-        self.around(self.frame.flatten(x, y), point)
-    }
-
-    fn around(&self, flat: [f64; 2], point: Vector) -> impl Iterator<Item = Over> {
+        let point = self.frame.raise(flat);
         let classes = self.classes.iter().filter(move |(grid, _)| grid.holds(flat));
         let near = classes.flat_map(move |(grid, centres)| {
             let near = centres.directory.around(grid, flat).into_iter().flatten();

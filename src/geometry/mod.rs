@@ -20,4 +20,5 @@ pub mod grid;
 pub mod index;
 pub mod kernels;
 pub mod precision;
+pub mod runs;
 pub mod vector;

@@ -25,7 +25,10 @@ impl Precision {
     /// Refuses a radius that is too small for any place on the Earth.
     pub fn of(problem: &Problem, options: &Options) -> Result<Self, InputError> {
         let unlimited = Self { largest_coordinate: f64::INFINITY };
-        let Some(frame) = Frame::of_problem(problem) else { return Ok(unlimited) };
+        // The search for the smallest radius keeps to those that rounding allows.
+        let Some(frame) = Frame::of_problem(problem).filter(|_| !options.smallest_radius) else {
+            return Ok(unlimited);
+        };
         let room = MOST_WIDENING.max(options.tolerance) / frame.rounding_share(1.0);
         if !frame.is_earth() {
             Ok(Self { largest_coordinate: room })

@@ -1,5 +1,6 @@
 //! What a solve reports and returns.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::statistics::Statistics;
@@ -105,6 +106,17 @@ pub struct Iteration {
 pub const RADIUS_ACCURACY: f64 = 1e-7;
 
 impl Iteration {
+    /// The last report of each step, from the first on, with all its centres.
+    pub(crate) fn latest(reports: &[Self]) -> Vec<Self> {
+        let by_step: BTreeMap<_, _> = reports.iter().map(|it| (it.place(), it)).collect();
+        let whole = (1..).map_while(|step| by_step.get(&step)).scan(Vec::new(), |centres, &it| {
+            centres.truncate(it.shared_centres);
+            centres.extend(&it.centres);
+            Some(Self { centres: centres.clone(), shared_centres: 0, ..it.clone() })
+        });
+        whole.collect()
+    }
+
     pub(crate) fn has_smallest_radius(&self) -> bool {
         let both = self.radius.zip(self.radius_lower_bound);
         both.is_some_and(|(radius, least)| radius - least <= RADIUS_ACCURACY * radius)

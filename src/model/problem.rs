@@ -329,9 +329,35 @@ impl Problem {
         places.filter(|&(point, _)| self.weights.get(point) != Some(&0.0)).map(|(_, place)| place)
     }
 
-    /// Where an answer on the sphere is counted again, to tell the difference. Capacities rule that out.
+    /// Where an answer on the sphere is counted again, to tell the difference. It is for plain disks.
     pub(crate) fn on_ellipsoid(&self) -> Option<Space> {
-        self.space.on_ellipsoid().filter(|_| !self.limits.has_capacity())
+        self.space
+            .on_ellipsoid()
+            .filter(|_| !self.limits.has_capacity() && !self.limits.has_radii())
+    }
+
+    /// With only some of its points, which come in order, each of weight 1.
+    pub(crate) fn with_points(&self, chosen: &[u32]) -> Self {
+        let pick = |all: &[f64]| {
+            chosen.iter().filter_map(|&point| all.get(point as usize).copied()).collect()
+        };
+        let of_set = |set: &PointSet| {
+            let place = |(new, point)| {
+                Some((new, *set.distances.get(set.points.binary_search(point).ok()?)?))
+            };
+            let (points, distances) = (0u32..).zip(chosen).filter_map(place).unzip();
+            PointSet { points, distances, existing: set.existing }
+        };
+        Self {
+            point_count: chosen.len(),
+            points: Coordinates { x: pick(&self.points.x), y: pick(&self.points.y) },
+            sites: self.sites.clone(),
+            existing: self.existing.clone(),
+            sets: self.sets.iter().map(of_set).collect(),
+            polygons: Arc::clone(&self.polygons),
+            limits: self.limits.clone(),
+            ..Self::empty(self.space)
+        }
     }
 
     pub(crate) fn has_existing(&self) -> bool {

@@ -17,8 +17,10 @@ mod one_disk;
 mod part;
 mod pool;
 
+mod radius;
 pub mod recount;
 mod search;
+mod sources;
 #[cfg(test)]
 mod tests;
 
@@ -26,22 +28,16 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use control::{Control, Host, Tuning};
-use instance::Instance;
-use instance::goal::Goal;
-use one_disk::forest::Forest;
+#[cfg(feature = "cli")]
+pub use counts::INDEX_BYTES_PER_POINT;
+use instance::goal::Aim;
 
 use crate::geometry::precision::Precision;
-use crate::model::answer::{Event, Progress, Solution, StopReason};
+use crate::model::answer::{Event, Solution};
 use crate::model::checkpoints::Checkpoints;
 use crate::model::error::InputError;
 use crate::model::options::{Cancel, Options};
 use crate::model::problem::Problem;
-
-/// What the index and the cover take for each point.
-pub const INDEX_BYTES_PER_POINT: usize = 44;
-
-/// The part of that which is not the index: a count in the cover, and a cell in the neighbourhood.
-const MARK_BYTES_PER_POINT: usize = 8;
 
 /// Picking nodes recurses once for each split inside another.
 const STACK_BYTES: usize = 32 << 20;
@@ -106,36 +102,15 @@ fn run(problem: &Problem, options: &Options, host: Host) -> Result<Solution, Inp
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     // More threads than this could only slow a solve down.
     let threads = if options.threads == 0 { cores } else { options.threads.min(4 * cores) };
-    let run = || run_on_threads(problem, options, &Control::new(options, host));
+    let run = || match options.smallest_radius {
+        true => radius::solve(problem, options, host),
+        false => {
+            counts::solve(problem, options, Aim::Curve(options.prove), &Control::new(options, host))
+                .map(|it| it.0)
+        }
+    };
     match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
         Ok(threads) => threads.install(run),
         Err(_) => run(),
     }
-}
-
-fn run_on_threads(
-    problem: &Problem,
-    options: &Options,
-    control: &Control,
-) -> Result<Solution, InputError> {
-    let mut instance = Instance::unprepared(problem, options, control);
-    let (covered_weight, upper_bound) = (0.0, instance.scale.to_user(instance.total));
-    control.set_progress(Progress { covered_weight, upper_bound, ..Progress::default() });
-    control.memory.reserve(problem.bytes());
-    let index_bytes = INDEX_BYTES_PER_POINT * problem.point_count;
-    let prepared = if control.memory.room() < index_bytes {
-        control.stop(StopReason::MemoryLimit);
-        let needed = (problem.bytes() + index_bytes).div_ceil(1 << 20);
-        let warning = format!("the points alone need {needed} MiB, which is over the memory limit");
-        instance.warnings.push(warning);
-        None
-    } else {
-        instance.prepare(options)
-    };
-    control.memory.reserve(instance.bytes() + MARK_BYTES_PER_POINT * instance.points.len());
-    let goal = Goal::new(&instance, options)?;
-    Ok(match prepared.and_then(|()| Forest::new(&instance, &goal)) {
-        Some(forest) => counts::solve(forest, goal, &options.resume),
-        None => counts::without_disks(&instance, goal),
-    })
 }

@@ -1,4 +1,4 @@
-//! Weights and prices. Both are integers, so that every bound is summed exactly.
+//! Weights, prices and costs. All are integers, so that every bound is summed exactly.
 
 use bytemuck::TransparentWrapper;
 use derive_more::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign, Sum};
@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 macro_rules! amounts {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(Add, AddAssign, Sub, SubAssign, Neg, Mul, Div, Sum)]
         #[derive(Serialize, Deserialize, TransparentWrapper)]
         #[repr(transparent)]
@@ -36,6 +36,8 @@ amounts! {
     Weight,
     /// A Lagrangian multiplier or a sum of them, in 2^-shift of a unit of weight.
     Price,
+/// Money, in the units of the costs' own `Scale`.
+Cost,
 }
 
 impl Weight {

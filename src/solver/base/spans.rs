@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 use typed_index_collections::{TiSlice, TiVec};
 
 use super::ids::{Id, PointId, RowId};
+use crate::geometry::runs::RunTree;
+use crate::geometry::vector::Vector;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Span<I> {
@@ -44,6 +46,15 @@ pub fn append<I: Id>(spans: &mut Vec<Span<I>>, first: usize, span: Span<I>) {
 pub fn from_sorted<I: Id>(ids: impl IntoIterator<Item = I>) -> Vec<Span<I>> {
     let mut spans = Vec::new();
     ids.into_iter().for_each(|id| append(&mut spans, 0, Span::single(id)));
+    spans
+}
+
+/// The places of a tree that are within a radius of a centre.
+pub fn within<I: Id>(tree: &RunTree, centre: Vector, radius: f64) -> Vec<Span<I>> {
+    let mut spans = Vec::new();
+    tree.within(centre, radius, |run| {
+        append(&mut spans, 0, Span { start: I::new(run.start as u32), end: I::new(run.end as u32) })
+    });
     spans
 }
 

@@ -23,6 +23,8 @@ use crate::solver::base::spans::{self, SpanSet};
 /// A penalty is at most the total weight, and a few hundred of those fit in these bits and a sign.
 const FREE_BITS: u32 = 11;
 
+/// With more constraints than this, prices are rounded more coarsely, so that their sum fits.
+const MANY_CONSTRAINTS: usize = 256;
 /// Far below any real weight, this stands for "no answer" and leaves room to add many such.
 const INFEASIBLE: i128 = -1 << 40;
 
@@ -65,6 +67,30 @@ impl LagrangianBound {
         Self { constant: self.constant + i128::from(reduced_cost.0), ..*self }
     }
 
+    pub fn shift(&self) -> u32 {
+        self.shift
+    }
+
+    pub fn highest(&self) -> Price {
+        self.highest
+    }
+
+    /// The same or a little more, in units that leave room for prices up to this weight.
+    pub fn coarse_enough_for(&self, total: Weight) -> Self {
+        let shift = self.shift.min(total.0.leading_zeros().saturating_sub(FREE_BITS));
+        let up = |value: i128| -(-value >> (self.shift - shift));
+        Self {
+            constant: up(self.constant),
+            highest: Price(up(self.highest.0.into()) as i64),
+            shift,
+        }
+    }
+
+    /// The bound once there are also columns that are priced as high as this.
+    pub fn raised_to(&self, highest: Price) -> Self {
+        Self { highest: self.highest.max(highest), ..*self }
+    }
+
     /// No fewer disks than this can cover so much.
     pub fn fewest_for(&self, weight: Weight) -> usize {
         let lacking = (i128::from(weight.0) << self.shift) - self.constant;
@@ -79,6 +105,8 @@ pub struct Prices {
     pub shift: u32,
     /// The cuts that have a price, by their points.
     of_cuts: Vec<(Box<[RowId]>, Price)>,
+    /// What single disks add to the bound, each by one of its rows.
+    pub of_disks: Vec<(RowId, Price)>,
 }
 
 impl Prices {
@@ -86,7 +114,8 @@ impl Prices {
     pub fn round(rows: &PerRow<Row>, suggested: impl Iterator<Item = f64>) -> Self {
         let ranges = rows.iter().map(|row| row.below - row.above);
         let largest = ranges.fold(row::total_weight(rows).max(Weight::UNIT), Weight::max);
-        let shift = largest.0.leading_zeros().saturating_sub(FREE_BITS);
+        let crowds = rows.iter().rev().take_while(|row| !row.is_point()).count() / MANY_CONSTRAINTS;
+        let shift = largest.0.leading_zeros().saturating_sub(FREE_BITS + (2 * crowds + 1).ilog2());
         let unit = (1u64 << shift) as f64;
         let round = |(row, price): (&Row, f64)| match row.level {
             // A ban costs the bound nothing, so it takes its full price.
@@ -96,7 +125,7 @@ impl Prices {
         };
         let of_rows: PerRow<Price> = rows.iter().zip(suggested).map(round).collect();
         debug_assert_eq!(of_rows.len(), rows.len());
-        Self { of_rows, shift, of_cuts: Vec::new() }
+        Self { of_rows, shift, of_cuts: Vec::new(), of_disks: Vec::new() }
     }
 
     /// Rounds suggested prices of cuts, as far as their points' weights can pay for them, and raises
@@ -132,6 +161,19 @@ impl Prices {
         of_columns
     }
 
+    /// A site opens once. So all that a column is priced above the k-th highest can go into the
+    /// bound once, and come off that column.
+    pub fn open_once(&mut self, of_columns: &mut PerColumn<Price>, matrix: &Matrix, disks: usize) {
+        let mut highest = Vec::from_iter(of_columns.iter().copied().filter(|&it| it > Price::ZERO));
+        let ceiling = match disks.checked_sub(1).filter(|&last| last < highest.len()) {
+            Some(last) => *highest.select_nth_unstable_by_key(last, |&price| -price).1,
+            None => Price::ZERO,
+        };
+        for (price, rows) in of_columns.iter_mut().zip(matrix.iter()).filter(|it| *it.0 > ceiling) {
+            self.of_disks.push((rows[0].start, std::mem::replace(price, ceiling) - ceiling));
+        }
+    }
+
     /// The price of a unit of weight.
     pub fn unit(&self) -> f64 {
         Weight::UNIT.to_price(self.shift).as_f64()
@@ -157,7 +199,9 @@ impl Prices {
             i128::from(price.0) * (points.iter().filter(|&&it| is_among(it)).count() / 2) as i128
         };
         let terms = rows.keys().filter(|&row| is_among(row)).map(term);
-        let constant = terms.chain(self.of_cuts.iter().map(of_cut)).sum();
+        let of_disks =
+            self.of_disks.iter().filter(|it| is_among(it.0)).map(|it| i128::from(it.1.0));
+        let constant = terms.chain(self.of_cuts.iter().map(of_cut)).chain(of_disks).sum();
         let highest = highest.max(Price::ZERO);
         LagrangianBound { constant, highest, shift: self.shift }
     }

@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::solver::base::amounts::Weight;
 
+/// Twice the budget costs this many penalties, since a small excess must not pay either.
+const OVERSPENDING: i64 = 16;
+
 /// It is worth `weight` at `level`, and has slope `below` up to there and `above` beyond. The
 /// default is an idle row, which is worth nothing at any count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,6 +32,16 @@ impl Row {
 
     pub fn at_most(level: i64, penalty: Weight) -> Self {
         Self { level, above: -penalty, ..Self::default() }
+    }
+
+    /// A sum of money, of which each column takes a share. Its least price makes an LP thrifty even
+    /// where it can cover everything.
+    pub fn budget(penalty: Weight) -> Self {
+        Self { below: -Weight::UNIT, ..Self::at_most(1, penalty.max(Weight::UNIT) * OVERSPENDING) }
+    }
+
+    pub fn is_at_most_one(&self) -> bool {
+        (self.level, self.below) == (1, Weight::ZERO)
     }
 
     /// The row itself if it is a point, and an idle one otherwise.

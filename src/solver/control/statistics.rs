@@ -39,6 +39,8 @@ techniques! {
     NodeLp = "node LP" in Branching,
     LpWithCuts = "LP with cuts" in Cutting,
     OddSetCuts = "odd-set cuts" in Cutting,
+    GroupedLp = "LP with capacities" in ColumnGeneration,
+    Cliques = "cliques" in Cutting,
     ReducedCostFixing = "reduced-cost fixing" in Branching,
     StrongBranching = "strong branching" in Branching,
     BallBranching = "branching on a ball" in Branching,
@@ -48,6 +50,7 @@ techniques! {
     Rounding = "rounding and swaps" in LocalSearch,
     Weighting = "weighting" in LocalSearch,
     PatchWeighting = "patch weighting" in LocalSearch,
+    RuinAndRecreate = "ruin and recreate" in LocalSearch,
     Recombination = "recombination" in LocalSearch,
     Covering = "covering" in Listing,
     ForcedDisks = "forced disks" in Listing,
@@ -95,6 +98,14 @@ impl Counters {
         });
         let most = since.zip(Technique::ACTIVITIES).max_by_key(|&(effort, _)| effort);
         most.filter(|&(effort, _)| effort > 0).map(|(_, &activity)| activity)
+    }
+
+    pub fn add_all(&self, other: &Self) {
+        self.counts
+            .iter()
+            .flatten()
+            .zip(other.save())
+            .for_each(|(own, count)| _ = own.fetch_add(count, Relaxed));
     }
 
     pub fn save(&self) -> Vec<u64> {

@@ -142,7 +142,7 @@ impl<'a> Control<'a> {
     /// Reports OPT_i. Later progress for that count repeats its weight and bound.
     pub fn report(&self, iteration: Iteration) {
         let mut progress = lock(&self.progress);
-        if progress.disks == iteration.disks {
+        if progress.step == iteration.step {
             progress.covered_weight = iteration.covered_weight;
             progress.upper_bound = iteration.upper_bound;
         }

@@ -325,8 +325,7 @@ table! {
     batch_gap_share: f64 = 0.25;
     /// A node's LP runs this long before the search may turn to something else.
     lp_turn: u64 = 20_000_000, stressed 20_000;
-    /// Past this many branching rows a node branches on a column, which needs no row. With the
-    /// trials they must fit a column's mask of 128 bits.
+    /// Past this many branching rows a node branches on a column, which needs no row.
     most_branching_rows: usize = 96, stressed 1;
     /// How many disjunctions strong branching tries. More make the tree hardly smaller.
     trials: usize = 12;
@@ -362,7 +361,48 @@ table! {
     /// With no room for a proof, the search ends at this many times the effort of its last gain.
     cover_patience: u64 = 8;
 
+    // Limits
+    /// A clique whose values pass 1 by less than this would hardly move the bound.
+    least_clique_excess: f64 = 0.03;
+    /// With capacities, rounds end once the bound is this near what the values serve, as a share of the gap.
+    serving_tailing_off: f64 = 0.1;
+    /// Far more than a node takes, unless it goes round in a circle of ties.
+    most_serving_rounds: usize = 150, stressed 20;
+    /// A master's own rounds gain ever less, and its groups are about to change anyway.
+    most_filling_rounds: usize = 12, stressed 3;
+    /// This many columns enter a master in a round, and one more for each that is in use.
+    entering_columns: usize = 20, stressed 2;
+    /// It drops idle ones at this many times that.
+    working_excess: usize = 6;
+    /// Groups of one rate are joined once they have grown this many times.
+    group_excess: usize = 2;
+    /// Free disks get this many samples, each of a longer listing that was still too short.
+    most_samples: u32 = 5;
+    /// The effort on the first after which the next is due. It doubles each time.
+    first_sample_effort: u64 = 100_000_000, stressed 100_000;
+    /// A first try at a radius or at a sum of money gets this effort. Most are far off and need less.
+    probe_effort: u64 = 30_000_000, stressed 20_000;
+    /// The try just under the best so far gets this many times that, since only it can end the search.
+    final_probe_share: u64 = 32, stressed 4;
+    /// Halving ends at this share of the best. Nearer in, each refutation is as hard as the last.
+    bracket_width: f64 = 0.02;
+    /// Centres move to the middles of their points at most this often. Each move gains less.
+    most_fittings: usize = 12;
+    /// A cover that misses points adds this many of them for each of its disks.
+    added_points: usize = 2;
+    /// Greed under capacities tries this many columns whose gains are less than they seemed.
+    doubted_gains: usize = 4;
+    /// Each move under limits looks at every column, so polishing ends at this effort.
+    polishing_effort: u64 = 10_000_000, stressed 50_000;
+    /// At most this many neighbours are taken away at once. More are seldom put back better.
+    ruined_disks: usize = 4;
+    /// The most by which a gain is then misjudged, so that the same disks do not come back.
+    ruin_noise: f64 = 0.4;
+    /// The first temperature of such a run, as a share of a disk's weight.
+    ruin_heat: f64 = 0.03;
+
     // Heuristics
+
 
     /// Rounding takes a column with this value without looking further.
     sure_value: f64 = 0.9;

@@ -1,7 +1,7 @@
 //! Where the target is every point, the turns of the count that matters most go to the `covering`.
 
 use super::state::State;
-use crate::model::answer::Phase;
+
 use crate::solver::base::amounts::Weight;
 use crate::solver::control::Meter;
 use crate::solver::covering::Covering;
@@ -9,15 +9,16 @@ use crate::solver::covering::Covering;
 /// False if the turn of this count is left to the search for the most weight.
 pub fn take_turn(i: usize, state: &mut State, meter: &mut Meter) -> bool {
     // While the disks allowed cover less than all, their weight matters as much.
-    let is_even = state.turns.is_multiple_of(2);
+    let verdict = state.ledger.goal.is_verdict().then_some(i);
+    let is_even = state.turns.is_multiple_of(2) || verdict.is_some();
     let is_due = state.ledger.one_too_few().map_or(is_even, |too_few| i == too_few);
     if !is_due || !state.fewest.is_wanted {
         return false;
     }
-    state.ledger.show_progress(Phase::Proving, i);
+
     let covering = match state.fewest.covering.take() {
         Some(mut covering) => {
-            covering.run(meter);
+            covering.run(verdict, meter);
             Some(covering)
         }
         None => Covering::new(&state.cover.forest, meter),

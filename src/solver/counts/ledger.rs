@@ -1,4 +1,4 @@
-//! The incumbent and the dual bound for each count of disks, how they stand to the goal, and the
+//! The incumbent and the dual bound for each step, how they stand to the goal, and the
 //! reports of them.
 
 use std::time::Duration;
@@ -6,17 +6,19 @@ use std::time::Duration;
 use super::tangents::Tangents;
 use crate::model::answer::{Branch, Iteration, Phase, Progress};
 use crate::model::options::Prove;
-use crate::solver::base::amounts::Weight;
+use crate::solver::base::amounts::{Cost, Weight};
 use crate::solver::control::Charge;
 use crate::solver::instance::Instance;
 use crate::solver::instance::answer::{Answer, DiskList};
-use crate::solver::instance::goal::Goal;
+use crate::solver::instance::goal::{Aim, Goal, Ladder};
 use crate::solver::one_disk::cover::GreedyStep;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Reported {
     weight: Weight,
     dual_bound: Weight,
+    /// The incumbent's cost, and the least that could meet the target.
+    costs: [Cost; 2],
 }
 
 #[derive(Default)]
@@ -24,24 +26,21 @@ pub struct Entry {
     /// Its weight is a recount, and leaves out what the existing disks cover.
     pub incumbent: Answer,
     pub dual_bound: Weight,
+    pub cost: Cost,
     pub neighbourhood_points: u64,
     pub greedy_gain: Weight,
-    branch: Branch,
+    pub branch: Branch,
     elapsed: Duration,
     reported: Option<Reported>,
-}
-
-impl Entry {
-    fn as_reported(&self) -> Reported {
-        Reported { weight: self.incumbent.weight, dual_bound: self.dual_bound }
-    }
 }
 
 pub struct Ledger<'a> {
     pub instance: &'a Instance<'a>,
     pub goal: Goal,
-    /// By count of disks, from 0.
+    /// By step, from 0.
     pub entries: Vec<Entry>,
+    /// No sites that cost less meet the target.
+    pub least_cost: Cost,
     tangents: Tangents,
     last_reported: DiskList,
     charge: Charge,
@@ -54,13 +53,19 @@ impl<'a> Ledger<'a> {
             instance,
             goal,
             entries,
+            least_cost: Cost::ZERO,
             tangents: Tangents::default(),
             last_reported: DiskList::default(),
             charge,
         }
     }
 
-    /// The highest count so far.
+    /// How many disks a step may have.
+    pub fn disks(&self, step: usize) -> usize {
+        if self.goal.ladder == Ladder::Counts { step } else { self.goal.most_disks }
+    }
+
+    /// The highest step so far.
     pub fn last(&self) -> usize {
         self.entries.len() - 1
     }
@@ -72,12 +77,20 @@ impl<'a> Ledger<'a> {
         self.open(Entry { incumbent, dual_bound, greedy_gain: step.gain, ..Entry::default() });
     }
 
+    /// Opens the next step with any answer and any bound.
+    pub fn push_with(&mut self, incumbent: Answer, bound: Weight) {
+        let dual_bound = self.bound_beyond(self.last() + 1).min(bound).max(incumbent.weight);
+        let greedy_gain = incumbent.weight - self.entries[self.last()].incumbent.weight;
+        self.open(Entry { incumbent, dual_bound, greedy_gain, ..Entry::default() });
+    }
+
     /// Opens the next count with what an earlier solve reported for it.
     pub fn push_earlier(&mut self, incumbent: Answer, earlier: &Iteration) {
         let Instance { scale, existing, .. } = *self.instance;
         let dual_bound = (scale.to_units(earlier.upper_bound) - existing).max(incumbent.weight);
         self.open(Entry {
-            reported: Some(Reported { weight: incumbent.weight, dual_bound }),
+            reported: None,
+            cost: Cost::ZERO,
             incumbent,
             dual_bound,
             neighbourhood_points: earlier.neighbourhood_points,
@@ -85,21 +98,66 @@ impl<'a> Ledger<'a> {
             branch: earlier.branch,
             elapsed: earlier.elapsed,
         });
+        let (last, least) = (self.last(), self.instance.money.zip(earlier.cost_lower_bound));
+        self.least_cost =
+            least.map_or(Cost::ZERO, |(money, it)| money.to_units(it)).max(self.least_cost);
+        self.entries[last].reported = Some(self.as_reported(last));
     }
 
-    fn open(&mut self, entry: Entry) {
-        debug_assert!(entry.incumbent.disks.len() <= self.entries.len());
+    pub fn cost_of(&self, answer: &Answer) -> Cost {
+        self.instance.money.map_or(Cost::ZERO, |_| {
+            answer.disks.backward().map(|disk| self.instance.cost(disk.site)).sum()
+        })
+    }
+
+    /// What a step may spend. One that meets a target has no use for more than its answer costs.
+    pub fn budget(&self, step: usize) -> Option<Cost> {
+        let is_met = self.goal.wants_cheapest() && step <= self.last() && self.suffices(step);
+        self.goal
+            .ladder
+            .budget(step)
+            .map(|budget| if is_met { self.entries[step].cost } else { budget })
+    }
+
+    /// Keeps an answer that meets the target if it is the cheapest so far. The list then ends with it.
+    pub fn cheapen(&mut self, answer: &Answer) -> bool {
+        let cost = self.cost_of(answer);
+        let is_within = |&step: &usize| {
+            self.budget(step)
+                .is_some_and(|budget| cost < budget || (cost == budget && !self.suffices(step)))
+        };
+        let Some(step) = (1..=self.last()).find(is_within) else { return false };
+        self.entries.truncate(step + 1);
+        let entry = &mut self.entries[step];
+        (entry.incumbent, entry.cost, entry.branch) = (answer.clone(), cost, Branch::Neighbourhood);
+        entry.dual_bound = entry.dual_bound.max(answer.weight);
+        true
+    }
+
+    /// Takes the proof that this much money cannot meet the target.
+    pub fn refute(&mut self, budget: Cost) {
+        self.least_cost = self.least_cost.max(budget + Cost(1));
+        let within =
+            (1..=self.last()).take_while(|&step| self.budget(step) <= Some(budget)).count();
+        self.bound(within, self.goal.sufficient - Weight::UNIT);
+    }
+
+    fn open(&mut self, mut entry: Entry) {
+        debug_assert!(entry.incumbent.disks.len() <= self.disks(self.entries.len()));
+        entry.cost = self.cost_of(&entry.incumbent);
         self.charge.add(3 * size_of::<Entry>());
         self.entries.push(entry);
     }
 
     /// Keeps an answer if it is better. Its recount may pass a bound for the exact radius.
     pub fn offer(&mut self, disks: usize, answer: &Answer, branch: Branch) -> bool {
-        debug_assert!(answer.disks.len() <= disks && answer.weight <= self.instance.reachable);
-        let entry = &mut self.entries[disks];
-        let is_better = answer.weight > entry.incumbent.weight;
+        debug_assert!(
+            answer.disks.len() <= self.disks(disks) && answer.weight <= self.instance.reachable
+        );
+        let is_better = answer.weight > self.entries[disks].incumbent.weight;
         if is_better {
-            (entry.incumbent, entry.branch) = (answer.clone(), branch);
+            let (cost, entry) = (self.cost_of(answer), &mut self.entries[disks]);
+            (entry.incumbent, entry.cost, entry.branch) = (answer.clone(), cost, branch);
             entry.dual_bound = entry.dual_bound.max(answer.weight);
         }
         is_better
@@ -115,7 +173,8 @@ impl<'a> Ledger<'a> {
 
     /// A bound for a count beyond the last, from what is known so far.
     fn bound_beyond(&self, disks: usize) -> Weight {
-        let on_average = self.entries[self.last()].dual_bound.scaled_up(self.last(), disks);
+        let on_average =
+            self.goal.ladder.carry(self.entries[self.last()].dual_bound, self.last(), disks);
         self.tangents.at(disks).min(on_average).min(self.instance.reachable)
     }
 }
@@ -129,7 +188,7 @@ impl Ledger<'_> {
 
     /// Whether no count beyond the last is needed.
     pub fn is_complete(&self) -> bool {
-        self.last() >= self.goal.most_disks || self.suffices(self.last())
+        self.last() >= self.goal.most_steps() || self.suffices(self.last())
     }
 
     /// The last count will be no lower than this.
@@ -149,6 +208,14 @@ impl Ledger<'_> {
 
     pub fn is_within(&self, i: usize, gap: f64) -> bool {
         self.entries[i].dual_bound <= self.cutoff_for(i, self.entries[i].incumbent.weight, gap)
+            && self.cheaper(i, gap).is_none()
+    }
+
+    /// If a step meets the target and may not be the cheapest: the sum that has to be refuted.
+    pub fn cheaper(&self, i: usize, gap: f64) -> Option<Cost> {
+        let cost =
+            (self.goal.wants_cheapest() && self.suffices(i)).then_some(self.entries[i].cost)?;
+        Some(cost - cost.share(gap * (1.0 - 1e-9)) - Cost(1)).filter(|&it| it >= self.least_cost)
     }
 
     pub fn wants_search(&self, i: usize) -> bool {
@@ -160,32 +227,54 @@ impl Ledger<'_> {
         let allowed = (weight.as_f64() * gap / (1.0 - gap) * (1.0 - 1e-9)).min(1e17);
         let within_gap = weight + Weight(allowed as i64);
         // Of one disk too few, it is enough to know that they fall short.
-        let falls_short = self.goal.prove == Prove::Final && self.one_too_few() == Some(i);
+        let falls_short = match self.goal.aim {
+            Aim::Curve(prove) => prove == Prove::Final && self.one_too_few() == Some(i),
+            Aim::Verdict { .. } if weight >= self.goal.sufficient => {
+                return self.instance.reachable;
+            }
+            Aim::Verdict { .. } => true,
+        };
         if falls_short { within_gap.max(self.goal.sufficient - Weight::UNIT) } else { within_gap }
     }
 
     /// The counts that must be settled, those that matter most first.
     pub fn counts_to_prove(&self) -> impl Iterator<Item = usize> {
-        let others = if self.goal.prove == Prove::All { self.last() } else { 0 };
+        let others = if self.goal.aim == Aim::Curve(Prove::All) && !self.goal.wants_cheapest() {
+            self.last()
+        } else {
+            0
+        };
         self.one_too_few().into_iter().chain([self.last()]).chain(1..others)
     }
 
     /// The count below the one that meets the target.
     pub fn one_too_few(&self) -> Option<usize> {
-        let is_reached = self.goal.target.is_some() && self.suffices(self.last());
+        let is_counted = self.goal.ladder == Ladder::Counts && !self.goal.is_verdict();
+        let is_reached = is_counted && self.goal.target.is_some() && self.suffices(self.last());
         self.last().checked_sub(1).filter(|_| is_reached)
     }
 }
 
 /// The reports.
 impl Ledger<'_> {
+    fn as_reported(&self, step: usize) -> Reported {
+        let Entry { ref incumbent, dual_bound, cost, .. } = self.entries[step];
+        let least =
+            if step == self.last() && self.suffices(step) { self.least_cost } else { Cost::ZERO };
+        Reported { weight: incumbent.weight, dual_bound, costs: [cost, least] }
+    }
+
     /// Reports a count, unless nothing has changed since it was last reported.
     pub fn report(&mut self, disks: usize) {
-        let (entry, instance) = (&mut self.entries[disks], self.instance);
-        let now = entry.as_reported();
+        let (now, instance) = (self.as_reported(disks), self.instance);
+        let entry = &mut self.entries[disks];
         debug_assert!(now.weight <= now.dual_bound);
-        debug_assert!(entry.reported.is_none_or(|before| before.weight <= now.weight));
-        if entry.reported.replace(now) != Some(now) {
+        debug_assert!(
+            entry
+                .reported
+                .is_none_or(|before| before.weight <= now.weight || before.costs[0] > now.costs[0])
+        );
+        if entry.reported.replace(now) != Some(now) && !self.goal.is_verdict() {
             entry.elapsed = instance.control.elapsed();
             let list = &entry.incumbent.disks;
             let shared_centres = list.shared_with(&self.last_reported);
@@ -202,7 +291,8 @@ impl Ledger<'_> {
 
     /// Reports one count, and the others if the effort since they were reported has paid for them.
     pub fn report_when_due(&mut self, disks: usize, effort: &mut u64) {
-        let changed = self.entries[1..].iter().filter(|it| it.reported != Some(it.as_reported()));
+        let changed =
+            (1..=self.last()).filter(|&it| self.entries[it].reported != Some(self.as_reported(it)));
         if changed.count() as u64 * self.instance.control.tuning.effort_per_report <= *effort {
             *effort = 0;
             self.report_all();
@@ -215,16 +305,21 @@ impl Ledger<'_> {
     /// resumed solve has, and its reports must not fall behind this one's.
     pub fn show_progress(&self, phase: Phase, disks: usize) {
         let known = disks.min(self.last());
-        let Reported { weight, dual_bound } = self.entries[known].reported.unwrap_or_default();
-        let bound = dual_bound.scaled_up(known, disks).min(self.instance.reachable);
+        let Reported { weight, dual_bound, .. } = self.entries[known].reported.unwrap_or_default();
+        let bound = self.goal.ladder.carry(dual_bound, known, disks).min(self.instance.reachable);
         self.instance.control.set_progress(Progress {
             phase,
-            disks: disks as u32,
+            disks: self.shown_disks(disks),
             step: disks as u32,
             covered_weight: self.instance.with_existing(weight),
             upper_bound: self.instance.with_existing(bound),
             ..Progress::default()
         });
+    }
+
+    fn shown_disks(&self, step: usize) -> u32 {
+        let placed = || self.entries[step.min(self.last())].incumbent.disks.len();
+        (if self.goal.ladder == Ladder::Counts { step } else { placed() }) as u32
     }
 
     /// Without its centres. A count that was never reached keeps the last answer.
@@ -235,8 +330,14 @@ impl Ledger<'_> {
             true => (entry.dual_bound, entry.greedy_gain),
             false => (self.bound_beyond(disks).max(weight), Weight::ZERO),
         };
+        let to_user = |cost: Option<Cost>| {
+            self.instance.money.zip(cost).map(|(money, cost)| money.to_user(cost))
+        };
         Iteration {
-            disks: disks as u32,
+            disks: self.shown_disks(disks),
+            cost: to_user(Some(entry.cost)),
+            budget: to_user(self.budget(disks)),
+            cost_lower_bound: to_user(self.goal.wants_cheapest().then_some(self.least_cost)),
             centres: Vec::new(),
             shared_centres: 0,
             covered_weight: self.instance.with_existing(weight),

@@ -17,7 +17,8 @@ pub fn run(state: &mut State, allowance: &mut Allowance) {
         state.greedy.follow(&state.ledger.entries[i - 1].incumbent, state.cover.current(), g);
         state.ledger.push(state.cover.current().clone(), g);
 
-        let mut meter = allowance.grant(i, state);
+        allowance.is_hurried |= i <= state.control.tuning.many_disks && state.greedy.is_hasty();
+        let mut meter = allowance.grant(i, &state.ledger);
         if state.ledger.wants_search(i) && !meter.is_spent() {
             // Neighbor(OPT_{i-1}): the cells with a disk that weighs more than g_i adds.
             state.neighbourhood.widen(g.bound, &mut state.cover.forest, &mut meter);

@@ -14,7 +14,7 @@ use crate::solver::instance::candidate::Candidate;
 
 pub fn take_up(state: &mut State, earlier: &[Iteration]) {
     let latest: BTreeMap<_, _> =
-        earlier.iter().map(|iteration| (iteration.disks as usize, iteration)).collect();
+        earlier.iter().map(|iteration| (iteration.place(), iteration)).collect();
     let (instance, mut known, mut disks) =
         (state.ledger.instance, FxHashMap::default(), Vec::new());
     let key = |centre: &Centre| (centre.x.to_bits(), centre.y.to_bits(), centre.site);

@@ -13,7 +13,7 @@ const MOST_RATIO: f64 = 1.006;
 /// With the existing disks. None unless the problem is on the sphere.
 pub fn recount(disks: &[Disk], instance: &Instance) -> Option<Weight> {
     let Layout { frame: sphere, radii, grid, directory, .. } = instance.layout()?;
-    let wgs84 = Frame::of(instance.problem.space.on_ellipsoid()?)?;
+    let wgs84 = Frame::of(instance.problem.on_ellipsoid()?)?;
     let (radius, grid) = (wgs84.widened(radii.widening), grid.reaching(MOST_RATIO));
     let [sure, possible] = [1.0 / MOST_RATIO, MOST_RATIO].map(|by| (radii.recount * by).powi(2));
     let mut is_covered = PerPoint::from(vec![false; instance.points.len()]);

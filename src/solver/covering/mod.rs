@@ -93,10 +93,14 @@ impl Covering {
         self.made.values().cloned().collect()
     }
 
-    /// Gives turns to the pieces that have had the least effort for their gap.
-    pub fn run(&mut self, meter: &mut Meter) {
+    /// Gives turns to the pieces that have had the least effort for their gap. Given a count of disks, it ends
+    /// once it knows whether those are enough.
+    pub fn run(&mut self, disks: Option<usize>, meter: &mut Meter) {
         meter.run(Technique::Covering, |meter| {
-            while self.is_open() && !meter.is_spent() {
+            while self.is_open()
+                && disks.is_none_or(|it| (self.fewest()..self.size()).contains(&it))
+                && !meter.is_spent()
+            {
                 let for_gap = |piece: &Piece| piece.effort() / piece.gap() as u64;
                 let mut open: Vec<_> = self.pieces.iter_mut().filter(|it| it.gap() > 0).collect();
                 let least = open.iter().map(|piece| for_gap(piece)).min().unwrap_or(0);

@@ -67,7 +67,8 @@ impl Table {
         let (rows, total) = (vec![Row::point(Weight::UNIT); self.by_row.len()], self.by_row.len());
         let (columns, origins, transpose_bytes) = (self.matrix, self.origins, self.by_row.bytes());
         let total = Weight::UNIT * total as i64;
-        (Pool { rows: rows.into(), columns, origins, total, transpose_bytes }, self.by_row)
+        let limits = Default::default();
+        (Pool { rows: rows.into(), columns, origins, total, limits, transpose_bytes }, self.by_row)
     }
 
     /// For each row, whether it has a column and no other row implies it. Of equal ones the first stays.

@@ -97,10 +97,12 @@ impl Candidate {
     pub fn at_centre(centre: Centre, instance: &Instance) -> Arc<Self> {
         let (placed, layout) = (recount(centre, instance), instance.layout());
         let at = layout.map(|layout| layout.frame.lift(centre.x, centre.y));
+        let accept =
+            layout.map_or(0.0, |it| it.with_own(instance.own_radius(centre.site)).1.accept);
         // The recount reaches a little farther than a candidate may.
         let is_held = |&point: &PointId| {
             let is_near = |(layout, at): (&Layout, Vector)| {
-                layout.frame.holds(at, instance.points[point].at, layout.radii.accept)
+                layout.frame.holds(at, instance.points[point].at, accept)
             };
             instance.weight(point) > Weight::ZERO && layout.zip(at).is_none_or(is_near)
         };
@@ -158,7 +160,8 @@ fn recount(centre: Centre, instance: &Instance) -> Placed {
             spans::from_sorted(set.into_iter().flat_map(|set| instance.members(set)))
         }
         Source::Space(layout) => {
-            let Layout { frame, radii, grid, directory, .. } = &**layout;
+            let Layout { grid, directory, .. } = &**layout;
+            let (frame, radii) = layout.with_own(instance.own_radius(centre.site));
             let flat = frame.flatten(centre.x, centre.y);
             let at = frame.raise(flat);
             let near = directory.around(grid, flat).into_iter().flatten().map(PointId::from);

@@ -6,27 +6,77 @@ use crate::geometry::assign::Assigner;
 use crate::model::answer::Centre;
 use crate::model::error::InputError;
 use crate::model::options::{Options, Prove};
-use crate::solver::base::amounts::Weight;
+use crate::model::problem::Problem;
+use crate::solver::base::amounts::{Cost, Weight};
 use crate::solver::base::ids::PointId;
 
 /// How many of the points out of reach a refusal names.
 const NAMED_POINTS: usize = 5;
 
+/// A curve of money has at most this many steps.
+const MONEY_STEPS: i64 = 10;
+
+/// What the steps of a solve are.
+#[derive(Clone, Copy, Hash, PartialEq, Eq)]
+pub enum Ladder {
+    Counts,
+    /// So many even steps up to a sum of money. Each may have the most disks.
+    Money {
+        top: Cost,
+        steps: usize,
+    },
+}
+
+impl Ladder {
+    /// Each step buys at least the cheapest site.
+    pub fn up_to(top: Cost, cheapest: Cost) -> Self {
+        Self::Money { top, steps: (top.0 / cheapest.0.max(1)).clamp(1, MONEY_STEPS) as usize }
+    }
+
+    pub fn budget(self, step: usize) -> Option<Cost> {
+        let Self::Money { top, steps } = self else { return None };
+        Some(Cost((i128::from(top.0) * step as i128 / steps as i128) as i64))
+    }
+
+    /// The bound for a later step that follows from one for an earlier. Of any i disks, some j serve
+    /// j / i of their weight or more. But twice the money can buy far more than twice the weight.
+    pub fn carry(self, bound: Weight, from: usize, to: usize) -> Weight {
+        match self {
+            Self::Counts => bound.scaled_up(from, to),
+            Self::Money { .. } if from >= to => bound,
+            Self::Money { .. } => Weight::MAX,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    /// An answer and a bound for every step, each of which is reported.
+    Curve(Prove),
+    /// Only whether the last step can meet the target, if so much effort tells.
+    Verdict { effort: u64 },
+}
+
+/// Stands for a problem whose disks are equal in cost, unlimited and independent. The paper's lemma, the
+/// floor, the parts and the covering reductions need that.
+pub struct Plain(());
+
 #[derive(Clone, Copy)]
 pub struct Goal {
     /// No answer has more disks.
     pub most_disks: usize,
+    pub ladder: Ladder,
     /// The weight that new disks must add to meet the target.
     pub target: Option<Weight>,
-    /// The loop ends at the first count that adds this much.
+    /// The loop ends at the first step that adds this much.
     pub sufficient: Weight,
     pub gap: f64,
-    pub prove: Prove,
+    pub aim: Aim,
     pub greedy: bool,
 }
 
 impl Goal {
-    pub fn new(instance: &Instance, options: &Options) -> Result<Self, InputError> {
+    pub fn new(instance: &Instance, options: &Options, aim: Aim) -> Result<Self, InputError> {
         let target =
             options.target_share.map(|it| share_of(instance.total, it) - instance.existing);
         if let Some(share) =
@@ -34,18 +84,68 @@ impl Goal {
         {
             return Err(out_of_reach(instance, share));
         }
+        let Problem { point_count, sites, sets, limits, .. } = instance.problem;
+        let listed = sites.len() + sets.len();
+        let useful = match limits.has_capacity() {
+            false => *point_count,
+            true if listed > 0 => listed,
+            true => point_count
+                .saturating_add((instance.total.0 / instance.capacity(None).0.max(1)) as usize),
+        };
+        let wants_cheapest = target.is_some() && matches!(aim, Aim::Curve(_));
+        let ladder =
+            instance.money.filter(|_| options.budget.is_some() || wants_cheapest).map(|money| {
+                Ladder::Money {
+                    top: money
+                        .within(options.budget.unwrap_or(f64::INFINITY), instance.total_cost()),
+                    steps: 1,
+                }
+            });
         Ok(Self {
             most_disks: options
                 .disks
-                .map_or(usize::MAX, |disks| disks as usize)
-                .min(instance.problem.point_count),
+                .unwrap_or(u32::MAX)
+                .try_into()
+                .unwrap_or(usize::MAX)
+                .min(useful),
+            ladder: ladder.unwrap_or(Ladder::Counts),
             target,
             sufficient: target.unwrap_or(instance.reachable),
             gap: options.gap,
-            prove: options.prove,
+            aim,
             greedy: options.greedy,
         })
     }
+
+    pub fn plain(&self, instance: &Instance) -> Option<Plain> {
+        let limits = &instance.problem.limits;
+        (self.ladder == Ladder::Counts && !limits.has_capacity() && limits.min_spacing.is_none())
+            .then_some(Plain(()))
+    }
+
+    pub fn most_steps(&self) -> usize {
+        match self.ladder {
+            Ladder::Counts => self.most_disks,
+            Ladder::Money { steps, .. } => steps,
+        }
+    }
+
+    pub fn wants_cheapest(&self) -> bool {
+        self.ladder != Ladder::Counts && self.target.is_some() && !self.is_verdict()
+    }
+
+    pub fn is_verdict(&self) -> bool {
+        matches!(self.aim, Aim::Verdict { .. })
+    }
+}
+
+/// For a target that the capacities cannot meet, though its points are in reach.
+pub fn beyond_capacity(instance: &Instance, most: Weight, target: Weight) -> InputError {
+    let [most, target] = [most, target].map(|added| instance.with_existing(added));
+    let reason = format!(
+        "with their capacities, all the sites together serve a weight of only {most}, and the target is {target}"
+    );
+    InputError::new("target_share", reason)
 }
 
 /// The least weight that makes up a share of a total.
@@ -60,7 +160,7 @@ fn out_of_reach(instance: &Instance, share: f64) -> InputError {
     let reached: Box<dyn Fn(usize) -> bool> = match instance.layout() {
         Some(layout) => {
             let site = |&id: &u32| {
-                Centre::new(problem.sites.x[id as usize], problem.sites.y[id as usize], None)
+                Centre::new(problem.sites.x[id as usize], problem.sites.y[id as usize], Some(id))
             };
             let sites = Vec::from_iter(layout.sites.iter().flat_map(|sites| &sites.ids).map(site));
             let assigner = Assigner::new(problem, &sites, layout.radii.widening);

@@ -7,17 +7,20 @@ pub mod goal;
 pub mod limits;
 mod reach;
 pub mod scale;
+pub mod service;
 
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
+use limits::Money;
 use reach::Reach;
 use rustc_hash::FxHasher;
 use scale::Scale;
 
-use super::base::amounts::Weight;
-use super::base::ids::{Id, PerPoint, PointId, SiteId};
-use super::base::spans::{Span, SpanSet};
+use super::base::amounts::{Cost, Weight};
+use super::base::flow::Flow;
+use super::base::ids::{Id, PerPoint, PointId, RowId, SiteId};
+use super::base::spans::{self, Span, SpanSet};
 use super::control::{Control, vec_bytes};
 use crate::geometry::area::Area;
 use crate::geometry::centres::Centres;
@@ -27,6 +30,7 @@ use crate::geometry::grid::Grid;
 use crate::geometry::index::{self, Point};
 use crate::geometry::precision;
 use crate::geometry::vector::Vector;
+use crate::model::limits::Attribute;
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 
@@ -34,12 +38,15 @@ pub struct Instance<'a> {
     pub problem: &'a Problem,
     pub control: &'a Control<'a>,
     pub scale: Scale,
+    pub money: Option<Money>,
     /// A point's weight is 0 here if no new disk can gain from it.
     pub points: PerPoint<Point>,
     pub source: Source,
     /// The points that existing disks cover, in order, with their weights.
     pub taken: Vec<(PointId, Weight)>,
-    /// On the sphere, the same for the points that no new disk can reach. On the ellipsoid one might.
+    /// The existing disks that cannot serve all their points, with their capacities. Those points stay.
+    pub fixed: Vec<(Vec<Span<PointId>>, Weight)>,
+    /// On the sphere, as `taken` for the points that no new disk can reach. On the ellipsoid one might.
     pub beyond: Vec<(PointId, Weight)>,
     pub total: Weight,
     pub existing: Weight,
@@ -50,6 +57,8 @@ pub struct Instance<'a> {
     /// The part of that which only disks that have grown could add, from the shore of the area.
     pub fringe: Weight,
     pub warnings: Vec<String>,
+    /// The weight of a point where none has its own.
+    unit: Weight,
     fingerprint: OnceLock<u64>,
     /// Whether a stop may cut the indexing short. It may not for a small input, so that even a time
     /// limit of 0 gets an answer, nor for a resumed solve, which has an answer to keep.
@@ -64,7 +73,9 @@ pub enum Source {
 
 pub struct Layout {
     pub frame: Frame,
+    /// Those of the largest new disk.
     pub radii: Radii,
+    largest_coordinate: f64,
     pub tolerance: f64,
     pub grid: Grid,
     pub directory: Directory,
@@ -73,15 +84,23 @@ pub struct Layout {
     pub area: Option<Arc<Area>>,
 }
 
+impl Layout {
+    /// For a disk that may have a radius of its own.
+    pub fn with_own(&self, radius: Option<f64>) -> (Frame, Radii) {
+        let frame = self.frame.with_own(radius);
+        (frame, radius.map_or(self.radii, |_| frame.radii(self.largest_coordinate, self.tolerance)))
+    }
+}
+
 impl<'a> Instance<'a> {
     /// An instance with nothing in it but the total weight, for a solve that stops at once.
     pub fn unprepared(problem: &'a Problem, options: &Options, control: &'a Control<'a>) -> Self {
-        let scale = Scale::fitting(&problem.weights);
+        let scale = Scale::of(problem);
         let total = match problem.weights.as_slice() {
-            [] => Weight(problem.point_count as i64),
+            [] => scale.to_units(1.0) * problem.point_count as i64,
             weights => weights.iter().map(|&weight| scale.to_units(weight)).sum(),
         };
-        let (points, taken, beyond) = Default::default();
+        let (points, taken, fixed, beyond) = Default::default();
         let warnings = Vec::from_iter(scale.warning(&problem.weights));
         let source = Source::Sets;
         let size = problem.point_count.max(problem.polygons.vertices.len());
@@ -90,9 +109,12 @@ impl<'a> Instance<'a> {
             problem,
             control,
             scale,
+            money: Money::of(&problem.limits),
+            unit: scale.to_units(1.0),
             points,
             source,
             taken,
+            fixed,
             beyond,
             total,
             existing: Weight::ZERO,
@@ -107,13 +129,14 @@ impl<'a> Instance<'a> {
 
     /// Fills in the points and their source. Gives up, and changes nothing, if told to stop.
     pub fn prepare(&mut self, options: &Options) -> Option<()> {
-        match Frame::of(self.problem.space) {
+        match Frame::of_problem(self.problem) {
             Some(frame) => self.prepare_space(frame, options.tolerance)?,
             None => self.prepare_sets(),
         }
-        self.existing = self.taken.iter().map(|&(_, weight)| weight).sum();
+        let served = if self.fixed.is_empty() { Weight::ZERO } else { self.flow().served };
+        self.existing = served + self.taken.iter().map(|&(_, weight)| weight).sum();
         self.knows_existing = true;
-        let sum = || Weight(self.points.iter().map(|point| point.weight).sum());
+        let sum = || Weight(self.points.iter().map(|point| point.weight).sum()) - served;
         let is_free =
             self.layout().is_some_and(|layout| layout.sites.is_none() && layout.area.is_none());
         let reachable = if is_free { self.total - self.existing } else { sum() };
@@ -129,7 +152,7 @@ impl<'a> Instance<'a> {
 
     /// The weight of a point by its place in the input.
     pub fn input_weight(&self, point: usize) -> Weight {
-        self.problem.weights.get(point).map_or(Weight::UNIT, |&weight| self.scale.to_units(weight))
+        self.problem.weights.get(point).map_or(self.unit, |&weight| self.scale.to_units(weight))
     }
 
     fn prepare_space(&mut self, frame: Frame, tolerance: f64) -> Option<()> {
@@ -144,26 +167,31 @@ impl<'a> Instance<'a> {
         let index = index::file_points(&frame, &grid, input, weight, stop)?;
 
         let area = Area::new(polygons, frame).map(Arc::new);
-        let reach =
+        let mut reach =
             Reach::find(self.problem, &frame, &radii, &grid, &index, area.as_deref(), stop)?;
         self.warnings.extend(precision::warning(radii.widening, tolerance));
         self.warnings.extend(reach.warnings());
 
         let (mut points, directory) = (PerPoint::from(index.points), index.directory);
-        if self.problem.has_existing() {
+        if self.problem.limits.has_capacity() {
+            self.divide_existing(&mut points, std::mem::take(&mut reach.of_existing));
+        } else if self.problem.has_existing() {
             self.taken = take(&mut points, |point| reach.is_taken(point)).collect();
         }
         self.fringe = reach.fringe().map(|point| Weight(points.raw[point].weight)).sum();
         let is_sphere = frame.is_earth() && !frame.is_ellipsoid();
         if reach.is_limited() {
             self.beyond =
-                take(&mut points, |point| reach.is_beyond(point)).filter(|_| is_sphere).collect();
+                take(&mut points, |point| reach.is_beyond(point) && !reach.is_taken(point))
+                    .filter(|_| is_sphere)
+                    .collect();
         }
         self.points = points;
         let sites = reach.into_sites();
         self.source = Source::Space(Box::new(Layout {
             frame,
             radii,
+            largest_coordinate: largest,
             tolerance,
             grid,
             directory,
@@ -190,8 +218,61 @@ impl<'a> Instance<'a> {
                 "no point is in reach of any site: is the radius in the same unit as the distances?".into(),
             );
         }
-        self.taken = take(&mut points, |point| held[point]).collect();
+        if self.problem.limits.has_capacity() {
+            let open = self.problem.sets.iter().filter(|set| set.existing);
+            let of_existing =
+                open.map(|set| spans::from_sorted(set.points.iter().copied().map(PointId::new)));
+            self.divide_existing(&mut points, of_existing.collect());
+        } else {
+            self.taken = take(&mut points, |point| held[point]).collect();
+        }
         self.points = points;
+    }
+
+    /// An existing disk that has room for all its points takes them out, as one without a capacity does.
+    fn divide_existing(&mut self, points: &mut PerPoint<Point>, disks: Vec<Vec<Span<PointId>>>) {
+        let capacities = self
+            .problem
+            .existing_capacities()
+            .into_iter()
+            .map(|it| self.scale.capacity(it, self.total));
+        let has_room = |(held, capacity): &(Vec<Span<PointId>>, Weight)| {
+            held.ids().map(|it| points[it].weight).sum::<i64>() <= capacity.0
+        };
+        let (roomy, fixed): (Vec<_>, _) = disks.into_iter().zip(capacities).partition(has_room);
+        let held = spans::union(roomy.iter().map(|(held, _)| &held[..]));
+        (self.taken, self.fixed) =
+            (take(points, |point| held.holds(point.into())).collect(), fixed);
+    }
+
+    /// A flow with a row for each point, and the fixed disks.
+    pub fn flow(&self) -> Flow {
+        let mut flow = Flow::new(self.points.iter().map(|point| Weight(point.weight)));
+        self.fixed.iter().for_each(|(held, capacity)| _ = flow.add(rows_of(held).ids(), *capacity));
+        flow
+    }
+
+    /// That of a new disk. Without one it is the total weight.
+    pub fn capacity(&self, site: Option<SiteId>) -> Weight {
+        self.scale.capacity(
+            self.problem.limits.capacity_of(Attribute::SiteCapacity, site.map(Id::number)),
+            self.total,
+        )
+    }
+
+    pub fn cost(&self, site: Option<SiteId>) -> Cost {
+        let cost = self.problem.limits.value(Attribute::SiteCost, site.map(Id::number));
+        self.money.zip(cost).map_or(Cost::ZERO, |(money, cost)| money.to_units(cost))
+    }
+
+    pub fn total_cost(&self) -> Cost {
+        SiteId::first(self.problem.sites.len() + self.problem.sets.len())
+            .map(|it| self.cost(Some(it)))
+            .sum()
+    }
+
+    pub fn own_radius(&self, site: Option<u32>) -> Option<f64> {
+        self.problem.limits.value(Attribute::SiteRadius, site)
     }
 
     pub fn layout(&self) -> Option<&Layout> {
@@ -234,6 +315,16 @@ impl<'a> Instance<'a> {
                 let sites = sites.iter().flat_map(|sites| sites.at.iter().zip(&sites.ids));
                 sites.for_each(|(at, id)| (bits(at), id).hash(&mut hasher));
             }
+            let limits = &self.problem.limits;
+            limits
+                .columns
+                .iter()
+                .flatten()
+                .chain(&limits.capacity)
+                .for_each(|it| it.to_bits().hash(&mut hasher));
+            (limits.columns.each_ref().map(Vec::len), limits.min_spacing.map(f64::to_bits))
+                .hash(&mut hasher);
+            self.problem.existing.places().for_each(|it| it.map(f64::to_bits).hash(&mut hasher));
             let polygons = &self.problem.polygons;
             (&polygons.rings, polygons.within, polygons.avoided).hash(&mut hasher);
             polygons.vertices.iter().for_each(|it| it.map(f64::to_bits).hash(&mut hasher));
@@ -249,8 +340,20 @@ impl<'a> Instance<'a> {
             }
             Source::Sets => 0,
         };
-        vec_bytes(&self.points.raw) + vec_bytes(&self.taken) + vec_bytes(&self.beyond) + source
+        vec_bytes(&self.points.raw)
+            + vec_bytes(&self.taken)
+            + vec_bytes(&self.beyond)
+            + source
+            + self.fixed.iter().map(|it| vec_bytes(&it.0)).sum::<usize>()
     }
+}
+
+/// The same numbers, for a matrix or a flow that has a row for each point.
+pub fn rows_of(points: &[Span<PointId>]) -> Vec<Span<RowId>> {
+    points
+        .iter()
+        .map(|it| Span { start: RowId::new(it.start.number()), end: RowId::new(it.end.number()) })
+        .collect()
 }
 
 /// Takes the weight off some points, as the iterator is run.

@@ -5,11 +5,18 @@ use crate::geometry::centres::Centres;
 use crate::geometry::frame::{Frame, Radii};
 use crate::geometry::grid::Grid;
 use crate::geometry::index::Index;
+use crate::geometry::runs::RunTree;
+use crate::geometry::vector::Vector;
+use crate::model::limits::Attribute;
 use crate::model::problem::{Coordinates, Problem};
+use crate::solver::base::ids::PointId;
+use crate::solver::base::spans::{self, Span};
 
 /// Each list has an entry for each point of the index.
 pub struct Reach {
     by_existing: Option<Vec<bool>>,
+    /// The points of each existing disk, where those may differ in size or have capacities.
+    pub of_existing: Vec<Vec<Span<PointId>>>,
     by_sites: Option<(Centres, Vec<bool>)>,
     /// Only for free centres: with sites, the area just rules some out.
     from_area: Option<Vec<area::Reach>>,
@@ -36,13 +43,47 @@ impl Reach {
             let reached = centres.reach(grid, index, frame, radii.recount, stop)?;
             Some(Some((centres, reached)))
         };
-        let by_existing = reach_of(&problem.existing, None)?.map(|(_, reached)| reached);
-        let by_sites = reach_of(&problem.sites, area)?;
+        let mut by_sites = reach_of(&problem.sites, area)?;
+        let (limits, mut of_existing) = (&problem.limits, Vec::new());
+        let by_existing = if limits.has_radii() || limits.has_capacity() {
+            let tree = RunTree::new(*frame, index.points.iter().map(|point| point.at).collect());
+            let held = |at: Vector, radius: Option<f64>| {
+                (!stop()).then(|| {
+                    spans::within(&tree, at, frame.with_own(radius).widened(radii.widening))
+                })
+            };
+            let marks = |held: Vec<Span<PointId>>| {
+                let mut reached = vec![false; index.points.len()];
+                held.iter().for_each(|run| reached[run.range()].fill(true));
+                reached
+            };
+            if let Some((sites, reached)) =
+                by_sites.as_mut().filter(|_| limits.has(Attribute::SiteRadius))
+            {
+                let each =
+                    sites.at.iter().zip(&sites.ids).map(|(&at, &site)| {
+                        held(at, limits.value(Attribute::SiteRadius, Some(site)))
+                    });
+                *reached = marks(spans::union(
+                    each.collect::<Option<Vec<_>>>()?.iter().map(Vec::as_slice),
+                ));
+            }
+            for (disk, [x, y]) in (0..).zip(problem.existing.places()) {
+                let radius =
+                    limits.value(Attribute::ExistingRadius, Some(disk)).or(problem.space.radius());
+                of_existing.push(held(frame.lift(x, y), radius)?);
+            }
+            problem
+                .has_existing()
+                .then(|| marks(spans::union(of_existing.iter().map(Vec::as_slice))))
+        } else {
+            reach_of(&problem.existing, None)?.map(|(_, reached)| reached)
+        };
         let from_area = match area.filter(|_| by_sites.is_none()) {
             Some(area) => Some(area.reach(&index.points, radii, stop)?),
             None => None,
         };
-        Some(Self { by_existing, by_sites, from_area, has_area: area.is_some() })
+        Some(Self { by_existing, of_existing, by_sites, from_area, has_area: area.is_some() })
     }
 
     pub fn is_taken(&self, point: usize) -> bool {

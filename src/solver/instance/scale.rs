@@ -1,5 +1,6 @@
 //! Weights as integers, so that no bound rests on the rounding of a float.
 
+use crate::model::problem::Problem;
 use crate::solver::base::amounts::Weight;
 
 /// Integers are exact as floats up to here.
@@ -23,21 +24,42 @@ pub struct Scale {
 
 impl Scale {
     pub fn fitting(weights: &[f64]) -> Self {
-        let finest = Self::finest(weights.iter().sum()).decimals;
+        Self::fitting_all(weights.iter().sum(), weights.iter().copied())
+    }
+
+    /// For the weights, and for the capacities that could bind.
+    pub fn of(problem: &Problem) -> Self {
+        let Problem { weights, limits, .. } = problem;
+        if !limits.has_capacity() {
+            return Self::fitting(weights);
+        }
+        let total =
+            if weights.is_empty() { problem.point_count as f64 } else { weights.iter().sum() };
+        let weights = weights.iter().copied().chain(weights.is_empty().then_some(1.0));
+        Self::fitting_all(total, weights.chain(limits.capacities().filter(|&it| it < total)))
+    }
+
+    fn fitting_all(total: f64, values: impl Iterator<Item = f64> + Clone) -> Self {
+        let finest = Self::finest(total).decimals;
         let mut scale = Self::with(finest.min(0));
-        for &weight in weights {
-            while scale.decimals < finest && scale.to_user(scale.to_units(weight)) != weight {
+        for value in values.clone() {
+            while scale.decimals < finest && scale.to_user(scale.to_units(value)) != value {
                 scale = Self::with(scale.decimals + 1);
             }
         }
         let mut step = 0;
-        for &weight in weights {
-            step = gcd(step, scale.to_units(weight).0);
+        for value in values {
+            step = gcd(step, scale.to_units(value).0);
             if step == 1 {
                 break;
             }
         }
         Self { step: step.max(1), ..scale }
+    }
+
+    /// A capacity, if there is one that is less than the total.
+    pub fn capacity(self, capacity: Option<f64>, total: Weight) -> Weight {
+        capacity.filter(|&it| it < self.to_user(total)).map_or(total, |it| self.to_units(it))
     }
 
     /// The smallest units in which weights of this total are counted. It needs no look at them,

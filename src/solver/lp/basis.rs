@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::columns::Columns;
 use super::simplex::{Side, Simplex};
 use super::values::ColumnValue;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{Id, RowId};
-use crate::solver::base::matrix::Matrix;
 use crate::solver::base::spans::{self, Span, SpanSet};
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Meter, vec_bytes};
@@ -31,7 +31,7 @@ impl Simplex {
     /// Takes up a saved vertex, given its basic columns.
     pub fn restore(
         &mut self,
-        matrix: &Matrix,
+        matrix: &impl Columns,
         values: &[ColumnValue],
         basis: &Basis,
         meter: &mut Meter,
@@ -47,23 +47,28 @@ impl Simplex {
         self.balance_prices(matrix);
     }
 
-    /// Saves the vertex, if the LP is at one, for an LP that has the first `kept` rows and then row
-    /// `last`, if any. The other rows must be idle.
-    pub fn save(&self, kept: usize, last: Option<RowId>) -> Option<Basis> {
+    /// Saves the vertex, if the LP is at one, for an LP that has the first `kept` rows and then those
+    /// of `further`. The other rows must be slack.
+    pub fn save(&self, kept: usize, further: &[RowId]) -> Option<Basis> {
         let rename = |row: RowId| match row {
             _ if row == self.budget() => RowId::new(BUDGET),
-            _ if Some(row) == last => RowId::from(kept),
-            _ => row,
+            _ => further.iter().position(|&it| it == row).map_or(row, |at| RowId::from(kept + at)),
         };
-        let above = RowId::first(kept).chain(last).filter(|&row| self.side[row] == Side::Above);
+        let rows = RowId::first(kept).chain(further.iter().copied());
+        let above = rows.filter(|&row| self.side[row] == Side::Above);
         self.superbasic.is_empty().then(|| Basis {
             tight: self.tight.iter().map(|&row| rename(row)).collect(),
             above: spans::from_sorted(above.map(rename)),
         })
     }
 
+    /// Whether a row of at most a count has room, and so no price.
+    pub fn is_slack(&self, row: RowId) -> bool {
+        self.side[row] == Side::Below
+    }
+
     /// Adds rows that are worth nothing, after the others.
-    pub fn add_idle_rows(&mut self, count: usize, matrix: &Matrix) {
+    pub fn add_idle_rows(&mut self, count: usize, matrix: &impl Columns) {
         let budget = self.budget();
         for values in [&mut self.level, &mut self.below, &mut self.above, &mut self.price] {
             values.reserve_exact(count);

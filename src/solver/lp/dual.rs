@@ -1,13 +1,14 @@
 //! The dual simplex method: the prices stay feasible, so their bound falls with every pivot and a
 //! trial branch can stop at any time.
 
+use super::columns::Columns;
 use super::simplex::{
     Entering, Leaving, PERTURBATION, PIVOT_TOLERANCE, Side, Simplex, keep_largest,
 };
 use super::values::ColumnValue;
 use super::vectors;
-use crate::solver::base::ids::{ColumnId, PerColumn, RowId};
-use crate::solver::base::matrix::{Matrix, Transpose};
+use crate::solver::base::ids::{ColumnId, Id, PerColumn, RowId};
+use crate::solver::base::matrix::Transpose;
 use crate::solver::base::spans::SpanSet;
 use crate::solver::control::{Meter, Tuning};
 
@@ -54,7 +55,7 @@ impl Simplex {
     /// Lowers the bound until it is the LP's, has fallen by `enough`, or the effort is spent.
     pub fn solve_dual(
         &mut self,
-        matrix: &Matrix,
+        matrix: &impl Columns,
         by_row: &Transpose,
         enough: f64,
         meter: &mut Meter,
@@ -62,7 +63,7 @@ impl Simplex {
         let mut descent = Descent { drop: 0.0, finished: false };
         self.balance_prices(matrix);
         let mut costs: PerColumn<f64> =
-            matrix.iter().map(|column| self.reduced_cost(column)).collect();
+            ColumnId::first(matrix.len()).map(|column| self.reduced_cost(matrix, column)).collect();
         let mut rates = PerColumn::new();
         // Far more than any real solve takes: this only ends a cycle of rounding errors.
         for _ in 0..1000 + 20 * self.level.len() {
@@ -75,7 +76,7 @@ impl Simplex {
             };
             let moves = self.price_moves(&edge);
             meter.spend(self.dual_pivot_ticks(matrix));
-            meter.spend(self.column_rates(&moves, by_row, matrix.len(), &mut rates));
+            meter.spend(self.column_rates(&moves, matrix, by_row, &mut rates));
             let Some((block, step)) = self.first_block(&edge, &costs, &rates) else { break };
             vectors::add_scaled(&mut costs.raw, &rates.raw, step);
             moves.iter().for_each(|&(row, rate)| self.price[row] += step * rate);
@@ -85,19 +86,19 @@ impl Simplex {
                 self.after_pivot(matrix, meter);
             }
         }
-        meter.spend(matrix.span_count());
+        meter.spend(matrix.len() * matrix.steps_per_column());
         if !self.superbasic.is_empty() {
             descent.finished = self.solve_primal(matrix, meter);
         }
         descent
     }
 
-    pub fn dual_pivot_ticks(&self, matrix: &Matrix) -> usize {
+    pub fn dual_pivot_ticks(&self, matrix: &impl Columns) -> usize {
         self.pivot_ticks(matrix) + 2 * matrix.len()
     }
 
     /// The infeasibility that is largest for the length of its edge.
-    fn steepest_infeasibility(&self, matrix: &Matrix, tuning: &Tuning) -> Option<DualEdge> {
+    fn steepest_infeasibility(&self, matrix: &impl Columns, tuning: &Tuning) -> Option<DualEdge> {
         let (mut rows, mut values) = (Vec::new(), Vec::new());
         let all_rows = self.coverage.iter().zip(&self.level).zip(&self.side);
         for (row, ((coverage, level), &side)) in all_rows.enumerate() {
@@ -115,7 +116,7 @@ impl Simplex {
         let (mut highest, mut steepest) = (0.0, None);
         for (size, infeasible) in rows.into_iter().chain(values) {
             let (over, own_length, is_below) = match infeasible {
-                Infeasible::Value(slot) => (self.inverse.sum_columns(&[slot]), 0.0, false),
+                Infeasible::Value(slot) => (self.inverse.sum_columns(&[(slot, 1.0)]), 0.0, false),
                 Infeasible::Row(row) => {
                     (self.row_over_tight(matrix, row), 1.0, self.side[row] == Side::Below)
                 }
@@ -143,12 +144,12 @@ impl Simplex {
     fn column_rates(
         &self,
         moves: &[(RowId, f64)],
+        matrix: &impl Columns,
         by_row: &Transpose,
-        columns: usize,
         rates: &mut PerColumn<f64>,
     ) -> usize {
         rates.clear();
-        rates.resize(columns + 1, 0.0);
+        rates.resize(matrix.len() + 1, 0.0);
         let mut ticks = 0;
         for &(row, rate) in moves {
             if row == self.budget() {
@@ -160,6 +161,11 @@ impl Simplex {
         }
         rates.pop();
         vectors::accumulate(&mut rates.raw);
+        for &(row, rate) in moves {
+            if let Some(entries) = matrix.dense_row(row) {
+                vectors::add_scaled(&mut rates.raw, entries, rate);
+            }
+        }
         self.basic.iter().for_each(|&column| rates[column] = rates[column].min(0.0));
         ticks
     }
@@ -201,7 +207,13 @@ impl Simplex {
     }
 
     /// Moves the values so that the infeasibility is just mended, and changes the basis to match.
-    fn mend(&mut self, matrix: &Matrix, edge: &DualEdge, block: Block, rates: &PerColumn<f64>) {
+    fn mend(
+        &mut self,
+        matrix: &impl Columns,
+        edge: &DualEdge,
+        block: Block,
+        rates: &PerColumn<f64>,
+    ) {
         let DualEdge { infeasible, sign, ref over, .. } = *edge;
         let lacking = match infeasible {
             Infeasible::Value(slot) => -self.value[slot],
@@ -215,7 +227,7 @@ impl Simplex {
             (Block::Column(column), _) => {
                 let rate = sign * rates[column];
                 let entering = Entering::Column(ColumnValue::new(column, lacking / rate));
-                (entering, self.direction_of(&matrix[column]), rate)
+                (entering, self.direction_of(matrix, column), rate)
             }
             (Block::Tight(slot), _) => {
                 let side = if sign * over[slot] < 0.0 { Side::Below } else { Side::Above };

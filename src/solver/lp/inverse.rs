@@ -14,6 +14,9 @@ const DUST: f64 = 1e-13;
 /// A smaller pivot means that the columns are dependent.
 const SINGULAR: f64 = 1e-9;
 
+/// A slot of the basis, and an entry of the matrix there.
+pub type Term = (usize, f64);
+
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Inverse {
     size: usize,
@@ -24,7 +27,7 @@ pub struct Inverse {
 impl Inverse {
     /// Takes, for each basic column, the tight rows that it holds. Gives up if they are dependent,
     /// or if told to stop.
-    pub fn invert(columns: Vec<Vec<usize>>, meter: &mut Meter) -> Option<Self> {
+    pub fn invert(columns: Vec<Vec<Term>>, meter: &mut Meter) -> Option<Self> {
         // From the identity, bring in one column at a time where its pivot is largest.
         let size = columns.len();
         let mut inverse = Self { size, stride: size + 8, entries: vec![0.0; (size + 8) * size] };
@@ -36,7 +39,7 @@ impl Inverse {
             let mut direction = vec![0.0; size];
             columns[column]
                 .iter()
-                .for_each(|&row| add_scaled(&mut direction, inverse.row(row), -1.0));
+                .for_each(|&(row, entry)| add_scaled(&mut direction, inverse.row(row), -entry));
             let largest = |a: &usize, b: &usize| {
                 direction[free[*a]].abs().total_cmp(&direction[free[*b]].abs())
             };
@@ -76,10 +79,10 @@ impl Inverse {
     }
 
     /// The sum of some columns: how their total value follows each tight row.
-    pub fn sum_columns(&self, slots: &[usize]) -> Vec<f64> {
+    pub fn sum_columns(&self, terms: &[Term]) -> Vec<f64> {
         (0..self.size)
             .map(|row| self.row(row))
-            .map(|row| slots.iter().map(|&slot| row[slot]).sum())
+            .map(|row| terms.iter().map(|&(slot, times)| times * row[slot]).sum())
             .collect()
     }
 
@@ -126,7 +129,7 @@ impl Inverse {
     pub fn shrink(&mut self, row: usize, column: usize) {
         let pivot: Vec<f64> =
             self.row(row).iter().map(|entry| entry / self.row(row)[column]).collect();
-        self.eliminate(&pivot, &self.sum_columns(&[column]));
+        self.eliminate(&pivot, &self.sum_columns(&[(column, 1.0)]));
         let last = self.size - 1;
         self.entries
             .copy_within(last * self.stride..last * self.stride + self.size, row * self.stride);

@@ -5,6 +5,7 @@
 //! where to branch.
 
 mod basis;
+mod columns;
 mod dual;
 mod first_order;
 mod inverse;
@@ -15,6 +16,7 @@ mod values;
 mod vectors;
 
 pub use basis::Basis;
+pub use columns::Columns;
 pub use first_order::{Budget, FirstOrder};
 pub use iterate::Iterate;
 pub use simplex::Simplex;

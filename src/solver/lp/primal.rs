@@ -2,12 +2,12 @@
 
 use multiversion::multiversion;
 
+use super::columns::Columns;
 use super::simplex::{Entering, Leaving, PIVOT_TOLERANCE, Side, Simplex, keep_largest};
 use super::values::ColumnValue;
 use super::vectors;
 use crate::geometry::kernels::vectorised;
-use crate::solver::base::ids::{ColumnId, RowId};
-use crate::solver::base::matrix::Matrix;
+use crate::solver::base::ids::{ColumnId, Id, RowId};
 use crate::solver::control::{Meter, Tuning};
 
 /// After this many edges that rounding has left without an end, the LP is left as it is.
@@ -37,7 +37,7 @@ struct Breakpoint {
 impl Simplex {
     /// Improves the values. True if they are then the best over these columns, and false if the
     /// effort ran out first.
-    pub fn solve_primal(&mut self, matrix: &Matrix, meter: &mut Meter) -> bool {
+    pub fn solve_primal(&mut self, matrix: &impl Columns, meter: &mut Meter) -> bool {
         let (mut shortlist, mut breakpoints) = (Vec::new(), Vec::new());
         // Far more than any real solve takes: this only ends a cycle of rounding errors.
         let mut pivots_left = 1000 + 100 * (matrix.len() + self.level.len()).min(100_000);
@@ -59,7 +59,8 @@ impl Simplex {
                 if shortlist.len() < measured_columns || shortlist_age > shortlist_pivots {
                     shortlist.clear();
                     shortlist.extend(
-                        matrix.keys().map(|column| Improving { column, reduced_cost: 0.0 }),
+                        ColumnId::first(matrix.len())
+                            .map(|column| Improving { column, reduced_cost: 0.0 }),
                     );
                     self.reprice(&mut shortlist, matrix, meter);
                     shortlist_age = 0;
@@ -79,18 +80,15 @@ impl Simplex {
         true
     }
 
-    fn edge_of(&self, used: ColumnValue, matrix: &Matrix) -> Edge {
-        Edge {
-            entering: Entering::Column(used),
-            direction: self.direction_of(&matrix[used.column]),
-        }
+    fn edge_of(&self, used: ColumnValue, matrix: &impl Columns) -> Edge {
+        Edge { entering: Entering::Column(used), direction: self.direction_of(matrix, used.column) }
     }
 
     /// Keeps the columns of a list that have the highest reduced costs, best first.
-    fn reprice(&self, list: &mut Vec<Improving>, matrix: &Matrix, meter: &mut Meter) {
-        meter.spend(list.len() * (8 + matrix.spans_per_set()));
+    fn reprice(&self, list: &mut Vec<Improving>, matrix: &impl Columns, meter: &mut Meter) {
+        meter.spend(list.len() * (8 + matrix.steps_per_column()));
         list.retain_mut(|entry| {
-            entry.reduced_cost = self.reduced_cost(&matrix[entry.column]);
+            entry.reduced_cost = self.reduced_cost(matrix, entry.column);
             entry.reduced_cost > self.tolerance
         });
         keep_largest(list, meter.tuning.shortlist, |entry| entry.reduced_cost);
@@ -102,7 +100,7 @@ impl Simplex {
     fn steepest_edge(
         &mut self,
         shortlist: &[Improving],
-        matrix: &Matrix,
+        matrix: &impl Columns,
         tuning: &Tuning,
     ) -> Option<Edge> {
         let (mut steepest, mut best) = (0.0, None);
@@ -142,7 +140,12 @@ impl Simplex {
     }
 
     /// Follows an edge to its best vertex. False if rounding has left it without an end.
-    fn follow(&mut self, matrix: &Matrix, edge: Edge, breakpoints: &mut Vec<Breakpoint>) -> bool {
+    fn follow(
+        &mut self,
+        matrix: &impl Columns,
+        edge: Edge,
+        breakpoints: &mut Vec<Breakpoint>,
+    ) -> bool {
         let Edge { mut entering, direction } = edge;
         let (unit, own_value) = match entering {
             Entering::Column(used) => (Some(ColumnValue { value: 1.0, ..used }), used.value),

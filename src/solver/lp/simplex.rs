@@ -7,12 +7,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::inverse::Inverse;
+use super::columns::Columns;
+use super::inverse::{Inverse, Term};
 use super::values::ColumnValue;
 use super::vectors;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{ColumnId, Id, PerRow, RowId};
-use crate::solver::base::matrix::Matrix;
 use crate::solver::base::spans::{Span, SpanSet};
 use crate::solver::bound::row::{self, Row};
 use crate::solver::control::{Counter, Meter};
@@ -100,7 +100,7 @@ impl Simplex {
     pub fn new(
         rows: &PerRow<Row>,
         names: impl Iterator<Item = usize>,
-        matrix: &Matrix,
+        matrix: &impl Columns,
         disks: usize,
         start: &[ColumnValue],
     ) -> Self {
@@ -139,7 +139,16 @@ impl Simplex {
 
     /// Whether a new column would improve the solution that the primal method last reached.
     pub fn would_take(&self, column: &[Span<RowId>]) -> bool {
-        self.reduced_cost(column) > self.tolerance
+        column.sum(&self.prefix) - self.disk_price() > self.tolerance
+    }
+
+    /// The same for a column of a matrix.
+    pub fn would_take_from(&self, matrix: &impl Columns, column: ColumnId) -> bool {
+        self.reduced_cost(matrix, column) > self.tolerance
+    }
+
+    pub fn disk_price(&self) -> f64 {
+        -self.price[self.budget()]
     }
 
     /// The weight that the values cover.
@@ -170,7 +179,7 @@ impl Simplex {
 
     pub(super) fn define(&mut self, id: RowId, row: &Row, name: usize) {
         // A constraint of at least a count is eased, as one of at most is.
-        let outward = if row.is_point() || row.below == Weight::ZERO { 1.0 } else { -1.0 };
+        let outward = if row.is_point() || row.below <= Weight::ZERO { 1.0 } else { -1.0 };
         self.level[id] = row.level as f64 + outward * PERTURBATION * jitter(name);
         (self.below[id], self.above[id]) = (row.below.as_f64(), row.above.as_f64());
     }
@@ -185,37 +194,39 @@ impl Simplex {
     }
 
     #[inline]
-    fn holds(&self, column: &[Span<RowId>], row: RowId) -> bool {
-        row == self.budget() || column.holds(row)
+    fn entry(&self, matrix: &impl Columns, column: ColumnId, row: RowId) -> f64 {
+        if row == self.budget() { matrix.disks(column) } else { matrix.entry(column, row) }
     }
 
-    /// The slots of the tight rows that a column holds.
-    fn tight_in(&self, column: &[Span<RowId>]) -> impl Iterator<Item = usize> {
-        (0..self.tight.len()).filter(move |&slot| self.holds(column, self.tight[slot]))
+    /// The slots of the tight rows that a column holds, with its entries there.
+    fn tight_in(&self, matrix: &impl Columns, column: ColumnId) -> impl Iterator<Item = Term> {
+        let entries = self.tight.iter().map(move |&row| self.entry(matrix, column, row));
+        entries.enumerate().filter(|&(_, entry)| entry != 0.0)
     }
 
     /// How a row's coverage follows that of each tight row.
-    pub(super) fn row_over_tight(&self, matrix: &Matrix, row: RowId) -> Vec<f64> {
-        let holds = |slot: &usize| self.holds(&matrix[self.basic[*slot]], row);
-        self.inverse.sum_columns(&(0..self.basic.len()).filter(holds).collect::<Vec<_>>())
+    pub(super) fn row_over_tight(&self, matrix: &impl Columns, row: RowId) -> Vec<f64> {
+        let entries = self.basic.iter().map(|&column| self.entry(matrix, column, row));
+        self.inverse
+            .sum_columns(&Vec::from_iter(entries.enumerate().filter(|&(_, entry)| entry != 0.0)))
     }
 
     /// Sets `change` to each row's coverage by these values of the basic columns and of others.
-    pub(super) fn cover(&mut self, matrix: &Matrix, basic: &[f64], others: &[ColumnValue]) {
+    pub(super) fn cover(&mut self, matrix: &impl Columns, basic: &[f64], others: &[ColumnValue]) {
         let (mut change, mut total) = (std::mem::take(&mut self.change), 0.0);
         change.clear();
         change.resize(self.level.len(), 0.0);
         let all = self.basic_with(basic).chain(others.iter().copied());
         for ColumnValue { column, value } in all.filter(|used| used.value != 0.0) {
-            matrix[column].spread(value, &mut change);
-            total += value;
+            matrix.spread(column, value, &mut change);
+            total += value * matrix.disks(column);
         }
         vectors::accumulate(&mut change.raw);
         change[self.budget()] = total;
         self.change = change;
     }
 
-    pub(super) fn recount(&mut self, matrix: &Matrix) {
+    pub(super) fn recount(&mut self, matrix: &impl Columns) {
         let held = (std::mem::take(&mut self.value), std::mem::take(&mut self.superbasic));
         self.cover(matrix, &held.0, &held.1);
         (self.value, self.superbasic) = held;
@@ -223,7 +234,7 @@ impl Simplex {
     }
 
     /// Empties the basis but keeps the values. The primal method can always go on from there.
-    pub(super) fn empty_basis(&mut self, matrix: &Matrix) {
+    pub(super) fn empty_basis(&mut self, matrix: &impl Columns) {
         self.superbasic = self.values();
         self.superbasic.retain(|used| used.value > 0.0);
         self.superbasic.sort_by(|a, b| a.value.total_cmp(&b.value));
@@ -236,9 +247,9 @@ impl Simplex {
     }
 
     /// Inverts the basis afresh, which sheds the rounding of many updates.
-    pub(super) fn invert(&mut self, matrix: &Matrix, meter: &mut Meter) {
+    pub(super) fn invert(&mut self, matrix: &impl Columns, meter: &mut Meter) {
         self.pivots_since_inversion = 0;
-        let columns = self.basic.iter().map(|&column| self.tight_in(&matrix[column]).collect());
+        let columns = self.basic.iter().map(|&column| self.tight_in(matrix, column).collect());
         let Some(inverse) = Inverse::invert(columns.collect(), meter) else {
             return self.empty_basis(matrix);
         };
@@ -251,7 +262,7 @@ impl Simplex {
         self.recount(matrix);
     }
 
-    pub(super) fn after_pivot(&mut self, matrix: &Matrix, meter: &mut Meter) {
+    pub(super) fn after_pivot(&mut self, matrix: &impl Columns, meter: &mut Meter) {
         debug_assert!(self.basic.len() == self.tight.len() && self.basic.len() == self.value.len());
         debug_assert!(self.tight.iter().all(|&row| self.side[row] == Side::Tight));
         meter.count(Counter::Pivots, 1);
@@ -268,15 +279,15 @@ impl Simplex {
 
     /// What a unit of a column gains at the prices last balanced.
     #[inline]
-    pub(super) fn reduced_cost(&self, column: &[Span<RowId>]) -> f64 {
-        column.sum(&self.prefix) + self.price[self.budget()]
+    pub(super) fn reduced_cost(&self, matrix: &impl Columns, column: ColumnId) -> f64 {
+        matrix.price(column, &self.price, &self.prefix) - matrix.disks(column) * self.disk_price()
     }
 
     /// Moves the tight rows' prices so that every basic column's reduced cost is 0.
-    pub(super) fn balance_prices(&mut self, matrix: &Matrix) {
+    pub(super) fn balance_prices(&mut self, matrix: &impl Columns) {
         self.sum_prices();
         let costs: Vec<f64> =
-            self.basic.iter().map(|&column| self.reduced_cost(&matrix[column])).collect();
+            self.basic.iter().map(|&column| self.reduced_cost(matrix, column)).collect();
         for (slot, &row) in self.tight.iter().enumerate() {
             self.price[row] -= vectors::dot(self.inverse.row(slot), &costs);
         }
@@ -320,16 +331,17 @@ impl Simplex {
     }
 
     /// How the basic values must move for a unit of a column, to keep the tight rows tight.
-    pub(super) fn direction_of(&self, column: &[Span<RowId>]) -> Vec<f64> {
+    pub(super) fn direction_of(&self, matrix: &impl Columns, column: ColumnId) -> Vec<f64> {
         let mut direction = vec![0.0; self.basic.len()];
-        self.tight_in(column)
-            .for_each(|slot| vectors::add_scaled(&mut direction, self.inverse.row(slot), -1.0));
+        for (slot, entry) in self.tight_in(matrix, column) {
+            vectors::add_scaled(&mut direction, self.inverse.row(slot), -entry);
+        }
         direction
     }
 
     /// The ticks of one pivot's passes over the rows and the basis.
-    pub(super) fn pivot_ticks(&self, matrix: &Matrix) -> usize {
+    pub(super) fn pivot_ticks(&self, matrix: &impl Columns) -> usize {
         let size = self.basic.len();
-        500 + 4 * self.level.len() + size * (60 + 2 * matrix.spans_per_set() + size / 3)
+        500 + 4 * self.level.len() + size * (60 + 2 * matrix.steps_per_column() + size / 3)
     }
 }

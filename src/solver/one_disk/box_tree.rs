@@ -26,7 +26,7 @@ pub struct BoxTree {
     /// The points that the cell can reach. Prices come in this order.
     pub points: Vec<PointId>,
     pub(super) boxes: Boxes,
-    growth: Growth,
+    pub(super) growth: Growth,
     charge: Charge,
 }
 
@@ -90,7 +90,7 @@ impl BoxTree {
         self.charge.bytes()
     }
 
-    fn account(&mut self) {
+    pub(super) fn account(&mut self) {
         let own = size_of::<Self>() + vec_bytes(&self.points);
         self.charge.resize(own + self.boxes.bytes() + self.growth.bytes());
     }

@@ -25,18 +25,20 @@ pub struct Geometry {
     points: Vec<Vector>,
     sites: Vec<Vector>,
     site_ids: Vec<SiteId>,
+    /// What each site takes in, if they differ.
+    site_radii: Vec<f64>,
     arrangement: Arrangement,
     area: Option<Arc<Area>>,
 }
 
 impl Geometry {
     /// With the cell's sites but no points yet, and the region of all its centres.
-    pub fn of_cell(cell: Cell, layout: &Layout) -> (Self, Region) {
+    pub fn of_cell(cell: Cell, layout: &Layout, instance: &Instance) -> (Self, Region) {
         let (chart, metric, radii) = (layout.grid.chart(cell), layout.frame.metric, layout.radii);
-        let (points, sites, site_ids, arrangement) = Default::default();
+        let (points, sites, site_ids, site_radii, arrangement) = Default::default();
         let (area, near_shore) = (layout.area.clone(), layout.area.is_some());
         let mut geometry =
-            Self { chart, metric, radii, points, sites, site_ids, arrangement, area };
+            Self { chart, metric, radii, points, sites, site_ids, site_radii, arrangement, area };
         let Some(sites) = &layout.sites else {
             return (
                 geometry,
@@ -48,6 +50,8 @@ impl Geometry {
             .row(cell.row)
             .map_or(0..0, |row| row.items(row.find(cell.column, 0)..row.find(cell.column + 1, 0)));
         geometry.sites.extend(sites.at[here.clone()].iter().map(|&at| at - chart.origin));
+        let own = sites.ids[here.clone()].iter().map_while(|&site| instance.own_radius(Some(site)));
+        geometry.site_radii.extend(own.map(|radius| layout.with_own(Some(radius)).1.accept));
         geometry.site_ids.extend(sites.ids[here].iter().copied().map(SiteId::new));
         let end = geometry.sites.len() as u32;
         (geometry, Region::Sites { start: 0, end })
@@ -55,7 +59,11 @@ impl Geometry {
 
     pub fn bytes(&self) -> usize {
         let Self { points, sites, site_ids, arrangement, .. } = self;
-        vec_bytes(points) + vec_bytes(sites) + vec_bytes(site_ids) + arrangement.bytes()
+        vec_bytes(points)
+            + vec_bytes(sites)
+            + vec_bytes(site_ids)
+            + size_of_val(&self.site_radii[..])
+            + arrangement.bytes()
     }
 
     /// The region, now known to be clear of the shore if it is. None if no centre in it is allowed.
@@ -121,8 +129,18 @@ impl Geometry {
     fn reach(&self, region: Region) -> f64 {
         match region {
             Region::Square { .. } => self.radii.bound,
-            Region::Sites { .. } => self.radii.accept,
+            Region::Sites { .. } => {
+                self.own_radii(region).reduce(f64::max).unwrap_or(self.radii.accept)
+            }
         }
+    }
+
+    fn own_radii(&self, region: Region) -> impl Iterator<Item = f64> {
+        let sites = match region {
+            Region::Sites { start, end } => start as usize..end as usize,
+            Region::Square { .. } => 0..0,
+        };
+        self.site_radii.get(sites).unwrap_or_default().iter().copied()
     }
 
     /// Adds the box of a region. The points that it can reach and that its parent was unsure of
@@ -137,7 +155,12 @@ impl Geometry {
     ) {
         let ball = self.ball(region);
         meter.spend(150 + 8 * (boxes.points.len() - start));
-        self.keep_doubtful(&mut boxes.points, start, ball);
+        self.keep_doubtful(
+            &mut boxes.points,
+            start,
+            ball,
+            self.own_radii(region).fold(self.radii.accept, f64::min),
+        );
         let band = self.band();
         // No split would thin out the points in the band, once a square is no wider than that.
         let is_narrow = matches!(region, Region::Square { .. }) && band > Some(ball.radius);
@@ -193,13 +216,15 @@ impl Geometry {
         let (points, masks) = (&boxes.points[start..], &mut boxes.masks[start..]);
         if let Some(close_up) = close_up {
             close_up.mark_lost(&balls[..lanes], self.radii.bound, masks);
-        } else if band.is_some() && matches!(below, Below::Candidates(_)) {
+        } else if (band.is_some() || !self.site_radii.is_empty())
+            && matches!(below, Below::Candidates(_))
+        {
             // A site is a candidate as it stands, so a point in the band must be settled.
-            for (lane, site) in balls[..lanes].iter().enumerate() {
+            let radii = self.own_radii(region).chain(std::iter::repeat(self.radii.accept));
+            for (lane, (site, radius)) in balls[..lanes].iter().zip(radii).enumerate() {
                 for (&point, mask) in points.iter().zip(&mut *masks) {
                     let point = self.points[point as usize];
-                    let is_held =
-                        self.chart.holds(self.metric, site.centre, point, self.radii.accept);
+                    let is_held = self.chart.holds(self.metric, site.centre, point, radius);
                     *mask |= u8::from(!is_held) << lane;
                 }
             }
@@ -208,8 +233,8 @@ impl Geometry {
     }
 
     /// Drops, from `start` on, the points that every centre in a ball covers.
-    fn keep_doubtful(&self, points: &mut Vec<u32>, start: usize, ball: Ball) {
-        let sure = self.sure_chord(self.radii.accept) - ball.radius;
+    fn keep_doubtful(&self, points: &mut Vec<u32>, start: usize, ball: Ball, radius: f64) {
+        let sure = self.sure_chord(radius) - ball.radius;
         let (sure, mut kept) = (sure * sure.abs(), start);
         for at in start..points.len() {
             let point = points[at];

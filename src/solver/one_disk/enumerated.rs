@@ -29,7 +29,7 @@ impl Enumerated {
         Self::new(Matrix::with_capacity(columns, spans), Vec::with_capacity(columns).into(), meter)
     }
 
-    fn new(matrix: Matrix, places: PerColumn<Place>, meter: &Meter) -> Self {
+    pub fn new(matrix: Matrix, places: PerColumn<Place>, meter: &Meter) -> Self {
         let mut enumerated = Self { matrix, places, charge: meter.charge(0) };
         enumerated.account();
         enumerated

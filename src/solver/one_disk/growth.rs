@@ -22,7 +22,7 @@ impl Growth {
     ) -> (Self, Vec<PointId>) {
         match &instance.source {
             Source::Space(layout) => {
-                let (mut geometry, region) = Geometry::of_cell(cell, layout);
+                let (mut geometry, region) = Geometry::of_cell(cell, layout, instance);
                 let Some(region) = geometry.confine(region, meter) else {
                     boxes.push_empty(region, Lane::default());
                     return (Self(Some(geometry)), Vec::new());

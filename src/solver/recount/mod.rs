@@ -13,14 +13,14 @@ use standing::Standing;
 
 use super::base::amounts::Weight;
 use super::base::flow::Flow;
-use super::instance::limits::{describe, total_cost};
+use super::instance::limits::{Money, describe};
 use super::instance::scale::{Scale, gcd};
 use crate::geometry::area::Area;
 use crate::geometry::assign::Assigner;
 use crate::geometry::frame::Frame;
 use crate::geometry::precision;
 use crate::model::answer::{Centre, Disk, Iteration, Solution, StopReason};
-use crate::model::limits::Attribute;
+
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 
@@ -89,7 +89,7 @@ pub struct Recount {
     disks: Vec<(Disk, Option<Frame>)>,
     /// Set if any disk has a capacity.
     existing_capacities: Option<Vec<Option<f64>>>,
-    costs: Option<Scale>,
+    costs: Option<Money>,
     groups: Groups,
     points: u64,
     total: Weight,
@@ -131,9 +131,7 @@ impl Recount {
             holders: Holders::new(problem, &centres, widening, limits.has_capacity()),
             disks: centres.iter().map(disk).collect(),
             existing_capacities: limits.has_capacity().then(|| problem.existing_capacities()),
-            costs: limits
-                .has(Attribute::SiteCost)
-                .then(|| Scale::fitting(limits.column(Attribute::SiteCost))),
+            costs: Money::of(limits),
             groups: Groups::default(),
             points: 0,
             total: Weight::ZERO,
@@ -178,18 +176,14 @@ impl Recount {
         Some(area.margin(frame.lift(x, y), margin, frame.widened(self.widening)))
     }
 
-    fn capacity(&self, capacity: Option<f64>) -> Weight {
-        let limit = capacity.filter(|&it| it < self.scale.to_user(self.total));
-        limit.map_or(Weight::MAX, |it| self.scale.to_units(it))
-    }
-
     /// What the existing disks serve by themselves and beside the new ones, and those that add any.
     fn serve(&self) -> (Weight, Vec<f64>, Vec<(Disk, Weight)>) {
         let (existing, weights) = (self.holders.existing, &self.groups.weights);
         let of_existing =
             (0..existing).map(|at| self.existing_capacities.as_ref().and_then(|it| it[at]));
         let capacities = of_existing.chain(self.disks.iter().map(|(disk, _)| disk.capacity));
-        let mut capacities = Vec::from_iter(capacities.map(|it| self.capacity(it)));
+        let mut capacities =
+            Vec::from_iter(capacities.map(|it| self.scale.capacity(it, self.total)));
         let held = self.groups.by_disk(capacities.len());
         let all = Vec::from_iter(held.into_iter().zip(capacities.iter().copied()));
         let mut flow = Flow::new(weights.iter().copied());
@@ -225,7 +219,7 @@ impl Recount {
         let iterations = standing.in_order(iterations);
         let bound = standing.bound(&iterations, existing, self.step).max(covered);
         let rim = precision::warning(self.widening, self.tolerance);
-        let cost = self.costs.map(|scale| total_cost(&disks, scale));
+        let cost = self.costs.map(|money| money.total(&disks));
         let last = iterations.last().cloned().unwrap_or_default();
         let cost_lower_bound =
             iterations.iter().filter_map(|it| it.cost_lower_bound).reduce(f64::max);

@@ -96,6 +96,7 @@ impl Batch {
                 dual_bound: tree.node(id).dual_bound,
                 standing: tree.subproblems[subproblem].standing.clone(),
                 line: None,
+                cliques: Vec::new(),
             };
             let children = expansion.run(open, meter);
             let charge = meter.charge(children.iter().map(|child| child.bytes()).sum());

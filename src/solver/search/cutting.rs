@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::decompose::{self, Decomposition};
-use super::disjunctions::{self, Disjunction};
+use super::disjunctions;
 use super::expand::Expansion;
 use super::node::{CutState, Method, Node, NodeState};
 use super::node_matrix::NodeMatrix;
 use crate::solver::base::ids::ColumnId;
 use crate::solver::base::spans;
 use crate::solver::bound::priced::Priced;
-use crate::solver::bound::row::Row;
-use crate::solver::control::{Counter, Meter};
+
+use crate::solver::control::Meter;
 use crate::solver::cuts::{CutStart, CuttingPlanes, History};
 use crate::solver::lp::{Budget, ColumnValue};
 
@@ -62,7 +62,12 @@ impl Expansion<'_> {
         let proposed =
             may_branch.then(|| disjunctions::propose(self.pool, &columns, &values, meter));
         match proposed.iter().flatten().next() {
-            Some(disjunction) => self.branches(disjunction, &columns, &values, &start, meter),
+            Some(disjunction) => {
+                let child = || {
+                    self.open(columns.iter().copied(), values.clone(), Method::cuts(start.clone()))
+                };
+                self.branches(disjunction, child, meter)
+            }
             // Inexact prices cannot close the last of a gap.
             None => vec![self.open(columns, values, Method::simplex(None))],
         }
@@ -117,23 +122,5 @@ impl Expansion<'_> {
                 self.standing.disks,
                 meter.tuning,
             )
-    }
-
-    fn branches(
-        &self,
-        disjunction: &Disjunction,
-        columns: &[ColumnId],
-        values: &[ColumnValue],
-        start: &Arc<CutStart>,
-        meter: &Meter,
-    ) -> Vec<Node> {
-        meter.note(disjunction.technique);
-        meter.count_for(disjunction.technique, Counter::Nodes, 2);
-        let (floor, penalty) = (disjunction.floor, self.pool.total);
-        let branch = |row| Node {
-            branching: Some(disjunction.with_row(row)),
-            ..self.open(columns.iter().copied(), values.to_vec(), Method::cuts(start.clone()))
-        };
-        vec![branch(Row::at_most(floor, penalty)), branch(Row::at_least(floor + 1, penalty))]
     }
 }

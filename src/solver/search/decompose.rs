@@ -6,15 +6,17 @@ use super::node::{Component, Split, Start};
 use super::node_matrix::NodeMatrix;
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{ColumnId, PerRow, RowId};
-use crate::solver::base::spans::SpanSet;
+use crate::solver::base::spans::{self, Span, SpanSet};
 use crate::solver::bound::lagrangian::Prices;
 use crate::solver::bound::priced::Priced;
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Counter, Fork, Meter, Technique, Tuning};
 use crate::solver::cuts::CutStart;
+use crate::solver::heuristics::exchange::Exchange;
 use crate::solver::lp::ColumnValue;
 use crate::solver::pool::components::Components;
-use crate::solver::pool::{Choice, Incumbent, Pool};
+use crate::solver::pool::limits::Limits;
+use crate::solver::pool::{Incumbent, Pool};
 
 pub struct Decomposition<'a> {
     pub pool: &'a Pool,
@@ -38,56 +40,104 @@ impl Decomposition<'_> {
         disks: usize,
         meter: &mut Meter,
     ) -> Option<Split> {
-        let NodeMatrix { rows, columns, .. } = self.matrix;
-        let components = Components::new(columns, unfixed, rows.len(), meter);
+        let (rows, limits) = (&self.matrix.rows, &self.pool.limits);
+        let components = self.components(unfixed, limits, meter);
         let has_shrunk = has_shrunk(self.pool, unfixed.len(), meter.tuning);
         (components.columns.len() > 1 || has_shrunk).then(|| {
             let components = meter.run(Technique::Split, |meter| {
                 meter.count(Counter::Nodes, components.columns.len());
-                self.pools(&components, rows, priced, disks, meter)
+                self.pools(&components, rows, limits, Some(priced), disks, meter)
             });
             Split { placed: Incumbent::default(), components }
         })
     }
 
-    /// The answers that use one column, with the rest from `others`. Dropping the branching rows
+    /// The answers that use one column, with the rest from `unfixed`. Dropping the branching rows
     /// can only raise the bound.
     pub fn after_placing(
         &self,
         column: ColumnId,
-        others: &[ColumnId],
+        unfixed: &[ColumnId],
         disks: usize,
         meter: &mut Meter,
     ) -> Split {
         let NodeMatrix { rows, columns, in_pool, .. } = self.matrix;
+        let mut exchange = Exchange::new(self.pool, meter);
+        exchange.add(in_pool[column]);
+        let placed = self.pool.incumbent(&exchange.choice());
+        let others =
+            Vec::from_iter(unfixed.iter().copied().filter(|&it| exchange.would_gain(in_pool[it])));
+        meter.spend(2 * columns.span_count());
+        let limits =
+            self.pool.limits.after_placing(in_pool[column], &self.pool.columns[in_pool[column]]);
         let mut rows: PerRow<Row> = rows.iter().map(Row::without_constraint).collect();
-        let weight = columns[column].ids().map(|row| std::mem::take(&mut rows[row]).weight).sum();
-        let placed = self.pool.incumbent(&Choice { weight, columns: vec![in_pool[column]] });
-        let prices = Prices::round(&rows, rows.iter().map(|row| row.weight.as_f64()));
-        let priced = Priced::new(&rows, prices.clone(), prices.of_columns(columns));
-        let components = Components::new(columns, others, rows.len(), meter);
-        Split { placed, components: self.pools(&components, &rows, &priced, disks - 1, meter) }
+        if limits.capacities.is_none() {
+            columns[column].ids().for_each(|row| rows[row] = Row::default());
+        }
+        let priced = limits.capacities.is_none().then(|| {
+            let prices = Prices::round(&rows, rows.iter().map(|row| row.weight.as_f64()));
+            Priced::new(&rows, prices.clone(), prices.of_columns(columns))
+        });
+        let components = self.components(&others, &limits, meter);
+        Split {
+            placed,
+            components: self.pools(&components, &rows, &limits, priced.as_ref(), disks - 1, meter),
+        }
+    }
+
+    /// Columns hang together by their rows, by a fixed disk, by a conflict, and all by a budget.
+    fn components(&self, chosen: &[ColumnId], limits: &Limits, meter: &mut Meter) -> Components {
+        let NodeMatrix { rows, columns, in_pool, budget, .. } = self.matrix;
+        let mut ties = Vec::from_iter(limits.fixed().iter().map(|disk| disk.rows.clone()));
+        ties.extend(
+            budget.as_ref().map(|_| vec![Span { start: RowId::default(), end: rows.next_key() }]),
+        );
+        if let Some(conflicts) =
+            limits.conflicts_among(&Vec::from_iter(chosen.iter().map(|&it| in_pool[it])))
+        {
+            let groups =
+                Components::new(&conflicts, &Vec::from_iter(conflicts.keys()), chosen.len(), meter);
+            let first_rows =
+                |at: &ColumnId| columns[chosen[usize::from(*at)]].get(..1).unwrap_or_default();
+            ties.extend(
+                groups.columns.values().map(|group| spans::union(group.iter().map(first_rows))),
+            );
+        }
+        Components::with_ties(columns, chosen, &ties, rows.len(), meter)
     }
 
     fn pools(
         &self,
         components: &Components,
         rows: &PerRow<Row>,
-        Priced { prices, of_columns, .. }: &Priced,
+        limits: &Limits,
+        priced: Option<&Priced>,
         disks: usize,
         meter: &mut Meter,
     ) -> Vec<Component> {
-        let origin = |column| self.pool.origins[self.matrix.in_pool[column]];
         let component = |(&first_row, columns): (&RowId, &Vec<ColumnId>), meter: &mut Meter| {
+            let is_among = |row: RowId| components.of_rows[row] == first_row;
+            let in_pool = Vec::from_iter(columns.iter().map(|&it| self.matrix.in_pool[it]));
+            let fixed = limits
+                .fixed()
+                .iter()
+                .filter(|it| it.rows.first().is_some_and(|it| is_among(it.start)));
+            let limits = limits.select(&in_pool, fixed.cloned().collect());
+            let origins = in_pool.iter().map(|&it| self.pool.origins[it]).collect();
             let (pool, became) =
-                Pool::of_columns(rows, &self.matrix.columns, columns, origin, meter);
-            let highest =
-                columns.iter().map(|&column| of_columns[column]).max().unwrap_or_default();
-            let bound =
-                prices.bound_over(rows, |row| components.of_rows[row] == first_row, highest);
-            let most = disks.min(columns.len());
-            let mut dual_bounds: Vec<Weight> =
-                (0..=most).map(|count| bound.at(count).min(pool.total)).collect();
+                Pool::limited(rows, self.matrix.columns.select(columns), origins, limits, meter);
+            let bound = priced.map(|Priced { prices, of_columns, .. }| {
+                let highest = columns.iter().map(|&column| of_columns[column]).max();
+                prices.bound_over(rows, is_among, highest.unwrap_or_default())
+            });
+            let most = if pool.limits.may_coincide() { disks } else { disks.min(columns.len()) };
+            let at = |count| match bound {
+                // Money is not shared out, so there is one component, whose last count stands for all.
+                _ if pool.limits.costs.is_some() && count < most => Weight::ZERO,
+                Some(bound) => bound.at(count).min(pool.total),
+                None => pool.total,
+            };
+            let mut dual_bounds: Vec<Weight> = (0..=most).map(at).collect();
             dual_bounds[0] = dual_bounds[0].min(Weight::ZERO);
             let here = |used: &ColumnValue| {
                 Some(ColumnValue::new(columns.binary_search(&used.column).ok()?.into(), used.value))

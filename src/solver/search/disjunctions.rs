@@ -90,19 +90,9 @@ impl Proposer<'_> {
     #[inline]
     fn holds(&self, area: Area, column: ColumnId) -> bool {
         match area {
-            Area::Ball { around, radius } => self.distance(around, column) <= radius,
+            Area::Ball { around, radius } => self.pool.distance(around, column) <= radius,
             Area::Point(row) => self.pool.columns[column].holds(row),
         }
-    }
-
-    /// Sets have no places, so two are as far apart as their points differ.
-    #[inline]
-    fn distance(&self, a: ColumnId, b: ColumnId) -> f64 {
-        if let (Some(here), Some(there)) = (self.pool.origins[a].at, self.pool.origins[b].at) {
-            return (here - there).length();
-        }
-        let (a, b) = (&self.pool.columns[a], &self.pool.columns[b]);
-        1.0 - 2.0 * spans::intersection(a, b).size() as f64 / (a.size() + b.size()).max(1) as f64
     }
 
     fn balls(&self) -> Vec<Proposal> {
@@ -113,7 +103,7 @@ impl Proposer<'_> {
 
     /// The ball round a column with the best belt.
     fn best_ball(&self, around: ColumnId) -> Option<Proposal> {
-        let away = |used: &ColumnValue| (self.distance(around, used.column), used.value);
+        let away = |used: &ColumnValue| (self.pool.distance(around, used.column), used.value);
         let mut near: Vec<(f64, f64)> = self.used.iter().map(away).collect();
         near.sort_unstable_by_key(|(distance, _)| distance.to_bits());
         let (mut count, mut best) = (0.0, None::<Proposal>);

@@ -10,11 +10,13 @@ use crate::solver::base::ids::ColumnId;
 use crate::solver::base::matrix::Transpose;
 use crate::solver::base::saved;
 use crate::solver::control::{Charge, Counter, Fork, Meter, Technique};
+use crate::solver::heuristics::exchange::Exchange;
+use crate::solver::heuristics::moves::Moves;
 use crate::solver::heuristics::patches::{self, Excerpt};
 use crate::solver::heuristics::scores::Scores;
 use crate::solver::heuristics::swaps::Swaps;
 use crate::solver::heuristics::weighting::Weighting;
-use crate::solver::pool::{Choice, Pool};
+use crate::solver::pool::{Choice, Plain, Pool};
 
 #[derive(Serialize, Deserialize)]
 pub struct Evolution {
@@ -96,17 +98,25 @@ impl Chain<'_> {
     fn run(&mut self, effort: u64, meter: &mut Meter) {
         let (pool, disks, tuning) = (self.pool, self.disks, meter.tuning);
         let Some(best) = self.population.best().cloned() else { return };
-        let by_patches = self.goes_by_patches(meter);
-        let technique = if by_patches { Technique::PatchWeighting } else { Technique::Weighting };
+        let plain = pool.plain().map(|plain| (plain, self.goes_by_patches(meter)));
+        let technique = match plain {
+            Some((_, true)) => Technique::PatchWeighting,
+            Some((_, false)) => Technique::Weighting,
+            None => Technique::RuinAndRecreate,
+        };
         let run = meter.run(technique, |meter| {
-            let run = if by_patches { Self::sweep } else { Self::run_whole };
-            let run = meter.within(effort, |meter| run(self, &best, meter));
+            let run = meter.within(effort, |meter| match plain {
+                Some((pool, true)) => self.sweep(pool, &best, meter),
+                Some((pool, false)) => self.run_whole(pool, &best, meter),
+                None => self.wander(&best, meter),
+            });
             meter.count(Counter::Incumbents, (run.weight > best.weight).into());
             run
         });
         let Self { population, random, .. } = self;
         // With hundreds of disks every run is a sweep, which keeps only what gains.
-        if disks > tuning.many_disks {
+        if best.columns.len() > tuning.many_disks || (plain.is_some() && disks > tuning.many_disks)
+        {
             return population.admit(run, tuning);
         }
         meter.run(Technique::Recombination, |meter| {
@@ -117,8 +127,7 @@ impl Chain<'_> {
                 meter.within(effort, |meter| population.breed_best(pool, disks, meter));
             }
             if let Some(child) = population.best().filter(|best| best.weight > before) {
-                let swaps = Swaps::new(&pool.rows, &pool.columns);
-                population.admit(swaps.improve(&child.columns, disks, meter), tuning);
+                population.admit(Moves::improve(pool, &child.columns, disks, meter), tuning);
                 meter.count(Counter::Incumbents, 1);
             }
         });
@@ -133,19 +142,30 @@ impl Chain<'_> {
             || bytes > meter.memory().available()
     }
 
-    fn run_whole(&mut self, start: &Choice, meter: &mut Meter) -> Choice {
-        let (Pool { rows, columns, .. }, random) = (self.pool, self.random.fork());
+    fn wander(&mut self, best: &Choice, meter: &mut Meter) -> Choice {
+        let Self { pool, disks, population, random, .. } = self;
+        let is_free = random.f64() < meter.tuning.member_share;
+        let mut exchange = Exchange::new(pool, meter);
+        exchange.add_all(
+            population.any(random).filter(|_| is_free).unwrap_or(best).columns.iter().copied(),
+            *disks,
+        );
+        exchange.wander(*disks, random, meter)
+    }
+
+    fn run_whole(&mut self, pool: Plain, start: &Choice, meter: &mut Meter) -> Choice {
+        let (Pool { rows, columns, .. }, random) = (*pool, self.random.fork());
         Weighting::most_weight(rows, columns, self.by_row, &start.columns, random, meter)
     }
 
     /// Without room, the answer stays as it is.
-    fn sweep(&mut self, best: &Choice, meter: &mut Meter) -> Choice {
-        let (Self { pool, by_row, disks, population, random }, tuning) = (self, meter.tuning);
+    fn sweep(&mut self, pool: Plain, best: &Choice, meter: &mut Meter) -> Choice {
+        let (Self { by_row, disks, population, random, .. }, tuning) = (self, meter.tuning);
         let is_free = *disks <= tuning.many_disks && random.f64() < tuning.member_share;
         let start = &population.any(random).filter(|_| is_free).unwrap_or(best).columns;
         let sizes = &tuning.patch_disks;
         let size = random.usize(sizes.start..=(start.len() / 2).clamp(sizes.start, sizes.end));
-        let swept = patches::sweep(pool, by_row, start, size, random, reweigh, meter);
+        let swept = patches::sweep(*pool, by_row, start, size, random, reweigh, meter);
         let swaps = Swaps::new(&pool.rows, &pool.columns);
         swaps.complete(swept.as_ref().unwrap_or(start), start.len(), meter)
     }
@@ -167,6 +187,10 @@ fn incumbent_in(pool: &Pool, standing: &Standing, meter: &mut Meter) -> Choice {
     let candidates = standing.incumbent.candidates.iter();
     let mut columns: Vec<ColumnId> = candidates.filter_map(|&id| pool.column_of(id)).collect();
     columns.sort_unstable();
-    columns.dedup();
-    Swaps::new(&pool.rows, &pool.columns).complete(&columns, standing.disks, meter)
+    columns.dedup_by(|a, b| a == b && !pool.limits.may_coincide());
+    let mut moves = Moves::new(pool, &columns, standing.disks, meter);
+    if columns.len() < standing.disks && (pool.plain().is_some() || columns.is_empty()) {
+        moves.polish(pool.columns.keys(), standing.disks, meter);
+    }
+    moves.into_choice()
 }

@@ -3,19 +3,23 @@
 //! The `tree` is data. Each `batch` picks its best nodes and has `expand` work on them: solve the
 //! LP, fix columns by reduced cost, and then `decompose` the node into a `split`, or branch on one
 //! of the `disjunctions`. A node is solved by `pivoting`, with `strong_branching`, or where disks
-//! crowd by `cutting`. The `evolution` looks for better answers. The tree is kept between calls, so
+//! crowd by `cutting`, or where they have capacities by `serving`, whose LP is `grouped`. Spacing adds
+//! `cliques` as rows. The `evolution` looks for better answers. The tree is kept between calls, so
 //! effort is never repeated.
 
 mod batch;
+mod cliques;
 mod cutting;
 mod decompose;
 mod disjunctions;
 mod evolution;
 mod expand;
+mod grouped;
 mod node;
 mod node_matrix;
 mod pivoting;
 mod population;
+mod serving;
 mod split;
 mod strong_branching;
 mod tree;
@@ -26,6 +30,7 @@ use serde::{Deserialize, Serialize};
 
 use batch::Batch;
 use evolution::{Evolution, Stint};
+pub use grouped::root_rates;
 pub use node::Start;
 use node::SubproblemId;
 pub use tree::SearchTree;
@@ -33,7 +38,7 @@ pub use tree::SearchTree;
 use super::base::amounts::Weight;
 use super::base::ids::ColumnId;
 use super::control::{Charge, Meter, NoRoom, Technique, Tuning};
-use super::heuristics::swaps::Swaps;
+use super::heuristics::moves::Moves;
 use super::pool::{Incumbent, Pool};
 
 /// A search tree at work.
@@ -80,16 +85,27 @@ impl Search {
     /// Starts from an answer found elsewhere.
     pub fn suggest(&mut self, columns: &[ColumnId], meter: &mut Meter) {
         let (pool, disks) = (self.pool(), self.tree.whole().standing.disks);
-        let swaps = Swaps::new(&pool.rows, &pool.columns);
-        let choice = meter.run(Technique::Rounding, |meter| swaps.improve(columns, disks, meter));
+
+        let choice =
+            meter.run(Technique::Rounding, |meter| Moves::improve(pool, columns, disks, meter));
         let answer = pool.incumbent(&choice);
         self.tree.subproblems[self.tree.whole].standing.offer(answer);
     }
 
     /// Looks for answers above `cutoff` until there are no more, or the effort is spent.
     pub fn run(&mut self, cutoff: Weight, meter: &mut Meter) -> Result<(), NoRoom> {
+        self.run_until(cutoff, Weight::MAX, meter)
+    }
+
+    /// The same, but it also ends at an answer that is `enough`.
+    pub fn run_until(
+        &mut self,
+        cutoff: Weight,
+        enough: Weight,
+        meter: &mut Meter,
+    ) -> Result<(), NoRoom> {
         self.tree.subproblems[self.tree.whole].raise_cutoff(cutoff);
-        while !self.is_closed() && !meter.is_spent() {
+        while !self.is_closed() && self.incumbent().weight < enough && !meter.is_spent() {
             let before = self.dual_bound();
             match self.step(meter) {
                 Err(NoRoom) if !self.evolutions.is_empty() => self.evolutions.clear(),

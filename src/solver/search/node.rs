@@ -79,6 +79,9 @@ pub struct Open {
     /// Where its LP starts.
     #[serde(with = "trimming::warm_start")]
     pub values: Vec<ColumnValue>,
+    /// Columns that are all too near to each other. These rows come after the branching rows.
+    #[serde(with = "saved::shared")]
+    pub cliques: Vec<Arc<BranchingRow>>,
     pub method: Method,
 }
 
@@ -87,6 +90,7 @@ pub struct Open {
 pub enum Method {
     Simplex(SimplexState),
     Cuts(#[serde(with = "trimming::warm_start")] Box<CutState>),
+    Serving(#[serde(with = "trimming::warm_start")] ServingState),
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -109,6 +113,14 @@ pub struct CutState {
     pub history: History,
 }
 
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct ServingState {
+    /// For each point, a number that it shares with those of the same rate. It may be empty.
+    #[serde(with = "saved::shared")]
+    pub groups: Option<Arc<Vec<u32>>>,
+    pub rounds: usize,
+}
+
 /// Where the LPs of a pool start.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Start {
@@ -123,6 +135,15 @@ impl Method {
         Self::Simplex(SimplexState { basis, ..SimplexState::default() })
     }
 
+    /// For an LP that is yet to be solved, without cuts.
+    pub fn fitting(pool: &Pool) -> Self {
+        if pool.limits.capacities.is_some() {
+            Self::Serving(ServingState::default())
+        } else {
+            Self::simplex(None)
+        }
+    }
+
     pub fn cuts(start: impl Into<Arc<CutStart>>) -> Self {
         Self::Cuts(Box::new(CutState { start: Some(start.into()), history: History::default() }))
     }
@@ -132,6 +153,7 @@ impl Method {
             Self::Simplex(SimplexState { basis, paused, .. }) => {
                 basis.as_ref().map_or(0, Basis::bytes) + paused.as_ref().map_or(0, |lp| lp.bytes())
             }
+            Self::Serving(state) => state.groups.as_deref().map_or(0, vec_bytes),
             Self::Cuts(state) => {
                 state.start.as_deref().map_or(0, CutStart::bytes) + state.history.bytes()
             }
@@ -162,7 +184,12 @@ impl Node {
     /// All the answers of a pool.
     pub fn root(pool: &Pool, dual_bound: Weight, Start { values, cuts }: Start) -> Self {
         let simplex = Method::Simplex(SimplexState { may_cut: true, ..SimplexState::default() });
-        let open = Open::new(pool.columns.keys(), values, cuts.map_or(simplex, Method::cuts));
+        let method = if pool.plain().is_some() {
+            cuts.map_or(simplex, Method::cuts)
+        } else {
+            Method::fitting(pool)
+        };
+        let open = Open::new(pool.columns.keys(), values, method);
         Self::new(dual_bound, NodeState::Open(open))
     }
 
@@ -180,8 +207,11 @@ impl Node {
     /// What it holds outside the arena.
     pub fn bytes(&self) -> usize {
         let state = match &self.state {
-            NodeState::Open(Open { columns, values, method }) => {
-                vec_bytes(columns) + vec_bytes(values) + method.bytes()
+            NodeState::Open(Open { columns, values, cliques, method }) => {
+                // Most cliques are shared with many other nodes.
+                let cliques = vec_bytes(cliques)
+                    + cliques.iter().map(|it| vec_bytes(&it.columns) / 8).sum::<usize>();
+                vec_bytes(columns) + vec_bytes(values) + cliques + method.bytes()
             }
             NodeState::Split(Split { components, .. }) => {
                 let own = |one: &Component| {
@@ -205,6 +235,6 @@ impl Open {
     ) -> Self {
         let mut columns = spans::from_sorted(columns);
         columns.shrink_to_fit();
-        Self { columns, values, method }
+        Self { columns, values, cliques: Vec::new(), method }
     }
 }

@@ -1,22 +1,30 @@
 //! A node's own matrix.
 
 use super::node::BranchingRow;
-use crate::solver::base::ids::{ColumnId, PerColumn, PerRow, RowId};
-use crate::solver::base::matrix::Matrix;
-use crate::solver::base::spans::SpanSet;
+use crate::solver::base::amounts::{Price, Weight};
+use crate::solver::base::ids::{ColumnId, Id, PerColumn, PerRow, RowId};
+use crate::solver::base::matrix::{Matrix, Transpose};
+use crate::solver::base::spans::{Span, SpanSet};
+use crate::solver::bound::budget::BudgetRow;
 use crate::solver::bound::lagrangian::Prices;
 use crate::solver::bound::priced::Priced;
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Charge, Meter, Tuning, vec_bytes};
-use crate::solver::lp::{ColumnValue, Simplex};
+use crate::solver::lp::{ColumnValue, Columns, Simplex};
 use crate::solver::pool::Pool;
 
-/// Some of a pool's columns, numbered from 0, over its rows and then the branching rows.
+/// Some of a pool's columns, numbered from 0. The rows are the pool's, the budget if there is one, and
+/// then some further ones.
 pub struct NodeMatrix {
     /// The pool's number for each.
     pub in_pool: PerColumn<ColumnId>,
     pub rows: PerRow<Row>,
+    /// Without the budget's entries.
     pub columns: Matrix,
+    pub budget: Option<BudgetRow>,
+    /// It is set where a column may be taken only once, and that can matter.
+    pub disks_once: Option<usize>,
+    has_conflicts: bool,
     _charge: Charge,
 }
 
@@ -24,36 +32,60 @@ impl NodeMatrix {
     pub fn new(
         pool: &Pool,
         in_pool: PerColumn<ColumnId>,
-        branching_rows: &[&BranchingRow],
+        further: &[&BranchingRow],
+        disks: usize,
         meter: &mut Meter,
     ) -> Self {
         debug_assert!(in_pool.raw.is_sorted());
-        let mut masks = PerColumn::from(vec![0u128; pool.columns.len()]);
-        for (bit, branching) in branching_rows.iter().enumerate() {
-            branching.columns.ids().for_each(|column| masks[column] |= 1 << bit);
-        }
-        let spans = |&at: &ColumnId| pool.columns[at].len() + masks[at].count_ones() as usize;
+        let limits = &pool.limits;
+        let budget = limits.costs.as_ref().map(|costs| {
+            BudgetRow::new(
+                pool.rows.next_key(),
+                in_pool.iter().map(|&it| costs.of_columns[it]).collect(),
+                costs.budget,
+            )
+        });
+        let own = pool.rows.iter().copied().chain(budget.as_ref().map(|_| Row::budget(pool.total)));
+        let rows: PerRow<Row> = own.chain(further.iter().map(|it| it.row)).collect();
+
+        let mut by_row = Transpose::default();
+        further.iter().for_each(|it| by_row.push_with(&it.columns, []));
+        let (added, first) =
+            (by_row.transpose(pool.columns.len()), (rows.len() - further.len()) as u32);
+        let spans = |&at: &ColumnId| pool.columns[at].len() + added[at].len();
         let mut columns = Matrix::with_capacity(in_pool.len(), in_pool.iter().map(spans).sum());
         for &column in &in_pool {
-            let mut mask = masks[column];
-            let rows = std::iter::from_fn(|| {
-                let bit = (mask != 0).then(|| mask.trailing_zeros())?;
-                mask &= mask - 1;
-                Some(RowId::from(pool.rows.len() + bit as usize))
-            });
-            columns.push_with(&pool.columns[column], rows);
+            columns.push_with(
+                &pool.columns[column],
+                added[column].ids().map(|row| RowId::new(first + row.number())),
+            );
         }
-        meter.spend(2 * masks.len() + 30 * in_pool.len() + columns.span_count());
-        let branching_rows = branching_rows.iter().map(|branching| branching.row);
-        let rows: PerRow<Row> = pool.rows.iter().copied().chain(branching_rows).collect();
-        // The masks stand in for the arrays of prices and reduced costs that follow.
-        let bytes = vec_bytes(&masks.raw) + vec_bytes(&in_pool.raw) + vec_bytes(&rows.raw);
-        Self { _charge: meter.charge(bytes + columns.bytes()), in_pool, rows, columns }
+        meter.spend(
+            2 * added.len() + 30 * in_pool.len() + columns.span_count() + 10 * added.span_count(),
+        );
+        // That also stands in for the arrays of prices and reduced costs that follow.
+        let bytes = 2 * added.bytes() + vec_bytes(&in_pool.raw) + vec_bytes(&rows.raw);
+        let disks_once = (!limits.is_empty() && !limits.may_coincide()).then_some(disks);
+        let has_conflicts = limits.conflicts.is_some();
+        Self {
+            _charge: meter.charge(bytes + columns.bytes()),
+            in_pool,
+            rows,
+            columns,
+            budget,
+            disks_once,
+            has_conflicts,
+        }
     }
 
-    /// Whether it has no room for another branching row.
+    /// Whether it has no room for another branching row. Cliques do not count, nor what looks like one.
     pub fn is_full(&self, tuning: &Tuning) -> bool {
-        self.rows.iter().filter(|row| !row.is_point()).count() >= tuning.most_branching_rows
+        let counts = |row: &&Row| {
+            !(row.is_point()
+                || row.below < Weight::ZERO
+                || (self.has_conflicts && row.is_at_most_one()))
+        };
+        self.rows.iter().filter(counts).count() >= tuning.most_branching_rows
     }
 
     /// Its number for one of the pool's columns, which it must have.
@@ -76,6 +108,20 @@ impl NodeMatrix {
         let prices = Prices::round(rows, lp.prices().iter().copied());
         let of_columns = prices.of_columns(&self.columns);
         meter.spend(8 * rows.len() + self.columns.span_count());
+        self.charge(rows, prices, of_columns)
+    }
+
+    /// Finishes the prices of the columns with what the limits take off them.
+    pub fn charge(
+        &self,
+        rows: &PerRow<Row>,
+        mut prices: Prices,
+        mut of_columns: PerColumn<Price>,
+    ) -> Priced {
+        self.budget.iter().for_each(|budget| budget.charge(&prices, &mut of_columns));
+        self.disks_once
+            .iter()
+            .for_each(|&disks| prices.open_once(&mut of_columns, &self.columns, disks));
         Priced::new(rows, prices, of_columns)
     }
 
@@ -86,5 +132,40 @@ impl NodeMatrix {
         left.sort();
         left.dedup();
         left.into_iter().map(|column| self.in_pool[column]).collect()
+    }
+}
+
+impl Columns for NodeMatrix {
+    fn len(&self) -> usize {
+        self.columns.len()
+    }
+
+    fn steps_per_column(&self) -> usize {
+        self.columns.spans_per_set()
+    }
+
+    #[inline]
+    fn entry(&self, column: ColumnId, row: RowId) -> f64 {
+        self.dense_row(row)
+            .map_or_else(|| self.columns.entry(column, row), |shares| shares[column.index()])
+    }
+
+    #[inline]
+    fn price(&self, column: ColumnId, prices: &PerRow<f64>, prefix: &PerRow<f64>) -> f64 {
+        let price = self.columns[column].sum(prefix);
+        self.budget.as_ref().map_or(price, |it| price + it.shares[column] * prices[it.id])
+    }
+
+    #[inline]
+    fn spread(&self, column: ColumnId, value: f64, differences: &mut PerRow<f64>) {
+        self.columns[column].spread(value, differences);
+        if let Some(budget) = &self.budget {
+            [Span::single(budget.id)].spread(value * budget.shares[column], differences);
+        }
+    }
+
+    #[inline]
+    fn dense_row(&self, row: RowId) -> Option<&[f64]> {
+        self.budget.as_ref().filter(|it| it.id == row).map(|it| &it.shares.raw[..])
     }
 }

@@ -3,6 +3,9 @@
 //! It is expanded twice if its LP is not yet solved: once to solve it, and again, if it is then
 //! still among the best, to split it, to turn to cuts, or to branch on it.
 
+use std::sync::Arc;
+
+use super::cliques;
 use super::decompose::Decomposition;
 use super::disjunctions::{self, Disjunction};
 use super::expand::Expansion;
@@ -46,6 +49,11 @@ impl Expansion<'_> {
         let priced = matrix.price(&matrix.rows, &lp, meter);
         let Some(unfixed) = self.fix(&priced, meter) else { return Vec::new() };
         let solved = Solved { matrix, lp, priced, unfixed, may_cut: state.may_cut };
+        let broken =
+            cliques::broken(self.pool, &solved.matrix, &solved.lp.values(), &solved.priced, meter);
+        if !broken.is_empty() {
+            return meter.run(Technique::Cliques, |meter| self.add_cliques(solved, broken, meter));
+        }
         if is_new { self.requeue(&solved, meter) } else { self.divide(solved, meter) }
     }
 
@@ -54,28 +62,64 @@ impl Expansion<'_> {
         &self,
         values: &[ColumnValue],
         state: &mut SimplexState,
-        NodeMatrix { rows, columns, .. }: &NodeMatrix,
+        matrix: &NodeMatrix,
         meter: &mut Meter,
     ) -> (Simplex, bool) {
-        let _charge = meter.charge(Simplex::bytes_for(rows.len(), values.len()));
-        let fresh = || Simplex::new(rows, 0.., columns, self.standing.disks, values);
+        let _charge = meter.charge(Simplex::bytes_for(matrix.rows.len(), values.len()));
+        let fresh = || Simplex::new(&matrix.rows, 0.., matrix, self.standing.disks, values);
         let mut lp = state.paused.take().map_or_else(fresh, |paused| *paused);
         let is_solved = meter.run(Technique::NodeLp, |meter| match &state.basis {
             Some(basis) => {
-                lp.restore(columns, values, basis, meter);
+                lp.restore(matrix, values, basis, meter);
                 true
             }
-            None => meter.within(meter.tuning.lp_turn, |meter| lp.solve_primal(columns, meter)),
+            None => meter.within(meter.tuning.lp_turn, |meter| lp.solve_primal(matrix, meter)),
         });
         (lp, is_solved)
+    }
+
+    /// The same node with more cliques, whose LP the dual method has solved again.
+    fn add_cliques(
+        &mut self,
+        Solved { matrix, mut lp, priced, unfixed, .. }: Solved,
+        broken: Vec<BranchingRow>,
+        meter: &mut Meter,
+    ) -> Vec<Node> {
+        let trial = self.matrix(matrix.columns_left(&unfixed, &lp), &broken, meter);
+        lp.renumber(|column| trial.place_of(matrix.in_pool[column]));
+        lp.add_idle_rows(broken.len(), &trial);
+        trial
+            .rows
+            .iter_enumerated()
+            .skip(matrix.rows.len())
+            .for_each(|(id, row)| lp.activate(id, row));
+        let by_row = trial.columns.transpose(trial.rows.len());
+        meter.spend(20 * by_row.span_count());
+        let _charge = meter.charge(by_row.bytes());
+        let is_solved = lp.solve_dual(&trial, &by_row, f64::MAX, meter).finished;
+        self.cliques.extend(broken.into_iter().map(Arc::new));
+
+        let (disks, new) = (self.standing.disks, trial.price(&trial.rows, &lp, meter));
+        let Some(unfixed) = self.fix(&new, meter) else { return Vec::new() };
+        // Unless the bound has fallen, a clique that is dropped could come back for ever.
+        let has_fallen = new.bound.at(disks) < priced.bound.at(disks);
+        let first = trial.rows.len() - self.cliques.len();
+        let (kept, cliques) = self.cliques_where(first, |row| !(has_fallen && lp.is_slack(row)));
+        self.cliques = cliques;
+        let method = Method::simplex(lp.save(first, &kept).filter(|_| is_solved));
+        vec![self.open(
+            trial.columns_left(&unfixed, &lp),
+            trial.values_in_pool(&lp.values()),
+            method,
+        )]
     }
 
     /// Puts a node back in the queue with its LP's bound and basis.
     fn requeue(&self, solved: &Solved, meter: &mut Meter) -> Vec<Node> {
         let Solved { matrix, lp, unfixed, may_cut, .. } = solved;
-        let Some(basis) = lp.save(matrix.rows.len(), None) else {
+        let Some(basis) = lp.save(matrix.rows.len(), &[]) else {
             // Rounding kept the LP from a vertex, and would again.
-            return self.branch_on_column(solved, meter);
+            return self.branch_on_column(matrix, lp.values(), unfixed, meter);
         };
         let state = SimplexState { basis: Some(basis), may_cut: *may_cut, paused: None };
         let values = matrix.values_in_pool(&lp.values());
@@ -98,7 +142,7 @@ impl Expansion<'_> {
         }
         let disjunctions = self.disjunctions(&solved, &columns.raw, meter);
         if disjunctions.is_empty() {
-            return self.branch_on_column(&solved, meter);
+            return self.branch_on_column(matrix, values, unfixed, meter);
         }
         meter.run(Technique::StrongBranching, |meter| {
             self.branch_on_count(solved, columns, &disjunctions, meter)
@@ -132,10 +176,9 @@ impl Expansion<'_> {
     ) -> Vec<Node> {
         let idle = |one: &Disjunction| one.with_row(Row::default());
         let idle: Vec<BranchingRow> = disjunctions.iter().map(idle).collect();
-        let rows: Vec<_> = self.branching_rows.iter().copied().chain(&idle).collect();
-        let trial = NodeMatrix::new(self.pool, columns, &rows, meter);
+        let trial = self.matrix(columns, &idle, meter);
         lp.renumber(|column| trial.place_of(matrix.in_pool[column]));
-        lp.add_idle_rows(idle.len(), &trial.columns);
+        lp.add_idle_rows(idle.len(), &trial);
         drop(matrix);
 
         let gap = priced.bound.estimate(self.standing.disks)
@@ -163,34 +206,20 @@ impl Expansion<'_> {
         let dual_bound = self.dual_bound.min(priced.bound.at(self.standing.disks));
         (dual_bound > self.standing.cutoff).then(|| {
             let columns = trial.columns_left(&self.unfixed(&priced, meter), lp);
-            let basis = lp.save(self.pool.rows.len() + self.branching_rows.len(), Some(*id));
+            let first = self.pool.rows.len()
+                + usize::from(trial.budget.is_some())
+                + self.branching_rows.len();
+            let (kept, cliques) = self.cliques_where(first, |row| !lp.is_slack(row));
+            let basis = lp.save(first, &[&[*id], &kept[..]].concat());
             let values = trial.values_in_pool(&lp.values());
             Node {
                 dual_bound,
                 branching: Some(disjunction.with_row(*row)),
-                state: NodeState::Open(Open::new(columns, values, Method::simplex(basis))),
+                state: NodeState::Open(Open {
+                    cliques,
+                    ..Open::new(columns, values, Method::simplex(basis))
+                }),
             }
         })
-    }
-
-    /// Places one column or bans it. Weak, but it ends the search whatever the LP's rounding.
-    fn branch_on_column(&self, solved: &Solved, meter: &mut Meter) -> Vec<Node> {
-        let Solved { matrix, lp, unfixed, .. } = solved;
-        let mut values = lp.values();
-        values.retain(|used| unfixed.binary_search(&used.column).is_ok());
-        let largest = values.iter().max_by(|a, b| a.value.total_cmp(&b.value));
-        let chosen = largest.map_or(unfixed[0], |used| used.column);
-        values.retain(|used| used.column != chosen);
-        let mut others = unfixed.clone();
-        others.retain(|&column| column != chosen);
-
-        let decomposition = Decomposition { pool: self.pool, matrix, values: &values, cuts: None };
-        let placed = meter.run(Technique::ColumnBranching, |meter| {
-            meter.count(Counter::Nodes, 2);
-            decomposition.after_placing(chosen, &others, self.standing.disks, meter)
-        });
-        let others = others.into_iter().map(|column| matrix.in_pool[column]);
-        let banned = self.open(others, matrix.values_in_pool(&values), Method::simplex(None));
-        vec![self.child(NodeState::Split(placed)), banned]
     }
 }

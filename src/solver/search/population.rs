@@ -9,10 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::batch;
 use super::node::Start;
 use super::tree::SearchTree;
-use crate::solver::base::ids::{ColumnId, PerRow};
-use crate::solver::bound::row::Row;
+use crate::solver::base::ids::ColumnId;
 use crate::solver::control::{Meter, Tuning};
-use crate::solver::heuristics::swaps::Swaps;
+use crate::solver::heuristics::moves::Moves;
 use crate::solver::lp::ColumnValue;
 use crate::solver::pool::{Choice, Pool};
 
@@ -79,8 +78,7 @@ fn recombine(parents: &[&Choice], pool: &Pool, disks: usize, meter: &mut Meter) 
     columns.sort_unstable();
     columns.dedup();
     // The branching rows from above would only get in the way of a good guess.
-    let rows: PerRow<Row> = pool.rows.iter().map(Row::without_constraint).collect();
-    let (small, _) = Pool::of_columns(&rows, &pool.columns, &columns, |at| pool.origins[at], meter);
+    let small = pool.of_columns(&columns, meter);
     let place = |column| columns.partition_point(|other| other < column).into();
     let values = best.columns.iter().map(|at| ColumnValue::new(place(at), 1.0)).collect();
 
@@ -89,8 +87,7 @@ fn recombine(parents: &[&Choice], pool: &Pool, disks: usize, meter: &mut Meter) 
     let mut charge = meter.charge(tree.bytes());
     // Without room, it makes do with what it has found.
     batch::run_all(&mut tree, &mut charge, meter).ok();
-    let mut child = Swaps::new(&pool.rows, &pool.columns);
     let found = tree.whole().standing.incumbent.candidates.iter();
-    found.filter_map(|&id| pool.column_of(id)).for_each(|column| child.add(column));
-    (child.choice.weight > best.weight).then_some(child.choice)
+    let found = Vec::from_iter(found.filter_map(|&id| pool.column_of(id)));
+    Some(Moves::new(pool, &found, disks, meter).into_choice()).filter(|it| it.weight > best.weight)
 }

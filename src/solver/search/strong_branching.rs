@@ -58,7 +58,7 @@ impl StrongBranching<'_> {
         };
         let mut field: Vec<[Trial; 2]> = disjunctions.iter().enumerate().map(sides).collect();
 
-        let mut ticks = meter.tuning.first_pivots * self.lp.dual_pivot_ticks(columns);
+        let mut ticks = meter.tuning.first_pivots * self.lp.dual_pivot_ticks(self.matrix);
         while field.len() > 1 {
             self.descend(&mut field, &by_row, Fork::spending(ticks as u64), meter);
             field.sort_by(|a, b| self.score(b).total_cmp(&self.score(a)));
@@ -95,7 +95,7 @@ impl StrongBranching<'_> {
         meter.each(unfinished.collect(), fork, |trial, meter| {
             let lp = trial.lp.get_or_insert_with(|| self.start(trial.id, &trial.row));
             let left = self.enough() - trial.drop;
-            let descent = lp.solve_dual(&self.matrix.columns, by_row, left, meter);
+            let descent = lp.solve_dual(self.matrix, by_row, left, meter);
             trial.drop += descent.drop;
             trial.is_finished = descent.finished || trial.drop >= self.enough();
         });

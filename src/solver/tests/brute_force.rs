@@ -93,7 +93,7 @@ impl Case {
             .sum()
     }
 
-    fn candidates(&self, growth: f64) -> Vec<Set> {
+    pub fn candidates(&self, growth: f64) -> Vec<Set> {
         if !self.sites.is_empty() || !self.sets.is_empty() {
             let allowed = self.sites.iter().filter(|&&site| self.allows(site));
             let of_sites = allowed.map(|&site| self.held_from(site, growth));

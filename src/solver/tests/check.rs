@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::cases::{Case, Kind};
 use crate::hosting::Checkpoints;
 use crate::solver::control::{Host, Tuning, lock};
-use crate::{Assigner, Cancel, Centre, Event, InputError, Iteration, Options, Solution};
+use crate::{Assigner, Cancel, Centre, Event, InputError, Iteration, Options, Problem, Solution};
 
 /// Points typed on the rim must count, and points clearly beyond it must not.
 pub const ON_THE_RIM: f64 = 2e-10;
@@ -45,40 +45,21 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn used(&self, technique: &str) -> bool {
-        self.solution.statistics.techniques.iter().any(|line| line.name == technique)
-    }
-}
-
-impl Case {
-    pub fn options(&self) -> Options {
-        Options { threads: 1, ..Options::disks(self.disks) }
-    }
-
     /// Solves by a clock on which each look takes a microsecond, and cancels at look `stop_at`.
-    pub fn try_run(
-        &self,
-        options: &Options,
-        tuning: &'static Tuning,
-        stop_at: Option<u64>,
-    ) -> Result<Run, InputError> {
-        self.try_run_with(options, tuning, stop_at, None)
-    }
-
-    pub fn try_run_with(
-        &self,
+    pub fn of(
+        problem: &Problem,
         options: &Options,
         tuning: &'static Tuning,
         stop_at: Option<u64>,
         checkpoints: Option<&dyn Checkpoints>,
-    ) -> Result<Run, InputError> {
+    ) -> Result<Self, InputError> {
         let (reports, cancel) = (Mutex::new(Vec::new()), Cancel::new());
         let claims = Mutex::new(Vec::new());
         let report = |event| {
             let is_iteration = matches!(event, Event::Iteration(_));
             let (disks, weight, bound) = match &event {
-                Event::Iteration(step) => (step.disks, step.covered_weight, step.upper_bound),
-                Event::Progress(now) => (now.disks, now.covered_weight, now.upper_bound),
+                Event::Iteration(step) => (step.step, step.covered_weight, step.upper_bound),
+                Event::Progress(now) => (now.step, now.covered_weight, now.upper_bound),
             };
             let (claim, mut claims) = (Claim { disks, weight, bound, is_iteration }, lock(&claims));
             if claims.last() != Some(&claim) {
@@ -102,10 +83,39 @@ impl Case {
             let report = |event| lock(&report)(event);
             let host =
                 Host { tuning, clock: &clock, cancel: &cancel, report: &report, checkpoints };
-            crate::solver::run(&self.problem(), options, host)?
+            crate::solver::run(problem, options, host)?
         };
         let (reports, claims) = (reports.into_inner().unwrap(), claims.into_inner().unwrap());
         Ok(Run { solution, reports, claims, checks: checks.into_inner() })
+    }
+
+    pub fn used(&self, technique: &str) -> bool {
+        self.solution.statistics.techniques.iter().any(|line| line.name == technique)
+    }
+}
+
+impl Case {
+    pub fn options(&self) -> Options {
+        Options { threads: 1, ..Options::disks(self.disks) }
+    }
+
+    pub fn try_run(
+        &self,
+        options: &Options,
+        tuning: &'static Tuning,
+        stop_at: Option<u64>,
+    ) -> Result<Run, InputError> {
+        self.try_run_with(options, tuning, stop_at, None)
+    }
+
+    pub fn try_run_with(
+        &self,
+        options: &Options,
+        tuning: &'static Tuning,
+        stop_at: Option<u64>,
+        checkpoints: Option<&dyn Checkpoints>,
+    ) -> Result<Run, InputError> {
+        Run::of(&self.problem(), options, tuning, stop_at, checkpoints)
     }
 
     pub fn run(&self, options: &Options, tuning: &'static Tuning) -> Run {

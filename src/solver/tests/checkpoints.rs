@@ -16,9 +16,9 @@ use crate::solver::control::{Tuning, lock};
 use crate::{Options, StopReason};
 
 /// Takes one at every chance, and pauses after so many.
-struct Shelf {
+pub struct Shelf {
     earlier: Mutex<Option<Vec<u8>>>,
-    restored: Mutex<Option<Result<(), Unfit>>>,
+    pub restored: Mutex<Option<Result<(), Unfit>>>,
     chances: AtomicUsize,
     pause_after: usize,
     most_bytes: usize,
@@ -26,7 +26,7 @@ struct Shelf {
 }
 
 impl Shelf {
-    fn new(earlier: Option<Vec<u8>>, pause_after: usize) -> Self {
+    pub fn new(earlier: Option<Vec<u8>>, pause_after: usize) -> Self {
         let (restored, chances, kept) = Default::default();
         Self {
             earlier: earlier.into(),
@@ -42,7 +42,7 @@ impl Shelf {
         case.try_run_with(options, tuning, None, Some(self)).unwrap()
     }
 
-    fn last(&self) -> Option<Vec<u8>> {
+    pub fn last(&self) -> Option<Vec<u8>> {
         lock(&self.kept).last()?.bytes.clone()
     }
 }

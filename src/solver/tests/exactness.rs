@@ -57,6 +57,7 @@ fn crowded_disks_and_tangled_sets_are_exact_and_reach_every_technique() {
         }
     });
     reached.extend(super::covering::TECHNIQUES);
+    reached.extend(super::limits::TECHNIQUES);
     let missed: Vec<_> = Technique::NAMES.iter().filter(|name| !reached.contains(*name)).collect();
     // The tests of memory reach this one.
     assert_eq!(missed, [&"making room"]);

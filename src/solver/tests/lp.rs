@@ -103,7 +103,7 @@ fn the_dual_simplex_method_reaches_the_optimum_of_a_branch_and_its_basis_restore
             fallen += u32::from(descent.drop > 0.1);
 
             let mut restored = Simplex::new(rows, 0.., matrix, *disks, &[]);
-            restored.restore(matrix, &lp.values(), &lp.save(rows.len(), None).unwrap(), meter);
+            restored.restore(matrix, &lp.values(), &lp.save(rows.len(), &[]).unwrap(), meter);
             programme.assert_optimal(&restored.values(), restored.prices(), EXACT);
         });
     });

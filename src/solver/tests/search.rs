@@ -55,8 +55,14 @@ impl Tangles {
                 .push(spans::from_sorted(RowId::first(64).filter(|at| set >> at.index() & 1 == 1)));
         }
         let origin = |column: ColumnId| Origin { id: column.index().into(), at: None };
-        let pool =
-            Pool::of_columns(&rows, &matrix, &Vec::from_iter(matrix.keys()), origin, meter).0;
+        let pool = Pool::limited(
+            &rows,
+            matrix.clone(),
+            matrix.keys().map(origin).collect(),
+            Default::default(),
+            meter,
+        )
+        .0;
         assert!(pool.columns.iter().all(|column| column.size() <= 5));
         let total = pool.total;
         Search::new(SearchTree::new(pool.into(), self.disks, total, Start::default()), meter)

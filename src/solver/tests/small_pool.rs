@@ -30,6 +30,7 @@ impl SmallPool {
         let weights =
             Vec::from_iter((0..rows).map(|_| Weight(rng.i64((heaviest + 1) / 2..=heaviest))));
         let pool = Pool {
+            limits: Default::default(),
             origins: (0..columns).map(|id| Origin { id: id.into(), at: None }).collect(),
             rows: weights.iter().copied().map(Row::point).collect(),
             total: weights.into_iter().sum(),

@@ -165,6 +165,15 @@ fn a_table_s_existing_sites_need_a_capacity_but_no_cost() {
     );
     let common = solve_table(unlisted, "a\n", &format!("{flags} --capacity 6"));
     assert_eq!(common.answer["existing_loads"], json!([6]));
+    let mixed =
+        solve_table("site,cost,beds\nb,2,3\nc,,1\n", "a\nc\n", &format!("{flags} --capacity 6"));
+    assert_eq!(mixed.answer["existing_loads"], json!([6, 1]));
+    let alone = solve_table(
+        "b\n",
+        "site,beds\na,7\n",
+        "--existing existing --existing-capacity beds -r 5 -m 1",
+    );
+    assert_eq!([each(&alone, "load"), each(&alone, "capacity")], [json!([5]), json!([null])]);
 }
 
 #[test]

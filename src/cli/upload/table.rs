@@ -17,7 +17,7 @@ pub async fn send(
     call: &mut Call,
     sources: &mut Sources,
 ) {
-    fill_capacities(&mut table, capacity);
+    fill_capacities(&mut table.sets, capacity);
     let points = table.point_ids.iter().cloned().zip(table.weights);
     let (x, y) = table.positions.map(|at| (at.x, at.y)).unwrap_or_default();
     let mut positions = x.into_iter().zip(y);
@@ -39,12 +39,13 @@ pub async fn send(
     };
 }
 
-/// Every set must have a capacity if one does. The whole weight is as good as no limit.
-fn fill_capacities(table: &mut DistanceTable, common: Option<f64>) {
-    const AT: usize = Limit::Capacity as usize;
-    if table.sets.iter().any(|set| set.limits[AT].is_some()) {
-        let common = common.unwrap_or_else(|| table.weights.iter().sum::<f64>().ceil());
-        table.sets.iter_mut().for_each(|set| _ = set.limits[AT].get_or_insert(common));
+/// Every existing set must have a capacity if one does, and `--sites` need not list them all.
+fn fill_capacities(sets: &mut [SiteSet], common: Option<f64>) {
+    let existing = sets.iter_mut().filter(|set| set.existing);
+    let capacities: Vec<_> =
+        existing.map(|set| &mut set.limits[Limit::Capacity as usize]).collect();
+    if capacities.iter().any(|own| own.is_some()) {
+        capacities.into_iter().for_each(|own| *own = own.or(common));
     }
 }
 

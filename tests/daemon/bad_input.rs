@@ -19,7 +19,7 @@ fn check(refusal: Status, field: &str, words: &str) {
     assert_eq!(refusal.message(), format!("{field}: {}", violation.description));
 }
 
-async fn check_all(cases: impl IntoIterator<Item = (Upload, &'static str, &'static str)>) {
+pub async fn check_all(cases: impl IntoIterator<Item = (Upload, &'static str, &'static str)>) {
     let Fixture { client, .. } = &Fixture::new(&[]);
     for (upload, field, words) in cases {
         check(client.submit(upload).await.expect_err(field), field, words);

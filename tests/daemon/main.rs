@@ -10,6 +10,7 @@ mod ground;
 mod lifecycle;
 mod limits;
 mod monitoring;
+mod plans;
 mod postgres;
 mod problems;
 mod recovery;

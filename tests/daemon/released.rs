@@ -117,6 +117,20 @@ fn either_command_line_gets_the_same_answer_from_either_daemon() {
     }
 }
 
+#[tokio::test]
+async fn the_released_daemon_drops_a_limit_from_the_spec_but_refuses_an_empty_batch_of_avoid() {
+    let Some(old) = released() else { return };
+    let [old, new] = [start(&old, "sqlite://:memory:"), Daemon::start("sqlite://:memory:", &[])];
+    let upload = Upload::sets(&[2.0], 1).with(sets([set("a", &[0], &[])]));
+    let upload = upload.problem(|problem| problem.capacity = Some(1.0));
+    let job = old.client().send_closed(upload.clone()).await.unwrap();
+    assert_eq!(job.spec.unwrap().problem.unwrap().capacity, None);
+    let marked = upload.with(Part::Avoid(Default::default()));
+    let refusal = old.client().send_closed(marked.clone()).await.unwrap_err();
+    assert_eq!(refusal.code(), tonic::Code::InvalidArgument);
+    new.client().send_closed(marked).await.unwrap();
+}
+
 #[test]
 fn the_released_daemon_is_never_left_to_take_the_sphere_for_the_ellipsoid() {
     let Some(old) = released() else { return };

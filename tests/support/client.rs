@@ -189,6 +189,15 @@ impl Client {
             existing.extend(reply.existing.unwrap_or_default().ids);
             let Some(batch) = reply.assignments else { continue };
             assert_eq!(batch.first_index, all.disks.len() as u64);
+            if let Some(shares) = batch.shares {
+                let own = batch.first_index..batch.first_index + batch.disks.len() as u64;
+                assert!(shares.points.iter().all(|point| own.contains(point)));
+                let all = all.shares.get_or_insert_default();
+                all.points.extend(shares.points);
+                all.disks.extend(shares.disks);
+                all.shares.extend(shares.shares);
+                all.distances.extend(shares.distances);
+            }
             all.disks.extend(batch.disks);
             all.distances.extend(batch.distances);
             all.ids.extend(batch.ids);

@@ -51,6 +51,26 @@ async fn sets_share_their_points_by_their_own_capacities_or_by_that_of_the_probl
     assert_eq!(shares.distances, [1.0, 2.0, 3.0, 1.0]);
 }
 
+#[tokio::test]
+async fn sets_of_a_kind_without_capacities_take_the_problem_s_or_are_unlimited() {
+    let Fixture { client, .. } = &Fixture::new(&[]);
+    for (new, old, common, loads) in [
+        (None, Some(3.0), None, [8.0, 3.0]),
+        (None, Some(3.0), Some(4.0), [4.0, 3.0]),
+        (Some(3.0), None, None, [3.0, 5.0]),
+        (Some(3.0), None, Some(4.0), [3.0, 4.0]),
+    ] {
+        let first = PointSet { capacity: new, ..set("a", &[1], &[1.0]) };
+        let rest = PointSet { continues: true, ..set("", &[2], &[1.0]) };
+        let open = PointSet { capacity: old, existing: true, ..set("old", &[0], &[1.0]) };
+        let upload = Upload::sets(&[5.0, 4.0, 4.0], 1).with(sets([first])).with(sets([rest, open]));
+        let (id, solution) = prove(client, upload.problem(|it| it.capacity = common)).await;
+        assert_eq!([solution.disks[0].load(), solution.existing_loads[0]], loads);
+        assert_eq!(solution.disks[0].capacity, new.or(common));
+        audit(client, &id, &solution).await;
+    }
+}
+
 /// A disk at the origin with this load.
 fn loaded(load: Option<f64>) -> Disk {
     Disk { centre: Some(Centre::default()), load, ..Disk::default() }

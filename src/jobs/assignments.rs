@@ -44,7 +44,9 @@ impl Jobs {
         let mut placement = Placement::new(&question, &centres, solution.radius)?;
         Ok(try_stream! {
             let _place = place;
-            let is_shared = |it: &Placement| question.capacity.is_some() || it.values.has_capacities;
+            // Shares need the members of the sets, and the first capacity may come late.
+            let has_loads = solution.disks.iter().any(|disk| disk.load.is_some())
+                || !solution.existing_loads.is_empty();
             let mut sets = question.is_sets().then(|| SetCovers::new(job.points, &centres));
             let mut existing_disks = 0;
             let mut chunks = pin!(self.store.chunks(&job.id, Some(Lane::Sites)));
@@ -55,7 +57,7 @@ impl Jobs {
                         (Part::Existing(batch), _) => batch.clone(),
                         (Part::Sets(batch), Some(sets)) => {
                             let existing = sets.add(&batch.sets);
-                            if !is_shared(&placement) {
+                            if !has_loads {
                                 placement.members.drain(..).for_each(|it| sets.offer(it));
                             }
                             existing
@@ -71,12 +73,15 @@ impl Jobs {
             }
             let has_distances = sets.as_ref().is_none_or(|sets| sets.has_distances);
             let source = match sets {
-                _ if is_shared(&placement) => {
+                _ if question.capacity.is_some() || placement.values.has_capacities => {
                     check_loads(&solution, existing_disks)?;
                     let dealer = self.share(&job.id, placement, &centres, &solution, total);
                     Source::Shares(dealer.await?.into())
                 }
-                Some(sets) => Source::Sets(sets.covers),
+                Some(mut sets) => {
+                    placement.members.into_iter().for_each(|it| sets.offer(it));
+                    Source::Sets(sets.covers)
+                }
                 None => {
                     Source::Shapes(Assigner::new(&placement.problem, &centres, solution.widening))
                 }
@@ -136,8 +141,10 @@ fn check_placement(question: &Question, centres: &[Centre], solution: &Solution)
     if question.is_sets() {
         return Ok(());
     }
-    if !(0.0..=1.0).contains(&solution.widening) {
-        let reason = format!("it must be between 0 and 1, not {}", solution.widening);
+    // The smallest radius may be far below the rounding that widens it.
+    let most = if question.sizing == Sizing::Smallest { f64::MAX } else { 1.0 };
+    if !(0.0..=most).contains(&solution.widening) {
+        let reason = format!("it must be between 0 and {most:?}, not {:?}", solution.widening);
         return Err(JobError::invalid("solution.widening", reason));
     }
     let (x, y): (Vec<_>, Vec<_>) = centres.iter().map(|centre| (centre.x, centre.y)).unzip();

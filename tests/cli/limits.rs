@@ -69,6 +69,27 @@ fn a_target_is_reached_by_the_cheapest_sites_and_not_by_the_fewest() {
 }
 
 #[test]
+fn an_answer_without_its_proof_is_called_neither_cheapest_nor_smallest() {
+    let mut sandbox = Sandbox::new();
+    for name in ["towns.csv", "plots.csv"] {
+        let path = format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR"));
+        sandbox = sandbox.file(name, &std::fs::read_to_string(path).unwrap());
+    }
+    // The best cost is 404, and the best radius 53,534.9 m.
+    for (flags, proof, bound, best) in [
+        ("-r 20km --sites-cost cost --target 50%", "cheapest", "cost_lower_bound", 404.0),
+        ("-r smallest -m 5 --target 90%", "smallest", "radius_lower_bound", 53_534.9),
+    ] {
+        let input = "towns.csv --weight population --earth wgs84 --sites plots.csv";
+        let command = format!("solve {input} {flags} --greedy");
+        let answer = sandbox.run(&format!("{command} --format json")).json();
+        assert_eq!([&answer["optimal"], &answer["target"][proof]], [false, false], "{answer}");
+        assert!(answer[bound].as_f64().unwrap() <= best, "{answer}");
+        assert_holds(&sandbox.run(&command).success(), &["is met, but perhaps not at the"]);
+    }
+}
+
+#[test]
 fn an_existing_disk_has_its_own_size() {
     let sandbox = Sandbox::with_points("x,y,weight\n0,0,10\n4,0,20\n50,0,25\n")
         .file("open.csv", "x,y,radius\n0,0,5\n");

@@ -120,7 +120,8 @@ fn proof(answer: &Answer) -> Vec<String> {
     }
     let mut lines = vec![format!("This is proven best: no {rivals} more.")];
     if (solution.disks.len() as u64) < allowed && answer.problem.budget.is_none() {
-        lines.push(format!("A further {noun} would add nothing, so none is placed."));
+        let or_crowd = answer.problem.min_spacing.map_or("", |_| " or break the spacing");
+        lines.push(format!("A further {noun} would add nothing{or_crowd}, so none is placed."));
     }
     lines
 }
@@ -136,9 +137,10 @@ fn rivals(answer: &Answer) -> String {
         false => "",
     };
     let size = if answer.tolerance() > 0.0 { " of the size asked for" } else { "" };
-    let spacing = answer.problem.min_spacing.map(|it| format!(", {} apart,", answer.length(it)));
-    let budget = answer.problem.budget.map(|_| " within the budget");
-    let such = format!("{size}{place}{}{}", budget.unwrap_or(""), spacing.unwrap_or_default());
+    let spacing = answer.problem.min_spacing.map(|it| answer.length(it));
+    let spacing = spacing.map(|it| format!(" with a spacing of {it}")).unwrap_or_default();
+    let budget = if answer.problem.budget.is_some() { " within the budget" } else { "" };
+    let such = format!("{size}{place}{budget}{spacing}");
     match (answer.problem.disks, answer.verb()) {
         (0, verb) => format!("{noun}s{such} {verb}"),
         (1, verb) => format!("single {noun}{such} {verb}s"),
@@ -163,6 +165,10 @@ fn cheapest(answer: &Answer, share: f64) -> Vec<String> {
                 "{target} is met at the lowest cost: it is proven impossible for less{capped}."
             )]
         }
+        Some((_, 0.0)) => vec![
+            format!("{target} is met, but perhaps not at the lowest cost: {why}."),
+            "No lower bound on the cost is proven.".into(),
+        ],
         Some((cost, bound)) => vec![
             format!("{target} is met, but perhaps not at the lowest cost: {why}."),
             format!("{}, so the gap is at most {}.", at_least(bound), gap(bound, cost)),
@@ -198,7 +204,10 @@ fn smallest(answer: &Answer, share: f64) -> Vec<String> {
     } else {
         vec![
             format!("{target} is met, but perhaps not at the smallest radius: {why}."),
-            format!("{below}, so the gap is at most {}.", gap(bound, radius)),
+            match bound {
+                0.0 => "No lower bound on the radius is proven.".into(),
+                _ => format!("{below}, so the gap is at most {}.", gap(bound, radius)),
+            },
         ]
     }
 }
@@ -238,6 +247,9 @@ fn target(answer: &Answer, share: f64, outcome: TargetOutcome) -> Vec<String> {
 
 fn why_stopped(answer: &Answer) -> &'static str {
     match answer.solution.stop_reason() {
+        StopReason::Gap if answer.aim() == Aim::SmallestRadius => {
+            "the search stopped within the --gap or --tolerance that was asked for"
+        }
         StopReason::Gap => "the search stopped within the --gap that was asked for",
         StopReason::Greedy => "only the --greedy answer was asked for",
         StopReason::TimeLimit => "the search ran out of time (--time-limit)",

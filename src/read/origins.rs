@@ -1,8 +1,8 @@
 //! Leads from a point's index back to its place in the file.
 
-use super::args::Limit;
 use super::cells;
 use super::error::quote;
+use super::limit::Limit;
 
 /// Ids are kept for messages up to this many bytes. Later points go by their row alone.
 const KEPT_ID_BYTES: usize = 16 << 20;

@@ -14,6 +14,7 @@ mod report;
 mod statistics;
 mod summary;
 mod table;
+mod verdict;
 
 pub use files::check_paths;
 pub use job_table::job_table;

@@ -15,9 +15,10 @@ mod site_list;
 
 use std::path::Path;
 
-use super::args::{FileFlags, Limit, ReadArgs};
+use super::args::{FileFlags, ReadArgs};
 use super::error::{ReadError, Result, counted, printable, refuse};
 use super::formats;
+use super::limit::Limit;
 use super::points::Weights;
 use super::request::{Goal, Request};
 use super::table::{Layout, Table};

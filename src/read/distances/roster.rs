@@ -5,8 +5,9 @@ use std::path::Path;
 use super::ids::Ids;
 use super::sets::{DistanceTable, SiteSet};
 use super::site_list::{self, List};
-use crate::read::args::{AskedColumn, CentresFile, Limit, ReadArgs};
+use crate::read::args::{CentresFile, ReadArgs};
 use crate::read::error::{ReadError, Result, counted, printable, quote};
+use crate::read::limit::{AskedColumn, Limit};
 use crate::read::request::Request;
 
 /// Marks the existing sets, and gives them what their own file has.

@@ -1,8 +1,8 @@
 //! What a table of distances is read into.
 
-use crate::read::args::Limit;
 use crate::read::crs::Space;
-use crate::read::limits::Values;
+use crate::read::limit::Limit;
+use crate::read::limit_columns::Values;
 use crate::read::origins::Origins;
 
 /// Named points, and the sites that reach them.

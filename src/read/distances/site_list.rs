@@ -5,10 +5,11 @@ use std::path::Path;
 
 use super::ids::{self, Ids};
 use super::sets::{DistanceTable, SiteSet};
-use crate::read::args::{AskedColumn, CentresFile, Limit, ReadArgs};
+use crate::read::args::{CentresFile, ReadArgs};
 use crate::read::error::{Result, counted, printable, quote, quote_all, refuse};
 use crate::read::formats;
-use crate::read::limits::{self, LimitColumns, Values};
+use crate::read::limit::{AskedColumn, Limit};
+use crate::read::limit_columns::{self, LimitColumns, Values};
 use crate::read::names::{self, is_among};
 use crate::read::origins::Origins;
 use crate::read::points::is_id_name;
@@ -52,7 +53,7 @@ pub fn read(
         let limits = LimitColumns::choose(&layout, None, None, &request)?;
         let numbers: Vec<_> = limits.indices().collect();
         let ids = id_columns(&layout, &numbers, &request, known)?;
-        limits::warn_of_unused_radii(&layout, &[&ids[..], &numbers].concat(), &request);
+        limit_columns::warn_of_unused_radii(&layout, &[&ids[..], &numbers].concat(), &request);
         list.origins = Origins::new(layout.row_noun).with_columns(limits.labels());
         parts = limits.describe().map(|part| format!(", {part}")).collect();
         // A site may happen to be called "Depot", and have passed for the header.

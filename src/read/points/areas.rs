@@ -10,7 +10,7 @@ use crate::read::crs::System;
 use crate::read::error::{ReadError, Result, counted, refuse};
 use crate::read::geometry::Geometry;
 use crate::read::length::Length;
-use crate::read::limits::Values;
+use crate::read::limit_columns::Values;
 use crate::read::polygons::{Converter, Grid, Polygon, centroid};
 use crate::read::request::Request;
 

@@ -4,8 +4,9 @@ use super::rivals::argument;
 use super::role::Role;
 use super::sky;
 use super::source::{Source, is_swapped, named_pairs};
-use crate::read::args::{CentresFile, Limit};
-use crate::read::limits;
+use crate::read::args::CentresFile;
+use crate::read::limit::Limit;
+use crate::read::limit_columns;
 use crate::read::request::Request;
 use crate::read::table::Layout;
 
@@ -15,7 +16,7 @@ pub fn warn(layout: &Layout, used: &[usize], role: &Role, request: &Request) {
     warn_of_sky(layout, used, request);
     match role {
         Role::Points => warn_of_radii(layout, used, request),
-        Role::Centres(..) => limits::warn_of_unused_radii(layout, used, request),
+        Role::Centres(..) => limit_columns::warn_of_unused_radii(layout, used, request),
     }
 }
 
@@ -55,7 +56,7 @@ fn warn_of_swap(layout: &Layout, used: &[usize], request: &Request) {
 /// The file of points may also be that of the sites, and have their radii.
 fn warn_of_radii(layout: &Layout, used: &[usize], request: &Request) {
     if request.args.column_of(CentresFile::Sites, Limit::Radius).is_none()
-        && let Some(column) = limits::unused_radii(layout, used, false)
+        && let Some(column) = limit_columns::unused_radii(layout, used, false)
     {
         request.warn(format!(
             "{} went unused: only sites (--sites-radius) and existing disks (--existing-radius) \

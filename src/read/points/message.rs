@@ -1,8 +1,8 @@
 //! What the parsing thread hands to the reader of points.
 
-use crate::read::args::Limit;
 use crate::read::crs::Frame;
 use crate::read::error::Result;
+use crate::read::limit::Limit;
 use crate::read::origins::Origins;
 
 /// Up to 50,000 points in under 3.5 MiB, all checked. On the Earth, x and y are degrees.

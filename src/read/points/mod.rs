@@ -24,7 +24,7 @@ use super::args::CentresFile;
 use super::crs::{Frame, System};
 use super::error::{Result, refuse};
 use super::geometry::Geometry;
-use super::limits::LimitColumns;
+use super::limit_columns::LimitColumns;
 use super::request::{Goal, Request};
 use super::table::{Layout, PlainColumns, Row, Rows, Table};
 use super::tally::{self, Occurrences, Ragged};

@@ -5,11 +5,12 @@ use super::message::{Message, Send};
 use super::role::Role;
 use super::sink::Sink;
 use super::{summary, system};
-use crate::read::args::{AskedColumn, CentresFile};
+use crate::read::args::CentresFile;
 use crate::read::cells::{self, CELL};
 use crate::read::crs::System;
 use crate::read::error::{Result, counted, refuse};
-use crate::read::limits::LimitColumns;
+use crate::read::limit::AskedColumn;
+use crate::read::limit_columns::LimitColumns;
 use crate::read::request::Request;
 use crate::read::table::{Layout, PlainColumns, Rows};
 

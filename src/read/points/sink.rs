@@ -5,7 +5,7 @@ use super::role::Role;
 use crate::read::cells;
 use crate::read::crs::System;
 use crate::read::error::{Result, refuse};
-use crate::read::limits::Values;
+use crate::read::limit_columns::Values;
 use crate::read::origins::Origins;
 use crate::read::request::Request;
 use crate::read::tally::Occurrences;

@@ -1,9 +1,10 @@
 //! The columns that give each site or existing disk a cost, a radius or a capacity.
 
-use super::args::{AskedColumn, Limit, Mark};
+use super::args::Mark;
 use super::crs::{Frame, Space};
 use super::error::{Result, quote, refuse};
 use super::length::{metres_in, to_metres};
+use super::limit::{AskedColumn, Limit};
 use super::names::{self, has_word, is_among};
 use super::request::Request;
 use super::table::{Cell, Layout, Row};

@@ -20,6 +20,7 @@
  * @property {number | null} existingWeight Null until it is known.
  * @property {number | null} targetWeight
  * @property {string} noun
+ * @property {boolean} hasCapacities
  * @property {Surface} surface It gives radii their unit.
  */
 
@@ -32,8 +33,8 @@
  * @property {[found: string, bound: string]} legend
  */
 
-/** @type {Plot['legend']} */
-const WEIGHT_LEGEND = ['covered', 'proven upper bound'];
+/** @type {(hasCapacities: boolean) => Plot['legend']} */
+const weightLegend = (hasCapacities) => [hasCapacities ? 'served' : 'covered', 'proven upper bound'];
 
 /**
  * @param {{budget?: number, radius?: number} | undefined} step
@@ -56,16 +57,16 @@ function radiusUnit(surface, radius) {
 
 /** @type {Record<Measure, (series: Series) => Plot>} */
 const PLOTS = {
-  count({ steps, existingWeight, noun }) {
+  count({ steps, existingWeight, noun, hasCapacities }) {
     /** @type {Pair[]} */
     const start = existingWeight === null ? [] : [[0, existingWeight]];
     /** @type {Pair[][]} */
     const [marks, bounds] = [steps.map((step, at) => [at + 1, step.weight]), steps.map((step, at) => [at + 1, step.bound])];
-    return { marks, weight: [...start, ...marks], bound: [...start, ...bounds], title: `number of ${noun}s`, legend: WEIGHT_LEGEND };
+    return { marks, weight: [...start, ...marks], bound: [...start, ...bounds], title: `number of ${noun}s`, legend: weightLegend(hasCapacities) };
   },
 
   // Between two sums nothing is known but that a weight holds for more money, and a bound for less.
-  money({ steps, existingWeight }) {
+  money({ steps, existingWeight, hasCapacities }) {
     /** @type {Pair[][]} */
     const [marks, bounds] = [steps.map((step) => [step.cost ?? 0, step.weight]), steps.map((step) => [step.budget ?? 0, step.bound])];
     /** @type {Pair[]} */
@@ -77,7 +78,7 @@ const PLOTS = {
       weight: found.flatMap(([cost, weight], at) => [[cost, weight], [found[at + 1]?.[0] ?? end, weight]]),
       bound: proven.flatMap(([budget, bound], at) => [[proven[at - 1]?.[0] ?? 0, bound], [budget, bound]]),
       title: 'cost',
-      legend: WEIGHT_LEGEND,
+      legend: weightLegend(hasCapacities),
     };
   },
 
@@ -131,11 +132,11 @@ class Curve {
     }
     for (const kind of /** @type {const} */ (['bound', 'weight'])) chart.line(plot[kind], kind);
     chart.mark(plot.marks[this.step - 1]);
-    if (measure !== 'count' && chart.svg.isConnected) this.name(plot);
+    if ((measure !== 'count' || this.series.hasCapacities) && chart.svg.isConnected) this.name(plot);
   }
 
   /**
-   * The pages come worded for counts of disks.
+   * The pages come worded for counts of disks without capacities.
    * @param {Plot} plot
    */
   name({ legend: [found, bound], title }) {

@@ -51,6 +51,7 @@ function movesText(centres, before, measure) {
   const [fresh, givenUp] = [without(centres, before).length, without(before, centres).length];
   if (before.length === 0) return '';
   const against = measure === 'count' ? 'Against one fewer' : 'Against the step before';
+  if (measure !== 'count' && fresh + givenUp === 0) return 'The places are those of the step before.';
   if (givenUp === 0) return `${against}: ${fresh} added, and none moved.`;
   return `${against}: ${givenUp} given up for ${fresh} in other places.`;
 }

@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 
 import { closeBrowser, coveredOnMap, grid, keepPicture, settle } from './browser.js';
-import { Daemon, assertMapAgrees, shows } from './daemon.js';
+import { Daemon, assertMapAgrees, scatter, shows } from './daemon.js';
 import { assertDownloadsAgree } from './downloads.js';
 import { assertMapAgrees as assertReportAgrees, openReport } from './report.js';
 
@@ -69,6 +69,7 @@ testBoth('disks may coincide, and serve less than they reach', 'capacity', CAPAC
   assert.deepEqual([answer.covered_weight, await coveredOnMap(page)], [20, 25]);
   assert.match(await page.innerText('#legend'), /in reach\s+out of reach/);
   assert.ok(await page.isVisible('#reach-note'));
+  assert.match(await page.textContent('#step-caption'), /^Served: 20 /);
   assert.match(await page.textContent('#step-moves'), /1 added, and none moved/);
   assert.ok((await titles(page)).includes('Load'));
   assert.ok((await labels(page)).includes('1, 2'));
@@ -86,15 +87,28 @@ testBoth('each step to the smallest radius has its own', 'smallest', SMALLEST, a
 });
 
 const NO_RADIUS = ['two.csv', '--weight', 'weight', '-r', 'smallest', '-m', '1', '--target', '80%'];
-testBoth('a disk of radius 0 covers its centre', 'zero', NO_RADIUS, async ({ page }) => {
+testBoth('a disk of radius 0 covers its centre', 'zero', NO_RADIUS, async ({ page, assertAgrees }) => {
   assert.equal(await page.textContent('#step-title'), '1 disk of radius 0');
   assert.equal(await coveredOnMap(page), 25);
+  await assertAgrees();
 });
 
 const LEAST_REACH = ['--distances', 'minutes.csv', '-r', 'smallest', '-m', '1', '--target', '100%'];
 testBoth('a table has a smallest reach', 'reach', LEAST_REACH, async ({ page }) => {
   assert.equal(await page.textContent('#step-title'), '1 site with a reach of 7');
   assert.deepEqual(await page.locator('#step-sites li').allTextContents(), ['B']);
+});
+
+test('a search for the smallest radius claims no more than its bound, running or cancelled', async (t) => {
+  const daemon = await Daemon.start(t);
+  const page = await daemon.open(daemon.submit(['-', '-r', 'smallest', '-m', '120', '--target', '100%'], scatter(3000, 100)));
+  await shows(page, '#step-title', 'disks of radius');
+  await shows(page, '#lower-bound', /\d/);
+  await page.waitForFunction(() => current.placement.map);
+  assert.equal(await coveredOnMap(page), 3000);
+  assert.ok(await page.isHidden('#bound'));
+  await page.click('#cancel');
+  await shows(page, '#status', /perhaps not the least: the search was cancelled. It is proven to take at least \d/);
 });
 
 test('asking again with another budget keeps the other limits', async (t) => {

@@ -19,6 +19,9 @@ use crate::report::{
     Step, Surface, TableColumn,
 };
 
+/// For the steps before a radius of 0, whose own widening says nothing of them.
+const RIM_SLACK: f64 = 1e-7;
+
 pub async fn write(
     client: &Client,
     answer: &Answer,
@@ -145,7 +148,8 @@ fn step_caption(answer: &Answer, step: &Iteration) -> String {
         format!("the best possible{within} is at most {}", answer.bound(step.upper_bound))
     };
     let share = percent(step.covered_weight, answer.solution.total_weight);
-    format!("Covered: {} ({share}); {proof}.", answer.weight(step.covered_weight))
+    let done = if answer.has_capacities() { "Served" } else { "Covered" };
+    format!("{done}: {} ({share}); {proof}.", answer.weight(step.covered_weight))
 }
 
 fn script_data(
@@ -181,7 +185,7 @@ fn script_data(
             half_width: extent.width * half,
             half_height: extent.height * half,
             angle: extent.angle_degrees.to_radians(),
-            widening: solution.widening,
+            widening: if solution.radius == Some(0.0) { RIM_SLACK } else { solution.widening },
         },
         has_capacities: answer.has_capacities(),
         existing_weight: solution.existing_weight,

@@ -59,8 +59,9 @@ class Counts {
    * Returns the step of the best answer so far.
    * @param {Job} job
    * @param {number | null} totalWeight
+   * @param {boolean} hasCapacities
    */
-  show(job, totalWeight) {
+  show(job, totalWeight, hasCapacities) {
     const [{ solution }, { problem }, { reports }] = [job, job.spec, this.history];
     const targetWeight = problem.targetShare && totalWeight ? problem.targetShare * totalWeight : null;
     const [steps, noun] = [this.steps(job, targetWeight), nounOf(problem)];
@@ -75,11 +76,11 @@ class Counts {
     const share = totalWeight ? ` (${percent(step.weight, totalWeight)})` : '';
     const [title, proof] = stepWords(problem, step, count);
     setText('step-title', title);
-    setText('step-caption', `Covered: ${readable(step.weight)}${share}; ${proof}.`);
+    setText('step-caption', `${hasCapacities ? 'Served' : 'Covered'}: ${readable(step.weight)}${share}; ${proof}.`);
 
     const most = solution || problem.targetShare ? 0 : (problem.budget ?? problem.disks);
     const existingWeight = solution?.existingWeight ?? null;
-    this.curve.show({ steps, most, existingWeight, targetWeight, noun, surface: surfaceOf(problem) }, count);
+    this.curve.show({ steps, most, existingWeight, targetWeight, noun, hasCapacities, surface: surfaceOf(problem) }, count);
     // A step that a stopped search never reached has the disks of the one before it.
     const report = reports[count - 1] ?? reports.at(-1);
     if (solution && count === this.last) this.placement.showAnswer(solution, reports[count - 2]);

@@ -19,6 +19,8 @@ class JobPage {
     this.signal = signal;
     /** @type {number | null} As far as the map's points tell it. */
     this.totalWeight = null;
+    /** Those of the sites' own show only in the map's input, or in the answer. */
+    this.hasCapacities = problem.capacity !== undefined;
     this.hasShownAnswer = false;
     this.redrawTimer = 0;
     this.history = new JobHistory(job.id);
@@ -54,7 +56,8 @@ class JobPage {
     const sample = `The map shows a random ${readable(x.length)} of the ${counted(this.job.points, 'point')}. The figures count them all.`;
     setText('sample-note', isSample ? sample : '');
     const map = this.placement.openMap(scene);
-    if (scene.hasCapacities) map.showCapacities(false);
+    this.hasCapacities ||= scene.hasCapacities;
+    if (this.hasCapacities) map.showCapacities(false);
     this.draw();
     await Promise.all([addAreas(map, this.job, this.signal), isGround(scene.surface) && addCoasts(map)]);
   }
@@ -72,7 +75,9 @@ class JobPage {
   draw() {
     const { job, history } = this;
     const totalWeight = job.solution?.totalWeight ?? this.totalWeight;
-    const best = this.counts.show(job, totalWeight);
+    this.hasCapacities ||= job.solution?.disks[0]?.load !== undefined;
+    if (this.hasCapacities) setText('covered-title', 'Served');
+    const best = this.counts.show(job, totalWeight, this.hasCapacities);
     this.timeline.draw();
     setText('question', questionText(job, history.reports[0]));
     showState(element('state'), job);

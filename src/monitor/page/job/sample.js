@@ -59,14 +59,16 @@ async function fetchScene(job, signal) {
   const request = { jobId: job.id, mostPoints: MOST_MAP_POINTS };
   const replies = await gather('SamplePoints', request, signal);
   const [{ problem }, points] = [job.spec, columnsOf(replies.flatMap((reply) => reply.points ?? []))];
+  // That of a radius of 0 says nothing of the steps before it.
+  const widening = job.solution?.radius === 0 ? undefined : job.solution?.widening;
   return {
     surface: surfaceOf(problem),
-    shape: shapeOf(problem, job.solution?.widening ?? expectedWidening(problem, points), job.solution?.radius),
+    shape: shapeOf(problem, widening ?? expectedWidening(problem, points), job.solution?.radius),
     points,
     share: points.x.length / job.points,
     existing: replies.flatMap(({ existing }) => existing?.x.map((x, at) => ({ x, y: existing.y[at], radius: existing.radii[at] })) ?? []),
     centres: job.solution?.disks.map(centreOf) ?? [],
-    hasCapacities: problem.capacity !== undefined || replies.some((reply) => reply.sitesHaveCapacities || reply.existing?.capacities.length),
+    hasCapacities: replies.some((reply) => reply.sitesHaveCapacities || reply.existing?.capacities.length),
   };
 }
 

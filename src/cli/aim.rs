@@ -44,8 +44,3 @@ impl Aim {
         })
     }
 }
-
-/// An iteration's place in the list, from 1.
-pub fn place(iteration: &proto::Iteration) -> u32 {
-    iteration.place()
-}

@@ -44,12 +44,14 @@ impl Assigner {
         let mut all: Coordinates = problem.existing.clone();
         all.x.extend(centres.iter().map(|centre| centre.x));
         all.y.extend(centres.iter().map(|centre| centre.y));
-        let own = |attribute, index| problem.limits.value(attribute, index);
-        let of_existing =
-            (0..problem.existing.len() as u32).map(|it| own(Attribute::ExistingRadius, Some(it)));
-        let own = of_existing.chain(centres.iter().map(|it| own(Attribute::SiteRadius, it.site)));
-        let disks = Frame::of(space).map(|frame| {
-            let radii = own.map(|own| frame.with_own(own).widened(widening)).collect();
+        let disks = Frame::of(space).zip(Frame::of_problem(problem)).map(|(frame, whole)| {
+            let of_existing = (0..problem.existing.len() as u32).map(|disk| {
+                let own = problem.limits.value(Attribute::ExistingRadius, Some(disk));
+                own.map_or(frame.widened(widening), |own| whole.widened_existing(own, widening))
+            });
+            let own = centres.iter().map(|it| problem.limits.value(Attribute::SiteRadius, it.site));
+            let radii =
+                of_existing.chain(own.map(|own| frame.with_own(own).widened(widening))).collect();
             (frame, Disks::new(frame, &all, radii))
         });
         Self { disks, existing: problem.existing.len() }

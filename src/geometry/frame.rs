@@ -79,6 +79,13 @@ impl Frame {
         Self { size: if self.is_earth() { radius / self.unit_metres() } else { radius }, ..*self }
     }
 
+    /// The lifted radius of an existing disk of its own size. It grows by no greater length than the least
+    /// disk does, whose share can be huge where the smallest radius is 0.
+    pub fn widened_existing(&self, radius: f64, share: f64) -> f64 {
+        let own = self.resized(radius);
+        own.widened(share.min(RIM_SHARE + share * self.least_size / own.size))
+    }
+
     /// For a disk that may have a radius of its own.
     pub fn with_own(&self, radius: Option<f64>) -> Self {
         radius.map_or(*self, |radius| self.resized(radius))

@@ -150,7 +150,7 @@ pub fn progress(progress: &solver::Progress) -> Progress {
 }
 
 fn centre(centre: &solver::Centre) -> Centre {
-    Centre { x: centre.x, y: centre.y, site_index: centre.site }
+    Centre { x: centre.x, y: centre.y, site_index: centre.site, radius: None }
 }
 
 pub fn solver_centre(centre: &Centre) -> solver::Centre {

@@ -98,7 +98,7 @@ mod tests {
     use super::*;
 
     fn iteration(places: &[u32]) -> Iteration {
-        let centre = |&at: &u32| Centre { x: f64::from(at), y: 0.5, site_index: None };
+        let centre = |&at: &u32| Centre { x: f64::from(at), y: 0.5, ..Centre::default() };
         Iteration { centres: places.iter().map(centre).collect(), ..Iteration::default() }
     }
 

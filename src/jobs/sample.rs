@@ -34,13 +34,17 @@ impl Jobs {
                 while let Some(chunk) = chunks.try_next().await? {
                     // No reply is larger than the message that its part came in.
                     for part in chunk.parts() {
-                        let (points, existing) = match part {
-                            Part::Points(batch) => (Some(sampler.pick(batch)), None),
-                            Part::Existing(batch) => (None, Some(batch.clone())),
+                        let mut reply = SamplePointsResponse::default();
+                        match part {
+                            Part::Points(batch) => reply.points = Some(sampler.pick(batch)),
+                            Part::Existing(batch) => reply.existing = Some(batch.clone()),
+                            Part::Sites(batch) if !batch.capacities.is_empty() => {
+                                reply.sites_have_capacities = true;
+                            }
                             _ => continue,
-                        };
-                        if points.as_ref().is_none_or(|picked| picked.encoded_len() > 0) {
-                            yield SamplePointsResponse { points, existing };
+                        }
+                        if reply.points.as_ref().is_none_or(|picked| picked.encoded_len() > 0) {
+                            yield reply;
                         }
                     }
                 }

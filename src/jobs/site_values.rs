@@ -19,8 +19,8 @@ pub struct SiteValues {
     sets: usize,
     /// Of the sites that can be chosen.
     costs: Vec<f64>,
-    /// It ends early where the rest have none.
-    set_radii: Vec<Option<f64>>,
+    /// Of each site or set. It ends early where the rest have none.
+    radii: Vec<Option<f64>>,
 }
 
 impl SiteValues {
@@ -31,7 +31,10 @@ impl SiteValues {
     /// Leaves out the places of sites and the points of sets.
     pub fn add(&mut self, part: &Part, problem: &mut Problem) -> Result<()> {
         let (batch, columns) = match part {
-            Part::Sites(batch) => (batch, batch.site_columns().to_vec()),
+            Part::Sites(batch) => {
+                self.radii.extend(batch.radii.iter().copied().map(Some));
+                (batch, batch.site_columns().to_vec())
+            }
             Part::Existing(batch) => {
                 problem.add_existing(&batch.x, &batch.y)?;
                 (batch, batch.existing_columns().to_vec())
@@ -65,19 +68,22 @@ impl SiteValues {
         self.costs.extend(cost);
         self.has_capacities |= set.capacity.is_some();
         if set.radius.is_some() {
-            self.set_radii.resize(self.sets, None);
-            self.set_radii.push(set.radius);
+            self.radii.resize(self.sets, None);
+            self.radii.push(set.radius);
         }
         self.sets += 1;
         Ok(())
     }
 
+    pub fn radius_of(&self, centre: &proto::Centre) -> Option<f64> {
+        *self.radii.get(centre.site_index? as usize)?
+    }
+
     /// Gives disks the limits of their sets, and warns where the daemon's cap on disks may matter.
     pub fn complete(&mut self, solution: &mut Solution, asked: &proto::Problem, options: &Options) {
         for disk in &mut solution.disks {
-            let site = disk.centre.and_then(|centre| centre.site_index);
             disk.capacity = disk.capacity.filter(|&capacity| capacity < UNLIMITED);
-            disk.radius = disk.radius.or_else(|| *self.set_radii.get(site? as usize)?);
+            disk.radius = disk.radius.or_else(|| self.radius_of(&disk.centre?));
         }
         // With no count of its own, only the daemon's limit caps a job's disks.
         let Some(cap) = options.disks.filter(|_| asked.disks == 0) else { return };

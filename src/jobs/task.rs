@@ -100,8 +100,11 @@ impl Task {
         let mut report = |event| match event {
             Event::Iteration(mut iteration) => {
                 iteration.elapsed += *spent;
-                let mut stored =
-                    centres.store(iteration.shared_centres, answer::iteration(&iteration));
+                let mut reported = answer::iteration(&iteration);
+                for centre in &mut reported.centres {
+                    centre.radius = input.values.radius_of(centre);
+                }
+                let mut stored = centres.store(iteration.shared_centres, reported);
                 let is_count = iteration.budget.is_none() && !options.smallest_radius;
                 stored.most_disks = options.disks.filter(|_| !is_count);
                 writer.write(stored);

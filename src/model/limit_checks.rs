@@ -112,6 +112,14 @@ impl Problem {
         Ok(())
     }
 
+    /// A copy with a radius that a solve has come to.
+    pub(crate) fn resized(&self, radius: f64) -> Self {
+        let mut resized = self.clone();
+        let outcome = resized.set_radius(radius);
+        debug_assert!(outcome.is_ok());
+        resized
+    }
+
     /// That of each existing disk or set, in order.
     pub(crate) fn existing_capacities(&self) -> Vec<Option<f64>> {
         let sets = (0..).zip(&self.sets).filter(|(_, set)| set.existing);

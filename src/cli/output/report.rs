@@ -6,7 +6,7 @@ use super::assignments::AssignmentStream;
 use super::grid::{Align, Grid};
 use super::summary::summary;
 use super::table::{disk_legend, disk_table, step_table};
-use crate::cli::aim::{self, Aim};
+use crate::cli::aim::Aim;
 use crate::cli::answer::{Answer, found_radius, length, site_name};
 use crate::cli::connect::Client;
 use crate::cli::error::from_status;
@@ -165,7 +165,8 @@ fn script_data(
         let listed = centre.site_index.and_then(|site| sources.site_ids.get(site as usize));
         let id = disk.map(|disk| &disk.site_id).or(listed);
         let name = site_name(id.map_or("", String::as_str), centre);
-        NamedCentre { x: centre.x, y: centre.y, name, radius: disk.and_then(|disk| disk.radius) }
+        let radius = disk.and_then(|disk| disk.radius).or(centre.radius);
+        NamedCentre { x: centre.x, y: centre.y, name, radius }
     });
     let steps = solution.iterations.iter().map(|step| Step {
         weight: step.covered_weight,
@@ -176,7 +177,7 @@ fn script_data(
         radius_lower_bound: step.radius_lower_bound,
         title: step_title(answer, step),
         caption: step_caption(answer, step),
-        changes: history.changes_until(aim::place(step)),
+        changes: history.changes_until(step.place()),
     });
     let (extent, half) = (answer.extent(), (1.0 + solution.widening) / 2.0);
     ScriptData {

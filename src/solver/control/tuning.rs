@@ -365,31 +365,43 @@ table! {
     /// A clique whose values pass 1 by less than this would hardly move the bound.
     least_clique_excess: f64 = 0.03;
     /// With capacities, rounds end once the bound is this near what the values serve, as a share of the gap.
-    serving_tailing_off: f64 = 0.1;
+    serving_tailing_off: f64 = 0.25;
+    /// Its rounds run this long before the search may turn to something else. A pause loses its groups.
+    serving_turn: u64 = 200_000_000, stressed 100_000;
     /// Far more than a node takes, unless it goes round in a circle of ties.
     most_serving_rounds: usize = 150, stressed 20;
-    /// A master's own rounds gain ever less, and its groups are about to change anyway.
-    most_filling_rounds: usize = 12, stressed 3;
+    /// An LP that only gives rates for pricing free disks ends sooner, since its columns will change.
+    root_rate_rounds: usize = 20;
+    /// A master is all but solved by then. Its rates are poor until it is.
+    most_filling_rounds: usize = 40, stressed 3;
+    /// This many of the best fillings enter it at once. Where disks tie, the rest only cost pivots.
+    entering_fillings: usize = 40;
     /// This many columns enter a master in a round, and one more for each that is in use.
     entering_columns: usize = 20, stressed 2;
     /// It drops idle ones at this many times that.
     working_excess: usize = 6;
-    /// Groups of one rate are joined once they have grown this many times.
-    group_excess: usize = 2;
+    /// Groups of one rate are joined once they have grown this many times. Each slows every pivot.
+    group_excess: f64 = 1.2;
     /// Free disks get this many samples, each of a longer listing that was still too short.
     most_samples: u32 = 5;
     /// The effort on the first after which the next is due. It doubles each time.
     first_sample_effort: u64 = 100_000_000, stressed 100_000;
     /// A first try at a radius or at a sum of money gets this effort. Most are far off and need less.
-    probe_effort: u64 = 30_000_000, stressed 20_000;
+    probe_effort: u64 = 200_000_000, stressed 20_000;
     /// The try just under the best so far gets this many times that, since only it can end the search.
-    final_probe_share: u64 = 32, stressed 4;
+    final_probe_share: u64 = 16, stressed 4;
     /// Halving ends at this share of the best. Nearer in, each refutation is as hard as the last.
     bracket_width: f64 = 0.02;
     /// Centres move to the middles of their points at most this often. Each move gains less.
     most_fittings: usize = 12;
-    /// A cover that misses points adds this many of them for each of its disks.
-    added_points: usize = 2;
+    /// A cover that misses points adds one for each of its disks, and at least this many.
+    least_added_points: usize = 8, stressed 1;
+    /// And at least one for so many that there are, or the last few would each take a try.
+    added_points_divisor: usize = 16;
+    /// A point beyond this share of the radius is likely to be missed by the next cover.
+    near_miss: f64 = 0.9;
+    /// What heuristics get under limits, where they find less than the rounding of nodes does.
+    limited_heuristic_effort: Range<f64> = 0.04..0.15, stressed 0.2..1.5;
     /// Greed under capacities tries this many columns whose gains are less than they seemed.
     doubted_gains: usize = 4;
     /// Each move under limits looks at every column, so polishing ends at this effort.

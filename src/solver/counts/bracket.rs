@@ -12,9 +12,9 @@ use crate::solver::control::Tuning;
 pub struct Bracket {
     /// The least and the greatest value whose tries ran out of effort.
     undecided: Option<[f64; 2]>,
-    /// How often the efforts have been raised.
-    level: u32,
-    /// The last try was a final one, and found an answer, which may have been hardly better.
+    /// What a try gets, if that has been raised.
+    effort: u64,
+    /// A final try has found an answer, which may have been hardly better, and so has each try since.
     is_creeping: bool,
 }
 
@@ -35,7 +35,7 @@ pub enum Verdict {
 impl Bracket {
     /// The next value to try. Nothing below `lower` will do, and refuting `last` ends the search.
     pub fn next(&self, lower: f64, last: f64, tuning: &Tuning) -> Probe {
-        let effort = tuning.probe_effort.saturating_mul(4u64.saturating_pow(self.level));
+        let effort = tuning.probe_effort.max(self.effort);
         let halve = |from: f64, to: f64| Probe { at: from.midpoint(to), effort, is_final: false };
         let is_wide = |from: f64, to: f64| to - from > tuning.bracket_width * last;
         let undecided =
@@ -53,11 +53,23 @@ impl Bracket {
     }
 
     /// `last` is as for the try.
-    pub fn hear(&mut self, Probe { at, is_final, .. }: Probe, last: f64, verdict: Verdict) {
-        self.is_creeping = is_final && verdict == Verdict::Met;
+    pub fn hear(
+        &mut self,
+        Probe { at, is_final, .. }: Probe,
+        last: f64,
+        verdict: Verdict,
+        spent: u64,
+    ) {
+        self.is_creeping = (is_final || self.is_creeping) && verdict == Verdict::Met;
         let below = |it: f64| if it < last { it } else { at };
         match verdict {
-            Verdict::Undecided if is_final => (self.undecided, self.level) = (None, self.level + 1),
+            // The others get about what this one has needed, and a second chance.
+            Verdict::Met if is_final && spent > self.effort => {
+                (self.undecided, self.effort) = (None, 2 * spent)
+            }
+            Verdict::Undecided if is_final => {
+                (self.undecided, self.effort) = (None, (spent / 4).max(2 * self.effort))
+            }
             Verdict::Undecided => {
                 self.undecided = Some(
                     self.undecided

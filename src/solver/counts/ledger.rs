@@ -175,7 +175,7 @@ impl<'a> Ledger<'a> {
     fn bound_beyond(&self, disks: usize) -> Weight {
         let on_average =
             self.goal.ladder.carry(self.entries[self.last()].dual_bound, self.last(), disks);
-        self.tangents.at(disks).min(on_average).min(self.instance.reachable)
+        self.tangents.at(disks).min(on_average).min(self.goal.ceiling)
     }
 }
 

@@ -67,7 +67,7 @@ impl<'a> Exchange<'a> {
 
     /// Whether a column is allowed, and would add anything.
     pub fn would_gain(&mut self, column: ColumnId) -> bool {
-        self.allows(column) && self.most_gain(column) > Weight::ZERO
+        self.allows(column) && self.gain_range(column)[1] > Weight::ZERO
     }
 
     /// Places a disk, unless the limits forbid it.
@@ -121,8 +121,9 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    /// It is 0 only if the true gain is, and exact without capacities.
-    fn most_gain(&mut self, column: ColumnId) -> Weight {
+    /// The least and the most that a column adds. They are equal without capacities, and the second
+    /// is 0 only if the true gain is.
+    fn gain_range(&mut self, column: ColumnId) -> [Weight; 2] {
         self.refresh_relief();
         let rows = &self.pool.columns[column];
         let sum = |of: &PerRow<Weight>| {
@@ -130,7 +131,8 @@ impl<'a> Exchange<'a> {
         };
         let relief = if self.relieved.is_empty() { Weight::ZERO } else { sum(&self.relief) };
         self.flow.ticks += 40 + 4 * rows.len() + rows.size() / 2;
-        (sum(&self.flow.unserved) + relief).min(self.pool.limits.capacity(column))
+        let unserved = sum(&self.flow.unserved);
+        [unserved, unserved + relief].map(|it| it.min(self.pool.limits.capacity(column)))
     }
 
     /// Takes the columns that are nearly whole, then those with the most value times gain.
@@ -198,7 +200,8 @@ impl<'a> Exchange<'a> {
         };
         let mut queue: BinaryHeap<_> = (0..among.len()).map(first).filter(|it| it.0 > 0).collect();
         meter.spend(self.prefix.len() + among.len() * (14 + columns.spans_per_set()));
-        let mut doubts = 0;
+        // The columns whose true gains were found for this pick. After a few, the others count at their least.
+        let mut tried: Vec<(usize, Weight)> = Vec::new();
         for turn in 1usize.. {
             let Some(old @ (_, Reverse(at))) = queue.pop() else { break };
             let is_stopped =
@@ -207,25 +210,31 @@ impl<'a> Exchange<'a> {
                 break;
             }
             let (column, before) = (among[at].column, self.weight());
-            let most = if self.allows(column) { self.most_gain(column) } else { Weight::ZERO };
-            if most == Weight::ZERO {
+            let [least, most] =
+                if self.allows(column) { self.gain_range(column) } else { [Weight::ZERO; 2] };
+            let known = tried
+                .iter()
+                .find(|it| it.0 == at)
+                .map(|it| it.1)
+                .or((least == most).then_some(most));
+            let may_try = known.is_none() && tried.len() < meter.tuning.doubted_gains;
+            let gain = known.unwrap_or(if may_try { most } else { least.max(Weight::UNIT) });
+            if gain == Weight::ZERO {
                 continue;
             }
-            if entry(at, most) < old {
-                queue.push(entry(at, most));
+            if entry(at, gain) < old {
+                queue.push(entry(at, gain));
                 continue;
             }
             self.add(column);
-            let true_entry = entry(at, self.weight() - before);
-            if doubts < meter.tuning.doubted_gains
-                && queue.peek().is_some_and(|next| next.0 > true_entry.0)
-            {
+            let gain = self.weight() - before;
+            if may_try && queue.peek().is_some_and(|next| next.0 > entry(at, gain).0) {
                 self.remove(self.placed.len() - 1);
-                doubts += 1;
+                tried.push((at, gain));
             } else {
-                doubts = 0;
+                tried.clear();
             }
-            queue.push(true_entry);
+            queue.push(entry(at, gain));
         }
         meter.spend(std::mem::take(&mut self.flow.ticks));
     }

@@ -133,13 +133,6 @@ impl<'a> Swaps<'a> {
         self.polish(self.matrix.keys(), disks, meter);
     }
 
-    /// Adds some columns, and swaps them for as long as that gains.
-    pub fn improve(mut self, columns: &[ColumnId], disks: usize, meter: &mut Meter) -> Choice {
-        columns.iter().take(disks).for_each(|&column| self.add(column));
-        self.polish_everywhere(disks, meter);
-        self.choice
-    }
-
     /// Adds some columns and, if they are fewer than `disks`, the best others.
     pub fn complete(mut self, columns: &[ColumnId], disks: usize, meter: &mut Meter) -> Choice {
         columns.iter().take(disks).for_each(|&column| self.add(column));

@@ -70,6 +70,8 @@ pub struct Goal {
     pub target: Option<Weight>,
     /// The loop ends at the first step that adds this much.
     pub sufficient: Weight,
+    /// No answer adds more.
+    pub ceiling: Weight,
     pub gap: f64,
     pub aim: Aim,
     pub greedy: bool,
@@ -111,6 +113,7 @@ impl Goal {
             ladder: ladder.unwrap_or(Ladder::Counts),
             target,
             sufficient: target.unwrap_or(instance.reachable),
+            ceiling: instance.reachable,
             gap: options.gap,
             aim,
             greedy: options.greedy,

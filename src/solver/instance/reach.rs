@@ -47,11 +47,9 @@ impl Reach {
         let (limits, mut of_existing) = (&problem.limits, Vec::new());
         let by_existing = if limits.has_radii() || limits.has_capacity() {
             let tree = RunTree::new(*frame, index.points.iter().map(|point| point.at).collect());
-            let held = |at: Vector, radius: Option<f64>| {
-                (!stop()).then(|| {
-                    spans::within(&tree, at, frame.with_own(radius).widened(radii.widening))
-                })
-            };
+            let held =
+                |at: Vector, radius: f64| (!stop()).then(|| spans::within(&tree, at, radius));
+            let widened = |radius: Option<f64>| frame.with_own(radius).widened(radii.widening);
             let marks = |held: Vec<Span<PointId>>| {
                 let mut reached = vec![false; index.points.len()];
                 held.iter().for_each(|run| reached[run.range()].fill(true));
@@ -60,17 +58,18 @@ impl Reach {
             if let Some((sites, reached)) =
                 by_sites.as_mut().filter(|_| limits.has(Attribute::SiteRadius))
             {
-                let each =
-                    sites.at.iter().zip(&sites.ids).map(|(&at, &site)| {
-                        held(at, limits.value(Attribute::SiteRadius, Some(site)))
-                    });
+                let each = sites.at.iter().zip(&sites.ids).map(|(&at, &site)| {
+                    held(at, widened(limits.value(Attribute::SiteRadius, Some(site))))
+                });
                 *reached = marks(spans::union(
                     each.collect::<Option<Vec<_>>>()?.iter().map(Vec::as_slice),
                 ));
             }
             for (disk, [x, y]) in (0..).zip(problem.existing.places()) {
-                let radius =
-                    limits.value(Attribute::ExistingRadius, Some(disk)).or(problem.space.radius());
+                let own = limits.value(Attribute::ExistingRadius, Some(disk));
+                let radius = own.map_or(widened(problem.space.radius()), |it| {
+                    frame.widened_existing(it, radii.widening)
+                });
                 of_existing.push(held(frame.lift(x, y), radius)?);
             }
             problem

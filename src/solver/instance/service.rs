@@ -62,6 +62,10 @@ impl<'a> Service<'a> {
         self.current()
     }
 
+    pub fn unserved(&self) -> &PerRow<Weight> {
+        &self.flow.unserved
+    }
+
     /// For each point, the most that one more disk could gain from it.
     pub fn open(&mut self) -> PerRow<Weight> {
         let mut open = self.flow.unserved.clone();

@@ -142,9 +142,25 @@ impl Simplex {
         column.sum(&self.prefix) - self.disk_price() > self.tolerance
     }
 
-    /// The same for a column of a matrix.
-    pub fn would_take_from(&self, matrix: &impl Columns, column: ColumnId) -> bool {
-        self.reduced_cost(matrix, column) > self.tolerance
+    /// The reduced cost of a column of a matrix, if it would.
+    pub fn gain_of(&self, matrix: &impl Columns, column: ColumnId) -> Option<f64> {
+        Some(self.reduced_cost(matrix, column)).filter(|&it| it > self.tolerance)
+    }
+
+    /// What the rows are worth, penalties included.
+    pub fn value(&self, rows: &PerRow<Row>) -> f64 {
+        let worth = |(row, coverage): (&Row, &f64)| {
+            let excess = coverage - row.level as f64;
+            let slope = if excess > 2.0 * PERTURBATION {
+                row.above
+            } else if excess < -2.0 * PERTURBATION {
+                row.below
+            } else {
+                Weight::ZERO
+            };
+            row.weight.as_f64() + excess * slope.as_f64()
+        };
+        rows.iter().zip(&self.coverage).map(worth).sum()
     }
 
     pub fn disk_price(&self) -> f64 {

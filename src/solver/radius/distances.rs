@@ -123,6 +123,12 @@ impl<'a> Distances<'a> {
 
     /// The share by which rounding widens disks of this radius.
     pub fn slack(&self, radius: f64) -> f64 {
+        let radius = self
+            .problem
+            .limits
+            .column(Attribute::ExistingRadius)
+            .iter()
+            .fold(radius, |least, it| it.min(least));
         Frame::of(self.problem.space.with_radius(radius))
             .map_or(0.0, |it| it.radii(self.largest_coordinate, 0.0).widening)
     }
@@ -134,7 +140,9 @@ impl<'a> Distances<'a> {
 
     pub fn radius_of(&self, length: Length) -> f64 {
         let radius = self.frame.map_or(length, |frame| frame.radius_of(length));
-        if radius <= self.rounding() / 2.0 { 0.0 } else { radius }
+        // A centre in degrees is never quite on its point.
+        let is_on_earth = self.frame.is_some_and(|frame| frame.is_earth());
+        if is_on_earth && radius <= self.rounding() / 2.0 { 0.0 } else { radius }
     }
 
     /// No larger radius could reach more.

@@ -13,19 +13,19 @@ pub fn fit(
     mut centres: Vec<Centre>,
     most_disks: Option<usize>,
     control: &Control,
-) -> Option<(Reached, Nearest)> {
-    let mut best: Option<(Reached, Nearest)> = None;
+) -> Option<Reached> {
+    let mut best: Option<Reached> = None;
     for _ in 0..control.tuning.most_fittings {
         let Some(nearest) = distances.nearest(&centres, control) else { break };
         let (length, weight) = distances.needed(&nearest);
         let radius = distances.radius_of(length);
-        if best.as_ref().is_some_and(|(it, _)| it.radius <= radius) {
+        if best.as_ref().is_some_and(|it| it.radius <= radius) {
             break;
         }
         let moved = most_disks
             .filter(|_| !control.should_stop())
             .map(|most| recentre(distances, &centres, &nearest, length, most));
-        best = Some((Reached { centres, radius, weight }, nearest));
+        best = Some(Reached { centres, radius, weight });
         let Some(moved) = moved else { break };
         centres = moved;
     }
@@ -50,7 +50,7 @@ fn recentre(
     clusters.retain(|points| !points.is_empty());
     let spare = most_disks - clusters.len();
     clusters.extend(
-        farthest(distances, nearest, |to| to > 0.0 && to <= length, spare)
+        farthest(distances, nearest, |_, to| to > 0.0 && to <= length, spare)
             .into_iter()
             .map(|point| vec![point]),
     );
@@ -60,19 +60,18 @@ fn recentre(
     moved
 }
 
-/// Up to so many of the points at a chosen length from their centres, each as far as can be from
+/// Up to so many points, chosen by their lengths from their centres, each as far as can be from
 /// those centres and from the points before it.
 pub fn farthest(
     distances: &Distances,
     nearest: &Nearest,
-    is_chosen: impl Fn(f64) -> bool,
+    is_chosen: impl Fn(usize, f64) -> bool,
     count: usize,
 ) -> Vec<usize> {
-    let chosen = nearest
-        .0
-        .iter()
-        .enumerate()
-        .filter(|&(point, it)| is_chosen(it.0) && distances.weights[point] > Weight::ZERO);
+    let chosen =
+        nearest.0.iter().enumerate().filter(|&(point, it)| {
+            is_chosen(point, it.0) && distances.weights[point] > Weight::ZERO
+        });
     let (mut open, mut found) =
         (Vec::from_iter(chosen.map(|(point, it)| (point, it.0))), Vec::new());
     while found.len() < count

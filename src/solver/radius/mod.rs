@@ -22,6 +22,7 @@ use super::counts::bracket::{Probe, Verdict};
 use super::instance::goal::Aim;
 use super::instance::limits::{Money, describe};
 use super::{counts, recount};
+use crate::geometry::precision::Precision;
 use crate::model::answer::{
     Centre, Iteration, Phase, Progress, RADIUS_ACCURACY, Solution, StopReason,
 };
@@ -76,7 +77,7 @@ pub fn solve(problem: &Problem, options: &Options, host: Host) -> Result<Solutio
         peak_memory: 0,
     };
     shrinking.run()?;
-    Ok(shrinking.finish())
+    shrinking.finish()
 }
 
 impl Shrinking<'_> {
@@ -104,12 +105,11 @@ impl Shrinking<'_> {
         self.show_progress();
         let widest = self.distances.widest().max(self.least_try());
         if self.best.is_none()
-            && self.probe(Probe { at: widest, effort: u64::MAX, is_final: false })?
+            && self
+                .probe(Probe { at: widest, effort: u64::MAX, is_final: false }, &mut { u64::MAX })?
                 == Verdict::Refuted
         {
-            let reason = format!(
-                "no radius up to {widest} lets the disks reach the target within their limits"
-            );
+            let reason = "at no radius that is allowed can these disks reach the target, within their limits";
             return Err(InputError::new("target_share", reason));
         }
         while let Some(last) = self.last_try()
@@ -121,7 +121,8 @@ impl Shrinking<'_> {
                 last,
                 self.control.tuning,
             );
-            let verdict = match self.probe(probe) {
+            let mut left = probe.effort;
+            let verdict = match self.probe(probe, &mut left) {
                 Err(error) if error.field == "target_share" => Verdict::Refuted,
                 other => other?,
             };
@@ -135,12 +136,13 @@ impl Shrinking<'_> {
             {
                 break;
             }
-            lock(&self.keeper.saved).bracket.hear(probe, last, verdict);
+            lock(&self.keeper.saved).bracket.hear(probe, last, verdict, probe.effort - left);
         }
         Ok(())
     }
 
-    fn probe(&mut self, probe: Probe) -> Result<Verdict, InputError> {
+    /// It takes what it spends off `left`.
+    fn probe(&mut self, probe: Probe, left: &mut u64) -> Result<Verdict, InputError> {
         let (limits, control) = (&self.problem.limits, self.control);
         let takes_some = self.options.target_share == Some(1.0)
             && !limits.has_capacity()
@@ -150,10 +152,10 @@ impl Shrinking<'_> {
             && limits.min_spacing.is_none()
             && self.options.budget.is_none();
         let movable = self.options.disks.filter(|_| is_unbound).map(|disks| disks as usize);
-        let (reach, mut left) = (probe.at * (1.0 + self.distances.slack(probe.at)), probe.effort);
+        let reach = probe.at * (1.0 + self.distances.slack(probe.at));
         *lock(&self.keeper.current) = (probe.at, probe.is_final);
         loop {
-            let (centres, verdict) = self.decide(probe.at, takes_some, &mut left)?;
+            let (centres, verdict) = self.decide(probe.at, takes_some, left)?;
             if verdict != Verdict::Met {
                 return Ok(verdict);
             }
@@ -161,30 +163,42 @@ impl Shrinking<'_> {
                 self.offer(self.distances.by_flow(centres, probe.at));
                 return Ok(Verdict::Met);
             }
-            let Some((reached, nearest)) = fitting::fit(&self.distances, centres, movable, control)
+            let Some(reached) = fitting::fit(&self.distances, centres.clone(), movable, control)
             else {
                 return Ok(Verdict::Undecided);
             };
-            let is_met = reached.radius <= reach || !takes_some;
-            let count = control.tuning.added_points * reached.centres.len().max(1);
+            let (is_met, fitted) =
+                (reached.radius <= reach || !takes_some, reached.centres.clone());
             self.offer(reached);
             if is_met {
                 return Ok(Verdict::Met);
             }
-            let missed = fitting::farthest(
-                &self.distances,
-                &nearest,
-                |to| self.distances.radius_of(to) > reach,
-                count,
-            );
-            let chosen = &mut lock(&self.keeper.saved).chosen;
-            chosen.extend(missed.into_iter().map(|point| point as u32));
-            chosen.sort_unstable();
-            chosen.dedup();
-            if control.should_stop() || (left == 0 && !self.options.greedy) {
+            // Only the try's own centres are sure to miss a point that it has not seen.
+            if [centres, fitted].map(|centres| self.choose_more(&centres, reach)) == [0, 0] {
+                return Ok(Verdict::Undecided);
+            }
+            if control.should_stop() || (*left == 0 && !self.options.greedy) {
                 return Ok(Verdict::Undecided);
             }
         }
+    }
+
+    /// Adds points that some centres miss, or nearly, to those that tries must cover. Returns how many.
+    fn choose_more(&self, centres: &[Centre], radius: f64) -> usize {
+        let (chosen, tuning) = (&mut lock(&self.keeper.saved).chosen, self.control.tuning);
+        let Some(nearest) = self.distances.nearest(centres, self.control) else { return 0 };
+        let is_new = |point: usize, length: f64| {
+            self.distances.radius_of(length) > tuning.near_miss * radius
+                && chosen.binary_search(&(point as u32)).is_err()
+        };
+        let count = centres
+            .len()
+            .max(tuning.least_added_points)
+            .max(chosen.len() / tuning.added_points_divisor);
+        let added = fitting::farthest(&self.distances, &nearest, is_new, count);
+        chosen.extend(added.iter().map(|&point| point as u32));
+        chosen.sort_unstable();
+        added.len()
     }
 
     /// Asks the search whether a radius will do, and takes what that spends off `effort`.
@@ -277,15 +291,15 @@ impl Shrinking<'_> {
         });
     }
 
-    fn finish(self) -> Solution {
+    fn finish(self) -> Result<Solution, InputError> {
         let (centres, radius) =
             self.best.as_ref().map_or((Vec::new(), 0.0), |it| (it.centres.clone(), it.radius));
-        let mut solution = recount::of_problem(
-            &recount::resized(self.problem, radius),
-            self.options,
-            centres,
-            &self.iterations,
-        );
+        let problem = self.problem.resized(radius);
+        let mut solution = recount::of_problem(&problem, self.options, centres, &self.iterations);
+        if radius > 0.0 {
+            let precision = Precision::of(&problem, &Options::disks(1))?;
+            precision.check_points(&problem.points.x, &problem.points.y, &problem.weights, 0)?;
+        }
         solution.stop_reason = match self.control.stop_reason() {
             _ if solution.optimal => StopReason::Proven,
             Some(reason) => {
@@ -305,6 +319,6 @@ impl Shrinking<'_> {
             techniques,
             peak_memory: self.control.memory.peak() as u64 + self.peak_memory,
         };
-        Solution { elapsed: self.control.elapsed(), statistics, ..solution }
+        Ok(Solution { elapsed: self.control.elapsed(), statistics, ..solution })
     }
 }

@@ -42,14 +42,6 @@ pub fn of_problem(
     recount.finish(iterations, options)
 }
 
-/// A copy with a radius that a solve has come to.
-pub fn resized(problem: &Problem, radius: f64) -> Problem {
-    let mut resized = problem.clone();
-    let outcome = resized.set_radius(radius);
-    debug_assert!(outcome.is_ok());
-    resized
-}
-
 /// What the first pass finds.
 #[derive(Default)]
 pub struct Totals {
@@ -112,8 +104,11 @@ impl Recount {
             Scale::finest(totals.weight),
             if options.smallest_radius { 0.0 } else { options.tolerance },
         );
-        let widening =
-            frame.map_or(0.0, |it| it.radii(totals.largest_coordinate, tolerance).widening);
+        // A disk of radius 0 in the plane is just on its points, so nothing is rounded.
+        let is_point =
+            options.smallest_radius && problem.space.radius() == Some(problem.least_radius());
+        let largest = if is_point { 0.0 } else { totals.largest_coordinate };
+        let widening = frame.map_or(0.0, |it| it.radii(largest, tolerance).widening);
         let on_ellipsoid =
             |space| (Assigner::in_space(space, problem, &centres, widening), Weight::ZERO);
         let disk = |&centre: &Centre| {
@@ -213,7 +208,7 @@ impl Recount {
     /// `iterations` are those that [`Totals::best_of`] chose from. The stop reason is a cancel.
     pub fn finish(self, iterations: &[Iteration], options: &Options) -> Solution {
         let (existing, existing_loads, disks) = self.serve();
-        let (disks, added): (Vec<Disk>, Vec<Weight>) = disks.into_iter().unzip();
+        let (mut disks, added): (Vec<Disk>, Vec<Weight>) = disks.into_iter().unzip();
         let covered = existing + added.into_iter().sum();
         let standing = Standing::new(self.scale, self.total, options);
         let iterations = standing.in_order(iterations);
@@ -221,6 +216,10 @@ impl Recount {
         let rim = precision::warning(self.widening, self.tolerance);
         let cost = self.costs.map(|money| money.total(&disks));
         let last = iterations.last().cloned().unwrap_or_default();
+        disks
+            .iter_mut()
+            .filter(|_| last.radius == Some(0.0))
+            .for_each(|disk| disk.margin = disk.margin.and(Some(0.0)));
         let cost_lower_bound =
             iterations.iter().filter_map(|it| it.cost_lower_bound).reduce(f64::max);
         let target = standing.outcome(&iterations, covered);

@@ -15,7 +15,7 @@ use crate::solver::instance::scale::Scale;
 /// The shares add up to each disk's load. A point goes to its nearest disk, unless moving it lets
 /// more be served. A point without weight has none, and nor has any point without capacities.
 pub fn shares(problem: &Problem, solution: &Solution) -> Vec<Vec<Share>> {
-    let resized = solution.radius.map(|radius| super::resized(problem, radius));
+    let resized = solution.radius.map(|radius| problem.resized(radius));
     let problem = resized.as_ref().unwrap_or(problem);
     let disks = Vec::from_iter(solution.disks.iter().map(|it| (it.centre, it.load.unwrap_or(0.0))));
     let mut sharing = Sharing::new(

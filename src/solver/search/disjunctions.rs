@@ -23,6 +23,10 @@ pub struct Disjunction {
 }
 
 impl Disjunction {
+    pub fn holds(&self, column: ColumnId) -> bool {
+        self.columns.holds(column)
+    }
+
     pub fn with_row(&self, row: Row) -> BranchingRow {
         BranchingRow { columns: self.columns.clone(), row }
     }

@@ -114,9 +114,10 @@ impl Chain<'_> {
             run
         });
         let Self { population, random, .. } = self;
-        // With hundreds of disks every run is a sweep, which keeps only what gains.
-        if best.columns.len() > tuning.many_disks || (plain.is_some() && disks > tuning.many_disks)
-        {
+        // With hundreds of disks every run is a sweep, which keeps only what gains. With capacities even
+        // a small pool's search is too slow.
+        let is_many = plain.map_or(best.columns.len(), |_| disks) > tuning.many_disks;
+        if is_many || pool.limits.capacities.is_some() {
             return population.admit(run, tuning);
         }
         meter.run(Technique::Recombination, |meter| {

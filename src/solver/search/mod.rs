@@ -165,13 +165,16 @@ impl Search {
     /// A subproblem's next heuristic step, if branching has run far enough ahead.
     fn owed(&self, id: SubproblemId, meter: &Meter) -> Option<Owed> {
         let (subproblem, pool) = (&self.tree.subproblems[id], self.tree.pool_of(id));
-        let Tuning { even_effort_gap, ref heuristic_effort, .. } = *meter.tuning;
+        let Tuning { even_effort_gap, ref heuristic_effort, ref limited_heuristic_effort, .. } =
+            *meter.tuning;
+        let heuristic_effort = pool.plain().map_or(limited_heuristic_effort, |_| heuristic_effort);
         let Tuning { run_growth, least_run, run_overhead, many_disks, .. } = *meter.tuning;
         let (bound, standing) = (subproblem.dual_bound(), &subproblem.standing);
         let per_disk = bound.max(Weight::UNIT).as_f64() / standing.disks as f64;
         let gap = (bound - standing.cutoff).as_f64() / per_disk;
         let ratio =
             (gap / even_effort_gap).powi(2).clamp(heuristic_effort.start, heuristic_effort.end);
+
         let ratio = if self.is_sample { meter.tuning.sample_heuristic_effort } else { ratio };
 
         let (spent, columns) = (subproblem.heuristic_effort, pool.columns.len() as u64);

@@ -4,13 +4,15 @@
 use std::sync::Arc;
 
 use super::decompose::Decomposition;
+use super::disjunctions::Disjunction;
 use super::expand::Expansion;
 use super::grouped::Grouped;
 use super::node::{Method, Node, NodeState, ServingState};
 use super::node_matrix::NodeMatrix;
 use super::{cliques, disjunctions};
 use crate::solver::bound::priced::Priced;
-use crate::solver::control::{Meter, Technique};
+use crate::solver::bound::row::Row;
+use crate::solver::control::{Fork, Meter, Technique};
 use crate::solver::lp::ColumnValue;
 
 impl Expansion<'_> {
@@ -23,10 +25,10 @@ impl Expansion<'_> {
     ) -> Vec<Node> {
         let (tuning, disks) = (meter.tuning, self.standing.disks);
         let mut lp = Grouped::new(self.pool, matrix, disks, values, state.groups.as_deref(), meter);
-        let turn =
-            tuning.lp_turn.max(tuning.cut_turn_per_span * matrix.columns.span_count() as u64);
-        let reached =
-            meter.within(turn, |meter| self.take_rounds(&mut lp, &mut state.rounds, meter));
+
+        let reached = meter.within(tuning.serving_turn, |meter| {
+            self.take_rounds(&mut lp, &mut state.rounds, meter)
+        });
         let Some((priced, is_finished)) = reached else { return Vec::new() };
         self.round(matrix, &lp.values, lp.served, self.branching_rows.is_empty(), meter);
         let Some(unfixed) = self.fix(&priced, meter) else { return Vec::new() };
@@ -41,10 +43,11 @@ impl Expansion<'_> {
         self.cliques.extend(broken.into_iter().map(Arc::new));
         let columns = Vec::from_iter(unfixed.iter().map(|&it| matrix.in_pool[it]));
         let in_pool = matrix.values_in_pool(values);
+        let start = matrix.values_in_pool(&lp.working_values());
         let child = |rounds| {
             self.open(
                 columns.iter().copied(),
-                in_pool.clone(),
+                start.clone(),
                 Method::Serving(ServingState { groups: groups.clone(), rounds }),
             )
         };
@@ -57,10 +60,49 @@ impl Expansion<'_> {
         }
         let proposed = (!matrix.is_full(tuning))
             .then(|| disjunctions::propose(self.pool, &columns, &in_pool, meter));
-        match proposed.iter().flatten().next() {
+        match self.likeliest(&lp, matrix, proposed.as_deref().unwrap_or_default(), meter) {
             Some(disjunction) => self.branches(disjunction, || child(0), meter),
             None => self.branch_on_column(matrix, values.clone(), unfixed, meter),
         }
+    }
+
+    /// Strong branching on the master alone, which neither takes in columns nor splits groups.
+    fn likeliest<'d>(
+        &self,
+        lp: &Grouped,
+        matrix: &NodeMatrix,
+        proposed: &'d [Disjunction],
+        meter: &mut Meter,
+    ) -> Option<&'d Disjunction> {
+        let proposed = &proposed[..proposed.len().min(meter.tuning.ball_trials)];
+        if proposed.len() < 2 {
+            return proposed.first();
+        }
+        meter.run(Technique::StrongBranching, |meter| {
+            let (master, penalty) = (lp.master(meter), self.pool.total);
+            let (before, gap) =
+                (lp.value_of(&master, meter), (self.dual_bound - self.standing.cutoff).as_f64());
+            let score = |disjunction: &Disjunction, meter: &mut Meter| {
+                let rows = [
+                    Row::at_most(disjunction.floor, penalty),
+                    Row::at_least(disjunction.floor + 1, penalty),
+                ];
+                let sides = rows.map(|row| {
+                    master.with_row(row, |column| disjunction.holds(matrix.in_pool[column]))
+                });
+                sides
+                    .iter()
+                    .map(|side| (before - lp.value_of(side, meter)).clamp(0.0, gap) + 1e-2 * gap)
+                    .product::<f64>()
+            };
+            let scores = meter.each(proposed.iter().collect(), Fork::unlimited(1_000_000), score);
+            proposed
+                .iter()
+                .zip(scores)
+                .rev()
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .map(|(best, _)| best)
+        })
     }
 
     /// The prices with the lowest bound, and whether more rounds would be in vain. None if the node

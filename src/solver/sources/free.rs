@@ -73,7 +73,8 @@ impl<'a> Free<'a> {
         (tree, bound)
     }
 
-    /// Gains only fall, so a cell is searched again only when it comes to the top.
+    /// Each disk goes where most is unserved. That only falls, so a cell is searched again only when it
+    /// comes to the top.
     pub fn greedy(
         &self,
         goal: &Goal,
@@ -85,7 +86,7 @@ impl<'a> Free<'a> {
             .iter()
             .map(|&(bound, cell)| (bound.min(self.capacity), bound, cell))
             .collect();
-        let (mut disks, mut open, control) = (Vec::new(), service.open(), meter.control);
+        let (mut disks, control) = (Vec::new(), meter.control);
         while disks.len() < goal.most_disks
             && service.current().weight < goal.sufficient
             && !(control.should_stop_for_memory() && control.is_past_grace())
@@ -97,7 +98,7 @@ impl<'a> Free<'a> {
             let mut best = Best::above(least.max(Weight::ZERO).to_price(0), Price::ZERO)
                 .exact_for(meter.tuning.exact_cell_effort);
             let (tree, bound) = meter.run(Technique::GreedyStep, |meter| {
-                self.search(cell, |row| (Rate::WHOLE, open[row]), 0, &mut best, meter)
+                self.search(cell, |row| (Rate::WHOLE, service.unserved()[row]), 0, &mut best, meter)
             });
             let gain = Weight(best.hit.map_or(bound.0.min(least.0), |hit| hit.price.0));
             if let Some(hit) = best.hit.filter(|_| gain >= next) {
@@ -108,7 +109,6 @@ impl<'a> Free<'a> {
                     continue;
                 }
                 disks.push(disk);
-                open = service.open();
             }
             queue.extend((gain > Weight::ZERO).then_some((gain, order, cell)));
         }
@@ -216,10 +216,12 @@ impl<'a> Free<'a> {
             + tuning.listed_per_pair * disks.min(tuning.most_paired_disks).pow(2))
         .saturating_mul(tuning.listing_growth.saturating_pow(request.round + 1));
         let (bound, least) =
-            (rated.bound.at(disks), rated.bound.threshold(disks, request.cutoff).max(Price::ZERO));
+            (rated.bound.at(disks), rated.bound.threshold(disks, request.cutoff).max(-Price(1)));
+        let has_all_cells =
+            self.left_out == Weight::ZERO || self.left_out.to_price(rated.bound.shift()) <= least;
         let is_whole = |all: AllAbove| (all.threshold == least).then_some(all.hits);
-        let all = meter.run(Technique::Listing, |meter| {
-            match bound > request.cutoff && self.left_out.to_price(rated.bound.shift()) <= least {
+        let all =
+            meter.run(Technique::Listing, |meter| match bound > request.cutoff && has_all_cells {
                 true => self.collect(
                     &rated,
                     least,
@@ -229,8 +231,7 @@ impl<'a> Free<'a> {
                     meter,
                 ),
                 false => Err(NoRoom),
-            }
-        });
+            });
         let (mut found, outside) = match all {
             Ok((all, _)) => (all, request.cutoff),
             Err(NoRoom) if bound <= request.cutoff => (Vec::new(), bound),

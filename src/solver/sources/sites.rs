@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::listing::{COPIES, Listing, Offer, Request};
 use super::spacing::{self, Spacing};
@@ -14,6 +14,7 @@ use crate::solver::base::spans::{self, SpanSet};
 use crate::solver::control::{Charge, Counter, Fork, Meter, NoRoom, Technique};
 use crate::solver::heuristics::exchange::Exchange;
 use crate::solver::instance::Instance;
+use crate::solver::instance::answer::Answer;
 use crate::solver::instance::candidate::Candidate;
 use crate::solver::instance::goal::{Goal, Ladder};
 use crate::solver::one_disk::enumerated::{Enumerated, Place};
@@ -121,6 +122,19 @@ impl<'a> Sites<'a> {
             .min(bought + self.for_nothing)
     }
 
+    /// The most money that cannot buy so much weight, even at the best rate of any site.
+    pub fn too_little_for(&self, weight: Weight) -> Option<Cost> {
+        let lacking =
+            Some(weight - self.for_nothing - Weight::UNIT).filter(|&it| it >= Weight::ZERO)?;
+        let (gain, cost) = self.best_buy;
+        Some(Cost(
+            (i128::from(lacking.0) * i128::from(cost.0))
+                .checked_div(gain.0.into())?
+                .try_into()
+                .ok()?,
+        ))
+    }
+
     fn candidates(&self, exchange: &Exchange) -> Vec<Arc<Candidate>> {
         let ids = self.pool.incumbent(&exchange.choice()).candidates;
         ids.into_iter().map(|id| self.listing.candidate(id, self.instance)).collect()
@@ -155,11 +169,18 @@ impl<'a> Sites<'a> {
         self.candidates(&exchange)
     }
 
-    /// Whether any site could gain from points of these weights.
-    pub fn reaches(&self, open: &PerRow<Weight>) -> bool {
-        let mut prefix = PerRow::new();
+    /// Whether no site beside an answer's could gain from the weight that it leaves open.
+    pub fn is_exhausted(&self, answer: &Answer, open: &PerRow<Weight>) -> bool {
+        let (mut prefix, taken) =
+            (PerRow::new(), FxHashSet::from_iter(answer.disks.backward().map(|disk| disk.site)));
         spans::prefix_sums(open.iter().copied(), &mut prefix);
-        self.listing.matrix.iter().any(|rows| rows.sum(&prefix) > Weight::ZERO)
+        let mut others = self
+            .listing
+            .matrix
+            .iter()
+            .zip(&self.listing.places)
+            .filter(|it| !taken.contains(&it.1.site));
+        others.all(|(rows, _)| rows.sum(&prefix) == Weight::ZERO)
     }
 
     pub fn offer(&self, request: &Request, meter: &mut Meter) -> Result<Offer, NoRoom> {

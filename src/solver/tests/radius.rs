@@ -158,3 +158,23 @@ fn a_disk_for_each_point_needs_no_radius() {
         assert!(solution.warnings.is_empty());
     }
 }
+
+#[test]
+fn a_radius_of_0_does_not_widen_an_existing_disk_of_its_own_size() {
+    let mut problem = Problem::plane(Shape::disk(1.0)).unwrap();
+    problem.add_points(&[0.0, 100.0, 200.0], &[0.0; 3], &[10.0, 6.0, 6.0]).unwrap();
+    problem.add_existing(&[3.0], &[0.0]).and(problem.add_existing_radii(&[5.0])).unwrap();
+    let solution = crate::solve(&problem, &Options::smallest_radius(2, 1.0)).unwrap();
+    assert_eq!(
+        (solution.radius, solution.existing_weight, solution.disks.len()),
+        (Some(0.0), 10.0, 2)
+    );
+}
+
+#[test]
+fn a_stray_point_that_would_blur_the_smallest_radius_is_named() {
+    let mut problem = Problem::plane(Shape::disk(1.0)).unwrap();
+    problem.add_points(&[0.0, -3.4e38, 5.0], &[0.0, 0.0, 5.0], &[]).unwrap();
+    let error = crate::solve(&problem, &Options::smallest_radius(1, 0.6)).unwrap_err();
+    assert_eq!((error.field, error.index), ("points.x", Some(1)));
+}

@@ -127,6 +127,12 @@ async fn the_smallest_radius_is_found_for_free_disks_sites_and_tables_and_assign
         assert!(steps.is_sorted_by(|a, b| a.radius >= b.radius), "{steps:?}");
         assert_eq!(steps.last().unwrap().radius, solution.radius);
     }
+    // At a radius of 0 an existing disk of its own size stays that size.
+    let existing = SiteBatch { radii: vec![5.0], ..centres(&[3.0], &[]) };
+    let (id, beside) = prove(client, villages(2).with(Part::Existing(existing)).smallest()).await;
+    assert_eq!((beside.radius, beside.existing_weight), (Some(0.0), 10.0));
+    assert_eq!(audit(client, &id, &beside).await.distances, [3.0, 0.0, 0.0]);
+
     let (id, half) = prove(client, table(1).smallest().target(0.5)).await;
     assert_eq!(audit(client, &id, &half).await.disks, [1, 1, 0, 0]);
 }

@@ -32,10 +32,11 @@ impl Limited<'_> {
             self.work.attempts.push(attempt);
             return Ok(());
         };
+        self.work.bracket.hear(probe, last.as_f64(), verdict, attempt.effort);
         self.work
             .attempts
             .extend((verdict == Verdict::Undecided && budget == last).then_some(attempt));
-        self.work.bracket.hear(probe, last.as_f64(), verdict);
+
         Ok(())
     }
 }

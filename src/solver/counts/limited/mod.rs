@@ -44,8 +44,7 @@ pub struct Limited<'a> {
     service: Service<'a>,
     /// Greed's answer after each of its disks, from none on, with its cost.
     greedy: Vec<(Answer, Cost)>,
-    /// No answer serves more, whatever its step.
-    ceiling: Weight,
+
     work: Work,
     trim: Trim,
     lacks_room: bool,
@@ -59,7 +58,8 @@ impl<'a> Limited<'a> {
             instance.control.stop(StopReason::MemoryLimit);
             return Ok(None);
         };
-        let mut service = Service::new(instance);
+        let (mut service, most_money) =
+            (Service::new(instance), goal.ladder.budget(1).unwrap_or_default());
         let disks = source.greedy(&goal, &mut service, meter);
         let mut greedy = vec![(service.move_to(&[]), Cost::ZERO)];
         for disk in disks {
@@ -67,24 +67,29 @@ impl<'a> Limited<'a> {
             greedy.push((service.add(disk), cost));
         }
         let (last, cost) = greedy[greedy.len() - 1].clone();
-        let is_exhausted = source.sites().is_some_and(|sites| !sites.reaches(&service.open()));
-        let ceiling = if is_exhausted { last.weight } else { instance.reachable };
+        if source.sites().is_some_and(|sites| sites.is_exhausted(&last, &service.open())) {
+            goal.ceiling = last.weight;
+        }
         // Sites are left out for their spacing or their cost too. Then the answer just falls short.
         let is_whole = instance.problem.limits.min_spacing.is_none()
             && goal.ladder.budget(1).is_none_or(|it| it >= instance.total_cost());
-        if let Some(target) = goal.target.filter(|&it| it > ceiling && is_whole) {
-            return Err(beyond_capacity(instance, ceiling, target));
+        if let Some(target) = goal.target.filter(|&it| it > goal.ceiling && is_whole) {
+            return Err(beyond_capacity(instance, goal.ceiling, target));
         }
-        if is_exhausted && goal.target.is_none() {
-            goal.sufficient = ceiling;
-        }
+        goal.sufficient = goal.target.unwrap_or(goal.ceiling);
         if let (Ladder::Money { top, .. }, Some(sites), false) =
             (goal.ladder, source.sites(), goal.is_verdict())
         {
             let is_met = goal.target.is_some_and(|target| last.weight >= target);
             goal.ladder = Ladder::up_to(if is_met { cost } else { top }, sites.least_cost());
         }
-        let (ledger, work) = (Ledger::new(instance, goal), Work::default());
+        let (mut ledger, work) = (Ledger::new(instance, goal), Work::default());
+        let too_little = source
+            .sites()
+            .and_then(|sites| sites.too_little_for(goal.sufficient))
+            .filter(|_| goal.wants_cheapest());
+        // A site beyond the budget is not listed, and might be a better buy.
+        too_little.into_iter().for_each(|it| ledger.refute(it.min(most_money)));
         // Steps of money that came of half of greed's work would not be those of a later solve.
         let is_sound = !instance.control.is_past_grace()
             || !goal.wants_cheapest()
@@ -94,7 +99,6 @@ impl<'a> Limited<'a> {
             source,
             service,
             greedy,
-            ceiling,
             work,
             trim: Trim::NONE,
             lacks_room: false,
@@ -138,8 +142,7 @@ impl<'a> Limited<'a> {
                 return;
             }
             let answer = if before.weight >= greedy.weight { before } else { greedy };
-            self.ledger
-                .push_with(answer.clone(), self.source.first_bound(&goal, i).min(self.ceiling));
+            self.ledger.push_with(answer.clone(), self.source.first_bound(&goal, i));
             let mut meter = allowance.grant(i, &self.ledger);
             if self.ledger.wants_search(i) && !self.ledger.is_complete() && !meter.is_spent() {
                 self.take_turn(i, &mut meter);

@@ -1,7 +1,5 @@
 //! A partition of the points. Neighbours are mostly in one group, so a disk is summed run by run.
 
-use rustc_hash::FxHashMap;
-
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{Id, PerRow, RowId};
 use crate::solver::base::spans::Span;
@@ -93,17 +91,16 @@ impl Grouping {
         weights
     }
 
-    /// Two points stay together only if their marks are equal.
-    pub fn split_by(&self, marks: &PerRow<u64>) -> Self {
-        let (mut numbers, mut last) = (FxHashMap::default(), None);
-        let number = |key: (u32, u64)| match last {
-            Some((before, number)) if before == key => number,
-            _ => {
-                let next = numbers.len() as u32;
-                last.insert((key, *numbers.entry(key).or_insert(next))).1
-            }
+    /// Parts each group's marked points from its others.
+    pub fn split_by(&self, marks: &PerRow<bool>) -> Self {
+        let (mut numbers, mut count) = (vec![[None; 2]; self.count], 0);
+        let number = |(&group, &mark): (&u32, &bool)| {
+            *numbers[group as usize][usize::from(mark)].get_or_insert_with(|| {
+                count += 1;
+                count - 1
+            })
         };
-        Self::new(self.of_rows.iter().copied().zip(marks.iter().copied()).map(number).collect())
+        Self::new(self.of_rows.iter().zip(marks).map(number).collect())
     }
 
     /// Joins the groups of one rate. The rates come back too, the highest first.

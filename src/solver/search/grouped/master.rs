@@ -27,6 +27,7 @@ pub struct Filling {
 /// A row, and an entry there.
 type Term = (RowId, f64);
 
+#[derive(Clone)]
 struct Member {
     disk: Disk,
     held: Vec<(u32, Weight)>,
@@ -39,6 +40,7 @@ struct Member {
 #[derive(Default)]
 struct Fillings(PerColumn<(Disk, Vec<Term>)>);
 
+#[derive(Clone)]
 pub struct Master<'a> {
     matrix: &'a NodeMatrix,
     /// The groups, the node's constraints, and one for each disk that there is only one of.
@@ -56,6 +58,7 @@ pub struct Solved {
     pub constraints: Vec<f64>,
     pub disk_price: f64,
     pub is_optimal: bool,
+    pub value: f64,
 }
 
 impl<'a> Master<'a> {
@@ -99,6 +102,18 @@ impl<'a> Master<'a> {
         self.members.push(Member { disk, held, capacity, is_light, constraints });
     }
 
+    /// The same with one more constraint, on some of the columns.
+    pub fn with_row(&self, row: Row, holds: impl Fn(ColumnId) -> bool) -> Self {
+        let mut master = self.clone();
+        let id = master.rows.push_and_get_key(row);
+        let members = master
+            .members
+            .iter_mut()
+            .filter(|it| matches!(it.disk, Disk::Column(column) if holds(column)));
+        members.for_each(|member| member.constraints.push((id, 1.0)));
+        master
+    }
+
     fn column(
         &self,
         member: &Member,
@@ -126,7 +141,7 @@ impl<'a> Master<'a> {
         self.column(member, served)
     }
 
-    pub fn solve(&self, start: Vec<Filling>, disks: usize, meter: &mut Meter) -> Solved {
+    pub fn solve(&self, start: &[Filling], disks: usize, meter: &mut Meter) -> Solved {
         let (mut fillings, mut values, mut rates) =
             (Fillings::default(), Vec::new(), vec![0.0; self.groups]);
         for member in &self.members {
@@ -151,14 +166,17 @@ impl<'a> Master<'a> {
                 .take(self.groups)
                 .map(|(price, row)| price / row.weight.as_f64())
                 .collect();
-            let before = fillings.0.len();
+            let (before, mut improving) = (fillings.0.len(), Vec::new());
             for member in self.members.iter().filter(|it| !it.is_light) {
                 meter.spend(150 + 25 * member.held.len());
                 let column = fillings.0.push_and_get_key(self.best_filling(member, &rates));
-                if !lp.would_take_from(&fillings, column) {
-                    fillings.0.pop();
-                }
+                let gain = lp.gain_of(&fillings, column);
+                improving.extend(gain.zip(fillings.0.pop()));
             }
+            improving.sort_by(|a, b| b.0.total_cmp(&a.0));
+            fillings
+                .0
+                .extend(improving.into_iter().take(meter.tuning.entering_fillings).map(|it| it.1));
             meter.count(Counter::Columns, fillings.0.len() - before);
             is_optimal = fillings.0.len() == before && !meter.control.should_stop();
             if fillings.0.len() == before {
@@ -176,6 +194,7 @@ impl<'a> Master<'a> {
                 [..self.matrix.rows.len() - self.first_constraint]
                 .to_vec(),
             disk_price: lp.disk_price(),
+            value: lp.value(&self.rows),
             is_optimal,
         }
     }

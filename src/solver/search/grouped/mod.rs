@@ -78,7 +78,7 @@ pub fn root_rates(
             rounds += 1;
             if lp.refine(meter)
                 || bound.estimate(disks) < lp.served + 0.01
-                || rounds >= meter.tuning.most_serving_rounds
+                || rounds >= meter.tuning.root_rate_rounds
                 || meter.control.should_stop()
             {
                 break bound;
@@ -128,9 +128,22 @@ impl<'a> Grouped<'a> {
             served: 0.0,
             _charge: meter.charge(BYTES_PER_POINT * points),
         };
+        lp.working.sort_unstable();
+        lp.working.dedup();
         lp.take_values(start.to_vec());
         lp.refine(meter);
         lp
+    }
+
+    /// The values, and 0 for the other columns that the master sees.
+    pub fn working_values(&self) -> Vec<ColumnValue> {
+        let idle = self
+            .working
+            .iter()
+            .filter(|&it| self.values.binary_search_by_key(it, |used| used.column).is_err());
+        idle.map(|&column| ColumnValue::new(column, 0.0))
+            .chain(self.values.iter().copied())
+            .collect()
     }
 
     pub fn groups_by_rate(&self) -> Vec<u32> {
@@ -181,10 +194,8 @@ impl<'a> Grouped<'a> {
         self.points(rows).map(|it| self.prefix[it.end] - self.prefix[it.start]).sum()
     }
 
-    /// Solves the master, and prices every column by its rates.
-    pub fn solve(&mut self, meter: &mut Meter) -> Priced {
-        self.working.sort_unstable();
-        self.working.dedup();
+    /// Over the working columns and the groups as they are.
+    pub fn master(&self, meter: &mut Meter) -> Master<'a> {
         let disks = self
             .working
             .iter()
@@ -200,7 +211,17 @@ impl<'a> Grouped<'a> {
                 capacity,
             );
         }
-        let solved = master.solve(std::mem::take(&mut self.start), self.disks, meter);
+        master
+    }
+
+    /// What a master comes to from the last values.
+    pub fn value_of(&self, master: &Master, meter: &mut Meter) -> f64 {
+        master.solve(&self.start, self.disks, meter).value
+    }
+
+    /// Solves the master, and prices every column by its rates.
+    pub fn solve(&mut self, meter: &mut Meter) -> Priced {
+        let solved = self.master(meter).solve(&self.start, self.disks, meter);
         self.take_values(solved.values);
         (self.levels, self.rates) = self.groups.joined_by(&solved.rates);
         let (prices, of_columns) = self.price(&solved.constraints, meter);
@@ -263,7 +284,7 @@ impl<'a> Grouped<'a> {
         };
         let entering = Vec::from_iter(self.left.iter().copied().filter(enters));
         self.is_complete = entering.is_empty();
-        let wanted = meter.tuning.entering_columns + self.values.len();
+        let wanted = meter.tuning.entering_columns + self.values.len().min(2 * self.disks);
         if self.working.len() > meter.tuning.working_excess * wanted {
             self.working.sort_by_key(|&column| -prices[column]);
             self.working.truncate(meter.tuning.working_excess * wanted / 2);
@@ -272,11 +293,12 @@ impl<'a> Grouped<'a> {
         let stretches = entering.chunks(entering.len() / wanted + 1);
         self.working
             .extend(stretches.flat_map(|it| it.iter().max_by_key(|&&column| prices[column])));
+        self.working.sort_unstable();
+        self.working.dedup();
         meter.spend(10 * self.left.len());
     }
 
-    /// Finds what the values serve, and splits the groups by the minimum cut and by the disks whose
-    /// capacity does not bind. True if the LP is solved.
+    /// Finds what the values serve, and splits the groups by the minimum cut. True if the LP is solved.
     pub fn refine(&mut self, meter: &mut Meter) -> bool {
         let rows = &self.pool.rows.raw[..self.prefix.len() - 1];
         let shift =
@@ -304,20 +326,16 @@ impl<'a> Grouped<'a> {
         self.served =
             flow.served.as_f64() / unit - self.loads.iter().copied().sum::<Weight>().as_f64();
 
-        let mut marks: PerRow<u64> =
-            flow.unserved.iter().map(|&it| u64::from(it > Weight::ZERO)).collect();
-        flow.relievable().into_iter().for_each(|(row, _)| marks[row] = 1);
-        for slot in (0..disks.len()).filter(|&slot| !flow.is_full(slot)) {
-            let mark = fastrand::Rng::with_seed(slot as u64).u64(..) << 1;
-            flow.sent(slot).for_each(|(row, _)| marks[row] ^= mark);
-        }
+        let mut is_wanting: PerRow<bool> =
+            flow.unserved.iter().map(|&it| it > Weight::ZERO).collect();
+        flow.relievable().into_iter().for_each(|(row, _)| is_wanting[row] = true);
         let are_many = self.groups.count > self.most_groups;
         let (before, coarse) =
             (self.groups.count, if are_many { &self.levels } else { &self.groups });
-        self.groups = coarse.split_by(&marks);
+        self.groups = coarse.split_by(&is_wanting);
         if are_many {
-            self.most_groups =
-                meter.tuning.group_excess * self.groups.count + meter.tuning.entering_columns;
+            self.most_groups = (meter.tuning.group_excess * self.groups.count as f64) as usize
+                + meter.tuning.entering_columns;
         }
 
         let mut tally = self.groups.tally();

@@ -43,7 +43,7 @@ pub use solver::{solve, solve_with};
 pub mod admission {
     pub use crate::geometry::area::{BYTES_PER_RING, BYTES_PER_VERTEX};
     pub use crate::geometry::precision::Precision;
-    pub use crate::model::limit_checks::LimitTally;
+    pub use crate::model::limit_tally::LimitTally;
     pub use crate::model::limits::Attribute;
     pub use crate::solver::INDEX_BYTES_PER_POINT;
 }

@@ -137,7 +137,7 @@ impl Problem {
         Self::empty(Space::Sets)
     }
 
-    fn empty(space: Space) -> Self {
+    pub(super) fn empty(space: Space) -> Self {
         Self {
             space,
             point_count: 0,
@@ -334,30 +334,6 @@ impl Problem {
         self.space
             .on_ellipsoid()
             .filter(|_| !self.limits.has_capacity() && !self.limits.has_radii())
-    }
-
-    /// With only some of its points, which come in order, each of weight 1.
-    pub(crate) fn with_points(&self, chosen: &[u32]) -> Self {
-        let pick = |all: &[f64]| {
-            chosen.iter().filter_map(|&point| all.get(point as usize).copied()).collect()
-        };
-        let of_set = |set: &PointSet| {
-            let place = |(new, point)| {
-                Some((new, *set.distances.get(set.points.binary_search(point).ok()?)?))
-            };
-            let (points, distances) = (0u32..).zip(chosen).filter_map(place).unzip();
-            PointSet { points, distances, existing: set.existing }
-        };
-        Self {
-            point_count: chosen.len(),
-            points: Coordinates { x: pick(&self.points.x), y: pick(&self.points.y) },
-            sites: self.sites.clone(),
-            existing: self.existing.clone(),
-            sets: self.sets.iter().map(of_set).collect(),
-            polygons: Arc::clone(&self.polygons),
-            limits: self.limits.clone(),
-            ..Self::empty(self.space)
-        }
     }
 
     pub(crate) fn has_existing(&self) -> bool {

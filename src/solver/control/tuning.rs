@@ -382,7 +382,11 @@ table! {
     working_excess: usize = 6;
     /// Groups of one rate are joined once they have grown this many times. Each slows every pivot.
     group_excess: f64 = 1.2;
-    /// Free disks get this many samples, each of a longer listing that was still too short.
+    /// Under a capacity, the first listing of free disks is this many times the usual, as more of them tie.
+    free_listing_share: f64 = 6.0, stressed 0.1;
+    /// A sample with more columns than this is too slow to search.
+    largest_sample: usize = 200_000;
+    /// By this many samples the listing has had all the room there is. They go on while any is open.
     most_samples: u32 = 5;
     /// The effort on the first after which the next is due. It doubles each time.
     first_sample_effort: u64 = 100_000_000, stressed 100_000;

@@ -12,7 +12,7 @@ use crate::solver::base::trimming::{self, Trim};
 use crate::solver::control::{Control, Meter};
 use crate::solver::covering::Covering;
 use crate::solver::instance::candidate::Candidate;
-use crate::solver::instance::goal::{Goal, Plain};
+use crate::solver::instance::goal::{Goal, PlainProblem};
 use crate::solver::neighbourhood::{Neighbourhood, Query};
 use crate::solver::one_disk::cover::Cover;
 use crate::solver::one_disk::forest::Forest;
@@ -40,7 +40,7 @@ pub struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    pub fn new(forest: Forest<'a>, goal: Goal, _: Plain) -> Self {
+    pub fn new(forest: Forest<'a>, goal: Goal, _: PlainProblem) -> Self {
         let (instance, ledger) = (forest.instance, Ledger::new(forest.instance, goal));
         Self {
             control: instance.control,

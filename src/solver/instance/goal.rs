@@ -59,7 +59,7 @@ pub enum Aim {
 
 /// Stands for a problem whose disks are equal in cost, unlimited and independent. The paper's lemma, the
 /// floor, the parts and the covering reductions need that.
-pub struct Plain(());
+pub struct PlainProblem(());
 
 #[derive(Clone, Copy)]
 pub struct Goal {
@@ -120,10 +120,10 @@ impl Goal {
         })
     }
 
-    pub fn plain(&self, instance: &Instance) -> Option<Plain> {
+    pub fn plain(&self, instance: &Instance) -> Option<PlainProblem> {
         let limits = &instance.problem.limits;
         (self.ladder == Ladder::Counts && !limits.has_capacity() && limits.min_spacing.is_none())
-            .then_some(Plain(()))
+            .then_some(PlainProblem(()))
     }
 
     pub fn most_steps(&self) -> usize {

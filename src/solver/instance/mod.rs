@@ -3,6 +3,7 @@
 
 pub mod answer;
 pub mod candidate;
+mod capacities;
 pub mod goal;
 pub mod limits;
 mod reach;
@@ -18,7 +19,6 @@ use rustc_hash::FxHasher;
 use scale::Scale;
 
 use super::base::amounts::{Cost, Weight};
-use super::base::flow::Flow;
 use super::base::ids::{Id, PerPoint, PointId, RowId, SiteId};
 use super::base::spans::{self, Span, SpanSet};
 use super::control::{Control, vec_bytes};
@@ -227,37 +227,6 @@ impl<'a> Instance<'a> {
             self.taken = take(&mut points, |point| held[point]).collect();
         }
         self.points = points;
-    }
-
-    /// An existing disk that has room for all its points takes them out, as one without a capacity does.
-    fn divide_existing(&mut self, points: &mut PerPoint<Point>, disks: Vec<Vec<Span<PointId>>>) {
-        let capacities = self
-            .problem
-            .existing_capacities()
-            .into_iter()
-            .map(|it| self.scale.capacity(it, self.total));
-        let has_room = |(held, capacity): &(Vec<Span<PointId>>, Weight)| {
-            held.ids().map(|it| points[it].weight).sum::<i64>() <= capacity.0
-        };
-        let (roomy, fixed): (Vec<_>, _) = disks.into_iter().zip(capacities).partition(has_room);
-        let held = spans::union(roomy.iter().map(|(held, _)| &held[..]));
-        (self.taken, self.fixed) =
-            (take(points, |point| held.holds(point.into())).collect(), fixed);
-    }
-
-    /// A flow with a row for each point, and the fixed disks.
-    pub fn flow(&self) -> Flow {
-        let mut flow = Flow::new(self.points.iter().map(|point| Weight(point.weight)));
-        self.fixed.iter().for_each(|(held, capacity)| _ = flow.add(rows_of(held).ids(), *capacity));
-        flow
-    }
-
-    /// That of a new disk. Without one it is the total weight.
-    pub fn capacity(&self, site: Option<SiteId>) -> Weight {
-        self.scale.capacity(
-            self.problem.limits.capacity_of(Attribute::SiteCapacity, site.map(Id::number)),
-            self.total,
-        )
     }
 
     pub fn cost(&self, site: Option<SiteId>) -> Cost {

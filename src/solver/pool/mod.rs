@@ -54,7 +54,7 @@ pub struct Pool {
 /// A pool whose disks are equal, unlimited and independent, so that any k columns are an answer.
 /// The cuts and the heuristics that rest on that take one of these.
 #[derive(Clone, Copy, derive_more::Deref)]
-pub struct Plain<'a>(&'a Pool);
+pub struct PlainPool<'a>(&'a Pool);
 
 /// For each row that a pool was made from, the row that it became part of, if any column holds it.
 pub type MergedRows = PerRow<Option<RowId>>;
@@ -145,8 +145,8 @@ impl Pool {
         Self::limited(&rows, self.columns.select(columns), origins, limits, meter).0
     }
 
-    pub fn plain(&self) -> Option<Plain<'_>> {
-        self.limits.is_empty().then_some(Plain(self))
+    pub fn plain(&self) -> Option<PlainPool<'_>> {
+        self.limits.is_empty().then_some(PlainPool(self))
     }
 
     /// Sets have no places, so two are as far apart as their points differ.

@@ -16,7 +16,7 @@ use crate::solver::heuristics::patches::{self, Excerpt};
 use crate::solver::heuristics::scores::Scores;
 use crate::solver::heuristics::swaps::Swaps;
 use crate::solver::heuristics::weighting::Weighting;
-use crate::solver::pool::{Choice, Plain, Pool};
+use crate::solver::pool::{Choice, PlainPool, Pool};
 
 #[derive(Serialize, Deserialize)]
 pub struct Evolution {
@@ -154,13 +154,13 @@ impl Chain<'_> {
         exchange.wander(*disks, random, meter)
     }
 
-    fn run_whole(&mut self, pool: Plain, start: &Choice, meter: &mut Meter) -> Choice {
+    fn run_whole(&mut self, pool: PlainPool, start: &Choice, meter: &mut Meter) -> Choice {
         let (Pool { rows, columns, .. }, random) = (*pool, self.random.fork());
         Weighting::most_weight(rows, columns, self.by_row, &start.columns, random, meter)
     }
 
     /// Without room, the answer stays as it is.
-    fn sweep(&mut self, pool: Plain, best: &Choice, meter: &mut Meter) -> Choice {
+    fn sweep(&mut self, pool: PlainPool, best: &Choice, meter: &mut Meter) -> Choice {
         let (Self { by_row, disks, population, random, .. }, tuning) = (self, meter.tuning);
         let is_free = *disks <= tuning.many_disks && random.f64() < tuning.member_share;
         let start = &population.any(random).filter(|_| is_free).unwrap_or(best).columns;

@@ -20,7 +20,7 @@ use crate::solver::cuts::{CutStart, CuttingPlanes};
 use crate::solver::heuristics::moves::Moves;
 use crate::solver::heuristics::swaps::Swaps;
 use crate::solver::lp::{ColumnValue, Simplex};
-use crate::solver::pool::{Choice, Plain, Pool};
+use crate::solver::pool::{Choice, PlainPool, Pool};
 
 pub struct Expansion<'a> {
     pub pool: &'a Pool,
@@ -175,7 +175,7 @@ impl Expansion<'_> {
     }
 
     /// With one disk, or a disk for every column, greed is exact.
-    fn take_greedily(&mut self, pool: Plain, matrix: &NodeMatrix, meter: &mut Meter) {
+    fn take_greedily(&mut self, pool: PlainPool, matrix: &NodeMatrix, meter: &mut Meter) {
         let mut swaps = Swaps::new(&pool.rows, &pool.columns);
         if matrix.columns.len() <= self.standing.disks {
             matrix.in_pool.iter().for_each(|&column| swaps.add(column));

@@ -179,7 +179,10 @@ impl<'a> Free<'a> {
                 self.collect(
                     &rated,
                     least,
-                    || Best::above(least, Price::ZERO),
+                    || {
+                        Best::above(least, Price::ZERO)
+                            .exact_for(tuning.exact_cell_effort << request.round.min(20))
+                    },
                     |it| Some(Vec::from_iter(it.hit)),
                     usize::MAX,
                     meter,
@@ -212,9 +215,12 @@ impl<'a> Free<'a> {
     pub fn offer(&mut self, request: &Request, meter: &mut Meter) -> Result<Offer, NoRoom> {
         let (rated, generated) = self.rate(request, meter)?;
         let (tuning, disks) = (meter.tuning, request.disks);
-        let most = (tuning.first_listing
-            + tuning.listed_per_pair * disks.min(tuning.most_paired_disks).pow(2))
-        .saturating_mul(tuning.listing_growth.saturating_pow(request.round + 1));
+        let first = tuning.first_listing
+            + tuning.listed_per_pair * disks.min(tuning.most_paired_disks).pow(2);
+        let most = (first as f64
+            * tuning.free_listing_share
+            * (tuning.listing_growth as f64).powi(request.round as i32))
+            as usize;
         let (bound, least) =
             (rated.bound.at(disks), rated.bound.threshold(disks, request.cutoff).max(-Price(1)));
         let has_all_cells =
@@ -235,8 +241,10 @@ impl<'a> Free<'a> {
         let (mut found, outside) = match all {
             Ok((all, _)) => (all, request.cutoff),
             Err(NoRoom) if bound <= request.cutoff => (Vec::new(), bound),
-            Err(NoRoom) if request.round >= tuning.most_samples => return Err(NoRoom),
-            Err(NoRoom) => (self.sample(request, &rated, least, most, meter), bound),
+
+            Err(NoRoom) => {
+                (self.sample(request, &rated, least, most.min(tuning.largest_sample), meter), bound)
+            }
         };
         found.extend((outside > request.cutoff).then_some(generated.0));
         let listed = Enumerated::join(found, meter)?;
@@ -262,8 +270,12 @@ impl<'a> Free<'a> {
         meter: &mut Meter,
     ) -> Vec<Enumerated> {
         let (tuning, highest) = (meter.tuning, rated.bound.highest());
-        let least =
-            least.max(highest - highest.share(tuning.sample_depth * f64::from(request.round + 1)));
+        let least = least.max(
+            highest
+                - highest.share(
+                    tuning.sample_depth * f64::from(request.round % tuning.most_samples + 1),
+                ),
+        );
         let places = Vec::from_iter(
             request.incumbent.iter().filter_map(|disk| disk.at).filter(|_| request.round > 0),
         );

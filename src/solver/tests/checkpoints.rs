@@ -22,7 +22,7 @@ pub struct Shelf {
     chances: AtomicUsize,
     pause_after: usize,
     most_bytes: usize,
-    kept: Mutex<Vec<Checkpoint>>,
+    pub kept: Mutex<Vec<Checkpoint>>,
 }
 
 impl Shelf {

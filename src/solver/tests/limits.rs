@@ -33,7 +33,16 @@ fn assert_exact(seeds: u64, limits: &[Limit]) -> BTreeSet<&'static str> {
 
 #[test]
 fn capacities_are_exact() {
-    assert!(assert_exact(250, &[Capacity]).contains(TECHNIQUES[0]));
+    let reached = assert_exact(250, &[Capacity]);
+    let wanted = [
+        TECHNIQUES[0],
+        "pricing",
+        "sampling",
+        "split",
+        "branching on a ball",
+        "branching on a column",
+    ];
+    assert!(wanted.iter().all(|name| reached.contains(name)), "{reached:?}");
 }
 
 #[test]
@@ -170,6 +179,40 @@ fn a_plan_that_is_paused_again_and_again_ends_with_the_same_proof() {
         plan.case.assert_same(run.solution.covered_weight, undisturbed.solution.covered_weight);
     });
     assert!(pauses > 100, "{pauses}");
+}
+
+#[test]
+fn any_checkpoint_of_a_plan_goes_with_any_of_its_iterations() {
+    for_tunings(100, |rng, tuning| {
+        let (plan, options) = any_question(rng);
+        let (problem, first) = (plan.problem(), Shelf::new(None, usize::MAX));
+        let Ok(whole) = Run::of(&problem, &options, tuning, None, Some(&first)) else { return };
+        let earlier = rng.choice(lock(&first.kept).iter()).and_then(|it| it.bytes.clone());
+        let options = Options {
+            resume: whole.reports[..rng.usize(..=whole.reports.len())].to_vec(),
+            ..options
+        };
+        let run = Run::of(&problem, &options, tuning, None, Some(&Shelf::new(earlier, usize::MAX)))
+            .unwrap();
+        plan.assert_true(&run, &options, &plan.outcomes());
+        assert_eq!(run.solution.stop_reason, StopReason::Proven);
+    });
+}
+
+#[test]
+fn a_plan_that_is_starved_of_memory_ends_with_the_truth() {
+    let mut starved = 0;
+    for_tunings(100, |rng, tuning| {
+        let (plan, options) = any_question(rng);
+        let options = Options { memory_limit: rng.u64(4000..60_000), ..options };
+        let Ok(run) = Run::of(&plan.problem(), &options, tuning, None, None) else { return };
+        if !run.solution.disks.is_empty() {
+            plan.assert_true(&run, &options, &plan.outcomes());
+        }
+        assert!(matches!(run.solution.stop_reason, StopReason::Proven | StopReason::MemoryLimit));
+        starved += usize::from(run.solution.stop_reason == StopReason::MemoryLimit);
+    });
+    assert!(starved > 10, "{starved}");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::brute_force::Set;
 use super::cases::{self, Case, Kind};
-use super::check::{ON_THE_RIM, Run};
+use super::check::{BEYOND_THE_RIM, ON_THE_RIM, Run};
 use crate::{Centre, Options, Problem, Solution};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,7 +117,20 @@ impl Plan {
                 Limit::Spacing => plan.spacing = Some([0.5, 1.0, 2.0, 3.0][rng.usize(..4)]),
             }
         }
-        plan
+        if plan.is_in_doubt() { Self::random(limits, rng) } else { plan }
+    }
+
+    /// Whether a point is so near beyond some rim that the rim's slack may take it in or not.
+    fn is_in_doubt(&self) -> bool {
+        let lists = [&self.case.sites, &self.case.existing].into_iter().zip(&self.radii);
+        lists
+            .flat_map(|(places, radii)| {
+                places.iter().zip(radii.iter().chain(std::iter::repeat(&1.0)))
+            })
+            .any(|(&at, &radius)| {
+                let case = self.times(radius);
+                case.held_from(at, ON_THE_RIM) != case.held_from(at, 2.0 * BEYOND_THE_RIM)
+            })
     }
 
     pub fn radius(&self) -> f64 {

@@ -25,7 +25,11 @@ pub struct Attempt {
     pub round: u32,
     pub effort: u64,
     /// The weight of the last answer that was handed over.
+    #[serde(skip)]
     handed_over: Weight,
+    /// False if it comes from a checkpoint, whose cutoff may rest on an answer that was never reported.
+    #[serde(skip)]
+    pub is_fresh: bool,
 }
 
 impl Attempt {
@@ -51,6 +55,7 @@ impl Attempt {
             round,
             effort: 0,
             handed_over: Weight::ZERO,
+            is_fresh: true,
         })
     }
 

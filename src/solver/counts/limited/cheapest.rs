@@ -33,9 +33,10 @@ impl Limited<'_> {
             return Ok(());
         };
         self.work.bracket.hear(probe, last.as_f64(), verdict, attempt.effort);
-        self.work
-            .attempts
-            .extend((verdict == Verdict::Undecided && budget == last).then_some(attempt));
+        self.work.attempts.extend(
+            (verdict == Verdict::Undecided && budget == last && !attempt.is_closed())
+                .then_some(attempt),
+        );
 
         Ok(())
     }

@@ -5,6 +5,7 @@
 
 mod attempt;
 mod cheapest;
+mod turns;
 
 use std::sync::Arc;
 
@@ -17,17 +18,17 @@ use super::bracket::Bracket;
 use super::checkpoint;
 use super::ledger::Ledger;
 use super::proving::Prover;
-use crate::model::answer::{Branch, Iteration, Phase, StopReason};
+use crate::model::answer::{Iteration, Phase, StopReason};
 use crate::model::error::InputError;
-use crate::solver::base::amounts::{Cost, Weight};
+use crate::solver::base::amounts::Cost;
 use crate::solver::base::trimming::{self, Trim};
-use crate::solver::control::{Meter, NoRoom};
+use crate::solver::control::Meter;
 use crate::solver::instance::Instance;
 use crate::solver::instance::answer::Answer;
 use crate::solver::instance::candidate::Candidate;
 use crate::solver::instance::goal::{Goal, Ladder, beyond_capacity};
 use crate::solver::instance::service::Service;
-use crate::solver::sources::{Request, Source};
+use crate::solver::sources::Source;
 
 /// All that a checkpoint holds.
 #[derive(Default, Serialize, Deserialize)]
@@ -54,9 +55,12 @@ impl<'a> Limited<'a> {
     /// Runs greed, which tells what the steps are. None if it stops before that.
     pub fn new(instance: &'a Instance<'a>, mut goal: Goal) -> Result<Option<Self>, InputError> {
         let meter = &mut Meter::unlimited(instance.control);
-        let Ok(mut source) = Source::new(instance, &mut goal, meter) else {
+        let without_room = || {
             instance.control.stop(StopReason::MemoryLimit);
-            return Ok(None);
+            None
+        };
+        let Ok(mut source) = Source::new(instance, &mut goal, meter) else {
+            return Ok(without_room());
         };
         let (mut service, most_money) =
             (Service::new(instance), goal.ladder.budget(1).unwrap_or_default());
@@ -65,6 +69,9 @@ impl<'a> Limited<'a> {
         for disk in disks {
             let cost = greedy[greedy.len() - 1].1 + instance.cost(disk.site);
             greedy.push((service.add(disk), cost));
+            if instance.control.memory.is_exhausted() {
+                return Ok(without_room());
+            }
         }
         let (last, cost) = greedy[greedy.len() - 1].clone();
         if source.sites().is_some_and(|sites| sites.is_exhausted(&last, &service.open())) {
@@ -153,158 +160,5 @@ impl<'a> Limited<'a> {
                 self.take_checkpoint();
             }
         }
-    }
-
-    fn incumbent(&self, step: usize) -> Vec<Arc<Candidate>> {
-        self.ledger.entries[step].incumbent.disks.from(0).into_iter().cloned().collect()
-    }
-
-    /// Takes out the attempt at a step's disks with this money, or begins one.
-    fn attempt(
-        &mut self,
-        step: usize,
-        budget: Option<Cost>,
-        cutoff: Weight,
-        meter: &mut Meter,
-    ) -> Result<Attempt, NoRoom> {
-        let (disks, attempts) = (self.ledger.disks(step), &mut self.work.attempts);
-        let known = attempts
-            .iter()
-            .position(|it| (it.disks, it.budget) == (disks, budget))
-            .map(|at| attempts.remove(at));
-        let round = match known {
-            Some(known) if !known.is_outgrown(cutoff, meter) => return Ok(known),
-            known => known.map_or(0, |it| it.round + 1),
-        };
-        // One disk more than the best of the step before is often better than greed's.
-        let is_ahead = |before: &usize| {
-            self.ledger.entries[*before].branch == Branch::Neighbourhood
-                && self.ledger.entries[step].branch == Branch::Greedy
-                && budget == self.ledger.budget(step)
-        };
-        let incumbent = self.incumbent(Some(step - 1).filter(is_ahead).unwrap_or(step));
-        let request = Request { disks, budget, cutoff, incumbent: &incumbent, round };
-        Attempt::new(&mut self.source, &request, self.ledger.entries[step].dual_bound, meter)
-    }
-
-    /// Recounts an attempt's new answer, and offers it to every step that can afford it.
-    fn record(&mut self, attempt: &mut Attempt, meter: &Meter) {
-        if let Some(disks) = attempt.hand_over(self.ledger.instance) {
-            let answer = self.service.move_to(&disks);
-            self.share(&answer, meter);
-        }
-    }
-
-    fn share(&mut self, answer: &Answer, meter: &Meter) {
-        let (target, ledger) = (self.ledger.goal.sufficient, &mut self.ledger);
-        if let Some(sites) =
-            self.source.sites().filter(|_| ledger.goal.wants_cheapest() && answer.weight >= target)
-        {
-            let disks = Vec::from_iter(answer.disks.from(0).into_iter().cloned());
-            ledger.cheapen(&self.service.move_to(&sites.trimmed(&disks, target, meter)));
-        }
-        let cost = ledger.cost_of(answer);
-        for step in 1..=ledger.last() {
-            if answer.disks.len() <= ledger.disks(step)
-                && ledger.budget(step).is_none_or(|budget| cost <= budget)
-            {
-                ledger.offer(step, answer, Branch::Neighbourhood);
-            }
-            if ledger.suffices(step) {
-                return ledger.entries.truncate(step + 1);
-            }
-        }
-    }
-
-    /// False once its attempt has ended.
-    fn improve(&mut self, step: usize, meter: &mut Meter) -> Result<bool, NoRoom> {
-        let (goal, budget) = (self.ledger.goal, self.ledger.budget(step));
-        let cutoff = |ledger: &Ledger| {
-            ledger.cutoff_for(step, ledger.entries[step].incumbent.weight, goal.gap)
-        };
-        let enough = if self.ledger.suffices(step) { Weight::MAX } else { goal.sufficient };
-        let mut attempt = self.attempt(step, budget, cutoff(&self.ledger), meter)?;
-        self.record(&mut attempt, meter);
-        if step > self.ledger.last() {
-            return Ok(true);
-        }
-        let slice = meter.left().clamp(1, meter.tuning.part_turn);
-        let outcome = meter.within(slice, |meter| attempt.run(cutoff(&self.ledger), enough, meter));
-        self.record(&mut attempt, meter);
-        self.ledger.bound(step.min(self.ledger.last()), attempt.dual_bound());
-        outcome?;
-        let is_changed = step > self.ledger.last() || self.ledger.budget(step) != budget;
-        let goes_on =
-            is_changed || !attempt.is_closed() || attempt.is_outgrown(cutoff(&self.ledger), meter);
-        self.work.attempts.push(attempt);
-        Ok(goes_on)
-    }
-}
-
-impl<'a> Prover<'a> for Limited<'a> {
-    fn ledger(&mut self) -> &mut Ledger<'a> {
-        &mut self.ledger
-    }
-
-    fn turns(&mut self) -> &mut usize {
-        &mut self.work.turns
-    }
-
-    fn take_turn(&mut self, i: usize, meter: &mut Meter) -> bool {
-        let mut outcome = Ok(true);
-        while matches!(outcome, Ok(true))
-            && i <= self.ledger.last()
-            && !self.ledger.is_settled(i)
-            && !meter.is_spent()
-        {
-            outcome = match self.ledger.cheaper(i, self.ledger.goal.gap) {
-                Some(last) => self.economise(last, meter).map(|()| true),
-                None => self.improve(i, meter),
-            };
-            meter.spend(1000);
-            // Other steps' searches make room for this one, once.
-            if outcome.is_err()
-                && !meter.control.should_stop()
-                && meter.memory().is_tight()
-                && !std::mem::take(&mut self.work.attempts).is_empty()
-            {
-                outcome = Ok(true);
-            }
-        }
-        let ledger = &self.ledger;
-        let is_open = |it: &Attempt, step: usize| {
-            it.disks == ledger.disks(step)
-                && !ledger.is_settled(step)
-                && (it.budget == ledger.budget(step)
-                    || (ledger.cheaper(step, 0.0) >= it.budget
-                        && it.budget >= Some(ledger.least_cost)))
-        };
-        self.work.attempts.retain(|it| {
-            is_open(it, it.disks.min(ledger.last()))
-                || (it.budget.is_some() && (1..=ledger.last()).any(|step| is_open(it, step)))
-        });
-        self.lacks_room |= outcome.is_err();
-        outcome.unwrap_or(false)
-    }
-
-    fn conclude(&mut self) {
-        let ledger = &mut self.ledger;
-        for step in 1..=ledger.last() {
-            let before = &ledger.entries[step - 1];
-            let (answer, bound) = (
-                before.incumbent.clone(),
-                ledger.goal.ladder.carry(before.dual_bound, step - 1, step),
-            );
-            ledger.offer(step, &answer, Branch::Greedy);
-            ledger.bound(step, bound);
-        }
-    }
-
-    fn lacks_room(&self) -> bool {
-        self.lacks_room
-    }
-
-    fn take_checkpoint(&mut self) {
-        self.trim = checkpoint::write(&self.work, self.trim, &self.ledger);
     }
 }

@@ -7,18 +7,18 @@
 
 mod grouping;
 mod master;
+mod pricing;
+mod refining;
 
 use grouping::Grouping;
 use master::{Disk, Filling, Master};
 
 use super::node_matrix::NodeMatrix;
-use crate::solver::base::amounts::{Price, Weight};
-use crate::solver::base::flow::Flow;
-use crate::solver::base::ids::{ColumnId, PerColumn, PerRow, RowId};
-use crate::solver::base::spans::{self, Span, SpanSet};
-use crate::solver::bound::earnings::{Rate, earning};
-use crate::solver::bound::lagrangian::{LagrangianBound, Prices};
-use crate::solver::bound::priced::Priced;
+use crate::solver::base::amounts::Weight;
+use crate::solver::base::ids::{ColumnId, PerRow, RowId};
+use crate::solver::base::spans::{self, Span};
+use crate::solver::bound::earnings::Rate;
+use crate::solver::bound::lagrangian::LagrangianBound;
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Charge, Meter, Technique};
 use crate::solver::lp::ColumnValue;
@@ -26,8 +26,6 @@ use crate::solver::pool::Pool;
 
 /// A smaller value is the perturbation's.
 const UNUSED: f64 = 1e-5;
-/// The price of a column that has been fixed.
-const OUT: Price = Price(-1 << 61);
 /// What a point takes in the groupings, the flow and the prices.
 const BYTES_PER_POINT: usize = 120;
 
@@ -217,142 +215,5 @@ impl<'a> Grouped<'a> {
     /// What a master comes to from the last values.
     pub fn value_of(&self, master: &Master, meter: &mut Meter) -> f64 {
         master.solve(&self.start, self.disks, meter).value
-    }
-
-    /// Solves the master, and prices every column by its rates.
-    pub fn solve(&mut self, meter: &mut Meter) -> Priced {
-        let solved = self.master(meter).solve(&self.start, self.disks, meter);
-        self.take_values(solved.values);
-        (self.levels, self.rates) = self.groups.joined_by(&solved.rates);
-        let (prices, of_columns) = self.price(&solved.constraints, meter);
-
-        let mut charged = of_columns.clone();
-        self.matrix.budget.iter().for_each(|budget| budget.charge(&prices, &mut charged));
-        let least = Price((solved.disk_price * prices.unit()) as i64)
-            + Price(1).max(self.pool.total.to_price(prices.shift).share(1e-12));
-        self.renew_columns(&charged, least, meter);
-        self.is_complete &= solved.is_optimal;
-        self.matrix.charge(&self.matrix.rows, prices, of_columns)
-    }
-
-    fn price(&self, constraints: &[f64], meter: &mut Meter) -> (Prices, PerColumn<Price>) {
-        let (rows, points) = (&self.matrix.rows, self.prefix.len() - 1);
-        let mut prices = Prices::round(
-            rows,
-            std::iter::repeat_n(0.0, points).chain(constraints.iter().copied()),
-        );
-        let shift = prices.shift;
-        for (row, &level) in self.levels.of_rows.iter_enumerated() {
-            prices.of_rows[row] = self.rates[level as usize].price(rows[row].weight, shift);
-        }
-        let mut paid = PerRow::new();
-        spans::prefix_sums(prices.of_rows.iter().copied(), &mut paid);
-        meter.spend(15 * rows.len());
-        let mut tally = self.levels.tally();
-        let mut price = |(rows, capacity): (&'a [Span<RowId>], Weight)| {
-            meter.spend(20 + 4 * rows.len());
-            let of_points: Price = self.points(rows).map(|it| paid[it.end] - paid[it.start]).sum();
-            if of_points == Price::ZERO || self.inside(rows) <= capacity {
-                return rows.sum(&paid);
-            }
-            let held = self.levels.histogram(self.points(rows), &self.prefix, &mut tally, meter);
-            let earned = earning(
-                held.iter().map(|&(level, weight)| (self.rates[level as usize], weight)),
-                capacity,
-                shift,
-            );
-            rows.sum(&paid) - of_points + earned.min(of_points)
-        };
-        let mut of_columns = PerColumn::from(vec![OUT; self.matrix.columns.len()]);
-        self.left
-            .iter()
-            .for_each(|&column| of_columns[column] = price(self.disk(Disk::Column(column))));
-        for (fixed, load) in self.loads.iter().enumerate() {
-            let disk = self.disk(Disk::Fixed(fixed));
-            prices.of_disks.extend(
-                disk.0.first().map(|first| (first.start, price(disk) - load.to_price(shift))),
-            );
-        }
-        (prices, of_columns)
-    }
-
-    /// Takes in the best column of each stretch of those that would enter, since the highest of all
-    /// are often near twins. It drops the worst idle ones once they are many.
-    fn renew_columns(&mut self, prices: &PerColumn<Price>, least: Price, meter: &mut Meter) {
-        let enters = |column: &ColumnId| {
-            prices[*column] > least && self.working.binary_search(column).is_err()
-        };
-        let entering = Vec::from_iter(self.left.iter().copied().filter(enters));
-        self.is_complete = entering.is_empty();
-        let wanted = meter.tuning.entering_columns + self.values.len().min(2 * self.disks);
-        if self.working.len() > meter.tuning.working_excess * wanted {
-            self.working.sort_by_key(|&column| -prices[column]);
-            self.working.truncate(meter.tuning.working_excess * wanted / 2);
-            self.working.extend(self.values.iter().map(|used| used.column));
-        }
-        let stretches = entering.chunks(entering.len() / wanted + 1);
-        self.working
-            .extend(stretches.flat_map(|it| it.iter().max_by_key(|&&column| prices[column])));
-        self.working.sort_unstable();
-        self.working.dedup();
-        meter.spend(10 * self.left.len());
-    }
-
-    /// Finds what the values serve, and splits the groups by the minimum cut. True if the LP is solved.
-    pub fn refine(&mut self, meter: &mut Meter) -> bool {
-        let rows = &self.pool.rows.raw[..self.prefix.len() - 1];
-        let shift =
-            self.prefix.last().map_or(0, |total| total.0.max(1).leading_zeros().saturating_sub(12));
-        let unit = (1u64 << shift) as f64;
-        let mut flow = Flow::new(rows.iter().map(|row| Weight(row.weight.0 << shift)));
-        let disks = self
-            .values
-            .iter()
-            .map(|it| (Disk::Column(it.column), it.value))
-            .chain((0..self.loads.len()).map(|it| (Disk::Fixed(it), 1.0)));
-        let disks = Vec::from_iter(disks);
-        for &(disk, value) in &disks {
-            let ((held, capacity), part) = (self.disk(disk), |it: Weight| it.share(value * unit));
-            let arcs = self
-                .points(held)
-                .flat_map(Span::range)
-                .map(|row| (row.into(), part(rows[row].weight)));
-            flow.connect(
-                arcs,
-                if self.inside(held) <= capacity { Weight::MAX } else { part(capacity) },
-            );
-        }
-        flow.augment();
-        self.served =
-            flow.served.as_f64() / unit - self.loads.iter().copied().sum::<Weight>().as_f64();
-
-        let mut is_wanting: PerRow<bool> =
-            flow.unserved.iter().map(|&it| it > Weight::ZERO).collect();
-        flow.relievable().into_iter().for_each(|(row, _)| is_wanting[row] = true);
-        let are_many = self.groups.count > self.most_groups;
-        let (before, coarse) =
-            (self.groups.count, if are_many { &self.levels } else { &self.groups });
-        self.groups = coarse.split_by(&is_wanting);
-        if are_many {
-            self.most_groups = (meter.tuning.group_excess * self.groups.count as f64) as usize
-                + meter.tuning.entering_columns;
-        }
-
-        let mut tally = self.groups.tally();
-        let filling = |(slot, &(disk, value)): (usize, &(Disk, f64))| {
-            let sent =
-                tally.sum(flow.sent(slot).map(|(row, sent)| (self.groups.of_rows[row], sent)));
-            Filling {
-                disk,
-                value,
-                served: sent
-                    .iter()
-                    .map(|&(group, sent)| (group, sent.as_f64() / unit / value))
-                    .collect(),
-            }
-        };
-        self.start = disks.iter().enumerate().map(filling).collect();
-        meter.spend(2 * flow.ticks + 15 * rows.len());
-        self.is_complete && !are_many && self.groups.count == before
     }
 }

@@ -26,6 +26,11 @@ impl BudgetRow {
         }
     }
 
+    /// How many columns of the mean cost it buys.
+    pub fn mean_columns(&self) -> f64 {
+        (self.shares.len() as f64 / self.shares.iter().sum::<f64>()).clamp(1.0, 1e9)
+    }
+
     /// Each charge is rounded down.
     pub fn charge(&self, prices: &Prices, of_columns: &mut PerColumn<Price>) {
         let (whole, budget) = (-prices.of_rows[self.id].0, self.budget.0);

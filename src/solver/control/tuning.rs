@@ -362,12 +362,18 @@ table! {
     cover_patience: u64 = 8;
 
     // Limits
+    /// With more columns in use than this, a root under limits turns to the first-order method and cuts.
+    largest_limited_basis: usize = 150, stressed 3;
+    /// That method then has this many turns in the time of one, each followed by new cliques.
+    clique_turns: u64 = 4;
     /// A clique whose values pass 1 by less than this would hardly move the bound.
     least_clique_excess: f64 = 0.03;
     /// With capacities, rounds end once the bound is this near what the values serve, as a share of the gap.
     serving_tailing_off: f64 = 0.25;
     /// Its rounds run this long before the search may turn to something else. A pause loses its groups.
     serving_turn: u64 = 200_000_000, stressed 100_000;
+    /// Or once it has not fallen in this many. Where disks tie, the values alone settle slowly.
+    stalled_serving_rounds: usize = 10, stressed 4;
     /// Far more than a node takes, unless it goes round in a circle of ties.
     most_serving_rounds: usize = 150, stressed 20;
     /// An LP that only gives rates for pricing free disks ends sooner, since its columns will change.
@@ -382,12 +388,12 @@ table! {
     working_excess: usize = 6;
     /// Groups of one rate are joined once they have grown this many times. Each slows every pivot.
     group_excess: f64 = 1.2;
-    /// Under a capacity, the first listing of free disks is this many times the usual, as more of them tie.
-    free_listing_share: f64 = 6.0, stressed 0.1;
-    /// A sample with more columns than this is too slow to search.
-    largest_sample: usize = 200_000;
+    /// Under a capacity, the first try at listing free disks gets this, and each later one four times more.
+    free_listing_effort: u64 = 60_000_000, stressed 3000;
+    /// A sample that takes more than this to draw would be too slow to search.
+    free_sample_effort: u64 = 2_000_000_000;
     /// By this many samples the listing has had all the room there is. They go on while any is open.
-    most_samples: u32 = 5;
+    most_samples: u32 = 5, stressed 12;
     /// The effort on the first after which the next is due. It doubles each time.
     first_sample_effort: u64 = 100_000_000, stressed 100_000;
     /// A first try at a radius or at a sum of money gets this effort. Most are far off and need less.

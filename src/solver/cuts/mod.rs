@@ -18,9 +18,10 @@ pub use start::CutStart;
 
 use super::base::ids::{ColumnId, Id, PerColumn, PerRow, RowId};
 use super::base::matrix::{Matrix, Transpose};
+use super::bound::budget::BudgetRow;
 use super::bound::lagrangian::Prices;
 use super::bound::odd_sets::Cuts;
-use super::bound::priced::Priced;
+use super::bound::priced::{Charges, Priced};
 use super::bound::row::Row;
 use super::control::{Charge, Counter, Meter, Technique};
 use super::lp::{Budget, ColumnValue, FirstOrder};
@@ -44,6 +45,7 @@ pub struct CuttingPlanes<'a> {
     matrix: &'a Matrix,
     by_row: Transpose,
     cuts: Cuts,
+    charges: Option<&'a Charges>,
     /// For each cut, how many rounds in a row it has had no price.
     idle_rounds: Vec<usize>,
     working: Working,
@@ -87,6 +89,33 @@ impl<'a> CuttingPlanes<'a> {
             charge: meter.charge(Self::bytes_for(rows.len(), matrix, by_row.bytes())),
             by_row,
             cuts,
+            charges: None,
+        }
+    }
+
+    /// The same under a problem's limits. Money then takes the place of the count, in the steps alone.
+    pub fn charged(mut self, charges: &'a Charges) -> Self {
+        self.lp.budget =
+            charges.budget.as_ref().map_or(self.lp.budget, |it| Budget::Money(it.mean_columns()));
+        self.charges = Some(charges);
+        let mut of_columns = std::mem::take(&mut self.appraisal.of_columns);
+        self.level_costs(&mut of_columns);
+        self.appraisal.of_columns = of_columns;
+        self
+    }
+
+    fn budget(&self) -> Option<&'a BudgetRow> {
+        self.charges?.budget.as_ref()
+    }
+
+    /// Makes columns comparable, as if each had the mean cost.
+    fn level_costs(&self, of_columns: &mut PerColumn<f64>) {
+        if let Some(budget) = self.budget() {
+            let (mean, price) = (budget.mean_columns(), self.lp.current.disk_price);
+            of_columns
+                .iter_mut()
+                .zip(&budget.shares)
+                .for_each(|(it, share)| *it -= (share * mean - 1.0) * price);
         }
     }
 
@@ -131,19 +160,26 @@ impl<'a> CuttingPlanes<'a> {
 
     fn price(&mut self, meter: &mut Meter) -> Priced {
         let (Self { rows, matrix, .. }, at) = (&*self, &self.lp.current);
-        let appraisal = Appraisal::new(rows, matrix, &self.cuts, at, meter);
+        let mut appraisal = Appraisal::new(rows, matrix, &self.cuts, at, meter);
+        self.level_costs(&mut appraisal.of_columns);
         let mut used: Vec<_> =
             self.values().iter().map(|it| appraisal.of_columns[it.column]).collect();
         used.sort_by(f64::total_cmp);
         let rank = (used.len() as f64 * meter.tuning.repair_rank) as usize;
-        let ceiling = used.get(rank).copied().unwrap_or(at.disk_price);
-        let mut prices =
-            Prices::round(rows, appraisal.repaired(matrix, ceiling, meter).into_iter());
+        // Money that is left over is worth its price, where a disk that is left over is worth nothing.
+        let ceiling =
+            used.get(rank).copied().filter(|_| self.budget().is_none()).unwrap_or(at.disk_price);
+        let mut suggested = appraisal.repaired(matrix, ceiling, meter);
+        self.budget()
+            .into_iter()
+            .for_each(|it| suggested[it.id] = -at.disk_price * it.mean_columns());
+        let mut prices = Prices::round(rows, suggested.into_iter());
         let of_columns = prices.with_cuts(rows, matrix, &self.cuts, &at.cut_prices);
         meter.spend(
             20 * rows.len() + 10 * matrix.len() + matrix.span_count() + 5 * self.cuts.entries(),
         );
-        let priced = Priced::new(rows, prices, of_columns);
+        let priced =
+            self.charges.unwrap_or(&Charges::default()).apply(rows, matrix, prices, of_columns);
         self.appraisal = appraisal;
         priced
     }
@@ -209,6 +245,10 @@ impl<'a> CuttingPlanes<'a> {
         self.lp.current.values = columns.iter().map(|&column| values[column]).collect();
         let (matrix, cuts) = (self.matrix.select(&columns), self.cuts.renumber(&rank));
         meter.spend(20 * prices.len() + 2 * matrix.span_count() + 5 * self.cuts.entries());
+        if let Some(budget) = self.budget() {
+            let mean = budget.mean_columns();
+            self.lp.costs = columns.iter().map(|&column| budget.shares[column] * mean).collect();
+        }
         self.working = Working { columns: columns.into(), matrix, cuts };
     }
 }

@@ -25,14 +25,18 @@ pub enum Budget {
     Count(usize),
     /// Any number may be placed, at this price each.
     Price(f64),
+    /// Their costs add up to at most this.
+    Money(f64),
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct FirstOrder {
-    budget: Budget,
+    pub budget: Budget,
     /// 0 for the rows that are no points. Those are the constraints.
     weights: PerRow<f64>,
     constraints: Vec<(RowId, Row)>,
+    /// Of the columns, where money limits them. A disk's price is then that of a unit of it.
+    pub costs: Vec<f64>,
     pub current: Iterate,
     steps: usize,
     covered: f64,
@@ -59,6 +63,7 @@ impl FirstOrder {
             budget,
             weights: rows.iter().map(|row| row.weight.as_f64()).collect(),
             constraints: constraints.map(|(id, row)| (id, *row)).collect(),
+            costs: Vec::new(),
             current: start,
             steps: 0,
             covered: 0.0,
@@ -178,17 +183,30 @@ impl FirstOrder {
         }
     }
 
-    /// Finds the price of a disk at which the values add up to the count, by Newton's method.
+    /// Finds the price of a disk at which the values use up the budget, by Newton's method.
     fn project(&self, climbed: &[f64], steps: &[f64], next: &mut Iterate) {
         let Iterate { values, disk_price, .. } = next;
         if let Budget::Price(price) = self.budget {
             *disk_price = price;
         }
         for _ in 0..50 {
-            let (sum, slope) = vectors::cut_back(&mut values.raw, climbed, steps, *disk_price);
-            let Budget::Count(disks) = self.budget else { return };
-            let excess = sum - disks as f64;
-            if excess.abs() < 1e-7 * disks as f64 || (excess < 0.0 && *disk_price == 0.0) {
+            let (sum, slope) = match self.budget {
+                Budget::Money(_) => vectors::cut_back_by_cost(
+                    &mut values.raw,
+                    climbed,
+                    steps,
+                    &self.costs,
+                    *disk_price,
+                ),
+                _ => vectors::cut_back(&mut values.raw, climbed, steps, *disk_price),
+            };
+            let most = match self.budget {
+                Budget::Count(disks) => disks as f64,
+                Budget::Money(money) => money,
+                Budget::Price(_) => return,
+            };
+            let excess = sum - most;
+            if excess.abs() < 1e-7 * most || (excess < 0.0 && *disk_price == 0.0) {
                 break;
             }
             *disk_price = (*disk_price + excess / slope).max(0.0);

@@ -51,6 +51,25 @@ pub fn cut_back(values: &mut [f64], climbed: &[f64], steps: &[f64], price: f64) 
     (sums.iter().sum(), slopes.iter().sum())
 }
 
+/// The same where each value pays the price times its cost, and counts as much in the sum.
+pub fn cut_back_by_cost(
+    values: &mut [f64],
+    climbed: &[f64],
+    steps: &[f64],
+    costs: &[f64],
+    price: f64,
+) -> (f64, f64) {
+    let (mut sum, mut slope) = (0.0, 0.0);
+    for ((value, climbed), (step, cost)) in
+        values.iter_mut().zip(climbed).zip(steps.iter().zip(costs))
+    {
+        *value = positive(climbed - step * cost * price);
+        sum += *value * cost;
+        slope += if *value > 0.0 { step * cost * cost } else { 0.0 };
+    }
+    (sum, slope)
+}
+
 /// Unlike `max`, this takes one instruction.
 #[inline]
 pub fn positive(value: f64) -> f64 {

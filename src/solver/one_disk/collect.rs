@@ -110,6 +110,37 @@ impl Collector for AllAbove {
     }
 }
 
+/// Every candidate above a threshold, or none at all if that takes more than some effort.
+pub struct AllOrNone {
+    threshold: Price,
+    effort: u64,
+    pub hits: Option<Vec<Hit>>,
+}
+
+impl AllOrNone {
+    pub fn new(threshold: Price, effort: u64) -> Self {
+        Self { threshold, effort, hits: Some(Vec::new()) }
+    }
+}
+
+impl Collector for AllOrNone {
+    fn threshold(&self) -> Price {
+        if self.hits.is_some() { self.threshold } else { Price::MAX }
+    }
+
+    fn pace(&mut self, spent: u64, _: &Tuning) {
+        self.hits.take_if(|_| spent > self.effort);
+    }
+
+    fn take(&mut self, hit: Hit) {
+        self.hits.iter_mut().for_each(|hits| hits.push(hit));
+    }
+
+    fn has_enough(&self) -> bool {
+        true
+    }
+}
+
 /// The best candidate of each small box. The boxes are smallest near some places.
 #[derive(Clone)]
 pub struct Sample<'a> {

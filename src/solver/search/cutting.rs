@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::cliques;
 use super::decompose::{self, Decomposition};
 use super::disjunctions;
 use super::expand::Expansion;
@@ -34,13 +35,19 @@ impl Expansion<'_> {
         meter: &mut Meter,
     ) -> Vec<Node> {
         let spans = matrix.columns.span_count() as u64;
-        let turn = meter.tuning.cut_turn.max(meter.tuning.cut_turn_per_span * spans);
+        // Cliques come between turns, so those are shorter with a spacing.
+        let shortening =
+            if self.pool.limits.conflicts.is_some() { meter.tuning.clique_turns } else { 1 };
+        let turn = meter.tuning.cut_turn.max(meter.tuning.cut_turn_per_span * spans / shortening);
         let reached = meter.within(turn, |meter| self.take_turn(matrix, values, state, meter));
         let Some(Reached { priced, unfixed, values, start, history }) = reached else {
             return Vec::new();
         };
 
-        let (is_stalled, tuning) = (self.is_stalled(&history, meter), meter.tuning);
+        let (broken, tuning) =
+            (cliques::broken(self.pool, matrix, &values, &priced, meter), meter.tuning);
+        let is_stalled = broken.is_empty() && self.is_stalled(&history, meter);
+        self.cliques.extend(broken.into_iter().map(Arc::new));
         if is_stalled || decompose::has_shrunk(self.pool, unfixed.len(), tuning) {
             let cuts = Some(&*start);
             let decomposition = Decomposition { pool: self.pool, matrix, values: &values, cuts };
@@ -84,7 +91,8 @@ impl Expansion<'_> {
         let (NodeMatrix { rows, columns, .. }, disks) = (matrix, self.standing.disks);
         let unpriced = || CutStart::from_prices(Vec::new(), meter.tuning).into();
         let start = start.or_else(|| self.root_cuts.cloned()).unwrap_or_else(unpriced);
-        let mut lp = CuttingPlanes::new(rows, columns, Budget::Count(disks), values, &start, meter);
+        let mut lp = CuttingPlanes::new(rows, columns, Budget::Count(disks), values, &start, meter)
+            .charged(&matrix.charges);
         let (mut best, mut left) = (None::<Priced>, spans::from_sorted(columns.keys()));
         let priced = loop {
             let priced = lp.round(history.rounds(), meter);

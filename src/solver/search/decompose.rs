@@ -87,10 +87,13 @@ impl Decomposition<'_> {
 
     /// Columns hang together by their rows, by a fixed disk, by a conflict, and all by a budget.
     fn components(&self, chosen: &[ColumnId], limits: &Limits, meter: &mut Meter) -> Components {
-        let NodeMatrix { rows, columns, in_pool, budget, .. } = self.matrix;
+        let NodeMatrix { rows, columns, in_pool, charges, .. } = self.matrix;
         let mut ties = Vec::from_iter(limits.fixed().iter().map(|disk| disk.rows.clone()));
         ties.extend(
-            budget.as_ref().map(|_| vec![Span { start: RowId::default(), end: rows.next_key() }]),
+            charges
+                .budget
+                .as_ref()
+                .map(|_| vec![Span { start: RowId::default(), end: rows.next_key() }]),
         );
         if let Some(conflicts) =
             limits.conflicts_among(&Vec::from_iter(chosen.iter().map(|&it| in_pool[it])))

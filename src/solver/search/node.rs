@@ -184,7 +184,7 @@ impl Node {
     /// All the answers of a pool.
     pub fn root(pool: &Pool, dual_bound: Weight, Start { values, cuts }: Start) -> Self {
         let simplex = Method::Simplex(SimplexState { may_cut: true, ..SimplexState::default() });
-        let method = if pool.plain().is_some() {
+        let method = if pool.limits.capacities.is_none() {
             cuts.map_or(simplex, Method::cuts)
         } else {
             Method::fitting(pool)

@@ -1,13 +1,13 @@
 //! A node's own matrix.
 
 use super::node::BranchingRow;
-use crate::solver::base::amounts::{Price, Weight};
+use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{ColumnId, Id, PerColumn, PerRow, RowId};
 use crate::solver::base::matrix::{Matrix, Transpose};
 use crate::solver::base::spans::{Span, SpanSet};
 use crate::solver::bound::budget::BudgetRow;
 use crate::solver::bound::lagrangian::Prices;
-use crate::solver::bound::priced::Priced;
+use crate::solver::bound::priced::{Charges, Priced};
 use crate::solver::bound::row::Row;
 use crate::solver::control::{Charge, Meter, Tuning, vec_bytes};
 use crate::solver::lp::{ColumnValue, Columns, Simplex};
@@ -21,9 +21,7 @@ pub struct NodeMatrix {
     pub rows: PerRow<Row>,
     /// Without the budget's entries.
     pub columns: Matrix,
-    pub budget: Option<BudgetRow>,
-    /// It is set where a column may be taken only once, and that can matter.
-    pub disks_once: Option<usize>,
+    pub charges: Charges,
     has_conflicts: bool,
     _charge: Charge,
 }
@@ -72,8 +70,7 @@ impl NodeMatrix {
             in_pool,
             rows,
             columns,
-            budget,
-            disks_once,
+            charges: Charges { budget, disks_once },
             has_conflicts,
         }
     }
@@ -108,21 +105,7 @@ impl NodeMatrix {
         let prices = Prices::round(rows, lp.prices().iter().copied());
         let of_columns = prices.of_columns(&self.columns);
         meter.spend(8 * rows.len() + self.columns.span_count());
-        self.charge(rows, prices, of_columns)
-    }
-
-    /// Finishes the prices of the columns with what the limits take off them.
-    pub fn charge(
-        &self,
-        rows: &PerRow<Row>,
-        mut prices: Prices,
-        mut of_columns: PerColumn<Price>,
-    ) -> Priced {
-        self.budget.iter().for_each(|budget| budget.charge(&prices, &mut of_columns));
-        self.disks_once
-            .iter()
-            .for_each(|&disks| prices.open_once(&mut of_columns, &self.columns, disks));
-        Priced::new(rows, prices, of_columns)
+        self.charges.apply(rows, &self.columns, prices, of_columns)
     }
 
     /// The unfixed columns and those that the LP has in use, as the pool numbers them.
@@ -153,19 +136,19 @@ impl Columns for NodeMatrix {
     #[inline]
     fn price(&self, column: ColumnId, prices: &PerRow<f64>, prefix: &PerRow<f64>) -> f64 {
         let price = self.columns[column].sum(prefix);
-        self.budget.as_ref().map_or(price, |it| price + it.shares[column] * prices[it.id])
+        self.charges.budget.as_ref().map_or(price, |it| price + it.shares[column] * prices[it.id])
     }
 
     #[inline]
     fn spread(&self, column: ColumnId, value: f64, differences: &mut PerRow<f64>) {
         self.columns[column].spread(value, differences);
-        if let Some(budget) = &self.budget {
+        if let Some(budget) = &self.charges.budget {
             [Span::single(budget.id)].spread(value * budget.shares[column], differences);
         }
     }
 
     #[inline]
     fn dense_row(&self, row: RowId) -> Option<&[f64]> {
-        self.budget.as_ref().filter(|it| it.id == row).map(|it| &it.shares.raw[..])
+        self.charges.budget.as_ref().filter(|it| it.id == row).map(|it| &it.shares.raw[..])
     }
 }

@@ -9,7 +9,7 @@ use super::cliques;
 use super::decompose::Decomposition;
 use super::disjunctions::{self, Disjunction};
 use super::expand::Expansion;
-use super::node::{BranchingRow, Method, Node, NodeState, Open, SimplexState};
+use super::node::{BranchingRow, CutState, Method, Node, NodeState, Open, SimplexState};
 use super::node_matrix::NodeMatrix;
 use super::strong_branching::{StrongBranching, TrialBranch};
 use crate::solver::base::amounts::Weight;
@@ -37,6 +37,19 @@ impl Expansion<'_> {
         mut state: SimplexState,
         meter: &mut Meter,
     ) -> Vec<Node> {
+        // A plain pool comes with prices from its master. Under limits the LP begins here, at any size.
+        if state.may_cut
+            && self.pool.plain().is_none()
+            && values.len() > meter.tuning.largest_limited_basis
+        {
+            let start = CutStart::from_prices(Vec::new(), meter.tuning);
+            return self.cut(
+                &matrix,
+                values,
+                CutState { start: Some(start.into()), ..CutState::default() },
+                meter,
+            );
+        }
         let (lp, is_solved) = self.solve_lp(values, &mut state, &matrix, meter);
         let _charge = meter.charge(lp.bytes());
         if !is_solved {
@@ -81,7 +94,7 @@ impl Expansion<'_> {
     /// The same node with more cliques, whose LP the dual method has solved again.
     fn add_cliques(
         &mut self,
-        Solved { matrix, mut lp, priced, unfixed, .. }: Solved,
+        Solved { matrix, mut lp, priced, unfixed, may_cut }: Solved,
         broken: Vec<BranchingRow>,
         meter: &mut Meter,
     ) -> Vec<Node> {
@@ -106,7 +119,11 @@ impl Expansion<'_> {
         let first = trial.rows.len() - self.cliques.len();
         let (kept, cliques) = self.cliques_where(first, |row| !(has_fallen && lp.is_slack(row)));
         self.cliques = cliques;
-        let method = Method::simplex(lp.save(first, &kept).filter(|_| is_solved));
+        let method = Method::Simplex(SimplexState {
+            basis: lp.save(first, &kept).filter(|_| is_solved),
+            may_cut,
+            paused: None,
+        });
         vec![self.open(
             trial.columns_left(&unfixed, &lp),
             trial.values_in_pool(&lp.values()),
@@ -136,7 +153,8 @@ impl Expansion<'_> {
         }
         let columns = matrix.columns_left(unfixed, lp);
         let fractional = values.iter().filter(|used| used.is_fractional(meter.tuning)).count();
-        if *may_cut && fractional >= meter.tuning.cutting_basis {
+        // Under limits, strong branching does better for as long as the simplex method can keep up.
+        if *may_cut && self.pool.plain().is_some() && fractional >= meter.tuning.cutting_basis {
             let start = CutStart::from_prices(lp.prices().to_vec(), meter.tuning);
             return vec![self.open(columns, matrix.values_in_pool(&values), Method::cuts(start))];
         }
@@ -207,7 +225,7 @@ impl Expansion<'_> {
         (dual_bound > self.standing.cutoff).then(|| {
             let columns = trial.columns_left(&self.unfixed(&priced, meter), lp);
             let first = self.pool.rows.len()
-                + usize::from(trial.budget.is_some())
+                + usize::from(trial.charges.budget.is_some())
                 + self.branching_rows.len();
             let (kept, cliques) = self.cliques_where(first, |row| !lp.is_slack(row));
             let basis = lp.save(first, &[&[*id], &kept[..]].concat());

@@ -113,11 +113,15 @@ impl Expansion<'_> {
         rounds: &mut usize,
         meter: &mut Meter,
     ) -> Option<(Priced, bool)> {
-        let (disks, mut best) = (self.standing.disks, None::<Priced>);
+        let (disks, mut best, mut stalled) = (self.standing.disks, None::<Priced>, 0);
         loop {
             let priced = meter.run(Technique::GroupedLp, |meter| lp.solve(meter));
             let is_lost = lp.keep(&self.fix(&priced, meter)?);
             let is_exact = meter.run(Technique::GroupedLp, |meter| lp.refine(meter)) && !is_lost;
+            let has_fallen = |before: &Priced| {
+                priced.bound.estimate(disks) < before.bound.estimate(disks) - 1e-3
+            };
+            stalled = if best.as_ref().is_none_or(has_fallen) || is_lost { 0 } else { stalled + 1 };
             let lowest =
                 best.take().filter(|it| it.bound.estimate(disks) < priced.bound.estimate(disks));
             let lowest = lowest.unwrap_or(priced);
@@ -126,7 +130,10 @@ impl Expansion<'_> {
             let is_near = !is_lost
                 && lowest.bound.estimate(disks) - lp.served
                     < meter.tuning.serving_tailing_off * gap;
-            let is_finished = is_exact || is_near || *rounds >= meter.tuning.most_serving_rounds;
+            let is_finished = is_exact
+                || is_near
+                || stalled >= meter.tuning.stalled_serving_rounds
+                || *rounds >= meter.tuning.most_serving_rounds;
             if is_finished || meter.is_spent() {
                 return Some((lowest, is_finished));
             }

@@ -22,7 +22,7 @@ use crate::solver::instance::service::Service;
 use crate::solver::instance::{Instance, rows_of};
 use crate::solver::lp::ColumnValue;
 use crate::solver::one_disk::box_tree::BoxTree;
-use crate::solver::one_disk::collect::{AllAbove, Best, Collector, Hit, Sample};
+use crate::solver::one_disk::collect::{AllOrNone, Best, Collector, Hit, Sample};
 use crate::solver::one_disk::enumerated::{Enumerated, Place};
 use crate::solver::one_disk::filling::Filling;
 use crate::solver::one_disk::survey::{Survey, Surveyed};
@@ -116,14 +116,13 @@ impl<'a> Free<'a> {
     }
 
     /// Searches every cell that could hold a disk priced above `least`, and writes out its hits. It
-    /// returns a bound on all prices too.
+    /// returns a bound on all prices too. It fails once the meter is spent.
     fn collect<C: Collector>(
         &self,
         rated: &Rated,
         least: Price,
         collector: impl Fn() -> C + Sync,
         hits: impl Fn(C) -> Option<Vec<Hit>> + Sync,
-        most: usize,
         meter: &mut Meter,
     ) -> Result<(Vec<Enumerated>, Price), NoRoom> {
         let (shift, room) = (rated.bound.shift(), meter.memory().available() / COPIES);
@@ -145,13 +144,16 @@ impl<'a> Free<'a> {
         };
         let (mut written, mut columns, mut bytes) = (Vec::new(), 0, 0);
         for batch in cells.chunks(meter.tuning.cells_after_stop) {
+            if meter.left() == 0 {
+                return Err(NoRoom);
+            }
             for result in meter.each(batch.iter().collect(), Fork::unlimited(100_000), of_cell) {
                 let (listed, bound) = result?;
                 (columns, bytes, highest) =
                     (columns + listed.matrix.len(), bytes + listed.bytes(), highest.max(bound));
                 written.extend((listed.matrix.len() > 0).then_some(listed));
             }
-            if columns > most || bytes > room || meter.control.should_stop() {
+            if bytes > room || meter.control.should_stop() {
                 return Err(NoRoom);
             }
         }
@@ -184,7 +186,6 @@ impl<'a> Free<'a> {
                             .exact_for(tuning.exact_cell_effort << request.round.min(20))
                     },
                     |it| Some(Vec::from_iter(it.hit)),
-                    usize::MAX,
                     meter,
                 )
             });
@@ -213,38 +214,31 @@ impl<'a> Free<'a> {
     }
 
     pub fn offer(&mut self, request: &Request, meter: &mut Meter) -> Result<Offer, NoRoom> {
-        let (rated, generated) = self.rate(request, meter)?;
+        let (rated, generated) = meter.within(u64::MAX, |meter| self.rate(request, meter))?;
         let (tuning, disks) = (meter.tuning, request.disks);
-        let first = tuning.first_listing
-            + tuning.listed_per_pair * disks.min(tuning.most_paired_disks).pow(2);
-        let most = (first as f64
-            * tuning.free_listing_share
-            * (tuning.listing_growth as f64).powi(request.round as i32))
-            as usize;
+        let effort = tuning.free_listing_effort.saturating_mul(4u64.saturating_pow(request.round));
         let (bound, least) =
             (rated.bound.at(disks), rated.bound.threshold(disks, request.cutoff).max(-Price(1)));
         let has_all_cells =
             self.left_out == Weight::ZERO || self.left_out.to_price(rated.bound.shift()) <= least;
-        let is_whole = |all: AllAbove| (all.threshold == least).then_some(all.hits);
         let all =
             meter.run(Technique::Listing, |meter| match bound > request.cutoff && has_all_cells {
-                true => self.collect(
-                    &rated,
-                    least,
-                    || AllAbove::new(least, most.saturating_mul(4)),
-                    is_whole,
-                    most,
-                    meter,
-                ),
+                true => meter.within(effort, |meter| {
+                    self.collect(
+                        &rated,
+                        least,
+                        || AllOrNone::new(least, effort / 4),
+                        |it| it.hits,
+                        meter,
+                    )
+                }),
                 false => Err(NoRoom),
             });
         let (mut found, outside) = match all {
             Ok((all, _)) => (all, request.cutoff),
             Err(NoRoom) if bound <= request.cutoff => (Vec::new(), bound),
 
-            Err(NoRoom) => {
-                (self.sample(request, &rated, least, most.min(tuning.largest_sample), meter), bound)
-            }
+            Err(NoRoom) => (self.sample(request, &rated, least, meter), bound),
         };
         found.extend((outside > request.cutoff).then_some(generated.0));
         let listed = Enumerated::join(found, meter)?;
@@ -266,7 +260,6 @@ impl<'a> Free<'a> {
         request: &Request,
         rated: &Rated,
         least: Price,
-        most: usize,
         meter: &mut Meter,
     ) -> Vec<Enumerated> {
         let (tuning, highest) = (meter.tuning, rated.bound.highest());
@@ -283,7 +276,9 @@ impl<'a> Free<'a> {
         let best = Best::above(least, highest.share(tuning.sample_slack));
         let sample = Sample { best, places: &places, disk_radius, tuning, hits: Vec::new() };
         let found = meter.run(Technique::Sampling, |meter| {
-            self.collect(rated, least, || sample.clone(), |it| Some(it.hits), most, meter)
+            meter.within(tuning.free_sample_effort, |meter| {
+                self.collect(rated, least, || sample.clone(), |it| Some(it.hits), meter)
+            })
         });
         found.map_or_else(|NoRoom| Vec::new(), |(found, _)| found)
     }

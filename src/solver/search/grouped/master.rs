@@ -92,11 +92,12 @@ impl<'a> Master<'a> {
                 rows.filter(|row| row.index() >= self.first_constraint)
                     .map(|row| (moved(row), 1.0)),
             );
-            constraints
-                .extend(self.matrix.budget.as_ref().map(|it| (moved(it.id), it.shares[column])));
+            constraints.extend(
+                self.matrix.charges.budget.as_ref().map(|it| (moved(it.id), it.shares[column])),
+            );
         }
         let is_light = held.iter().map(|it| it.1).sum::<Weight>() <= capacity;
-        if self.matrix.disks_once.is_some() || matches!(disk, Disk::Fixed(_)) {
+        if self.matrix.charges.disks_once.is_some() || matches!(disk, Disk::Fixed(_)) {
             constraints.push((self.rows.push_and_get_key(Row::at_most(1, self.penalty)), 1.0));
         }
         self.members.push(Member { disk, held, capacity, is_light, constraints });

@@ -22,12 +22,12 @@ impl<'a> Grouped<'a> {
         let (prices, of_columns) = self.price(&solved.constraints, meter);
 
         let mut charged = of_columns.clone();
-        self.matrix.budget.iter().for_each(|budget| budget.charge(&prices, &mut charged));
+        self.matrix.charges.budget.iter().for_each(|budget| budget.charge(&prices, &mut charged));
         let least = Price((solved.disk_price * prices.unit()) as i64)
             + Price(1).max(self.pool.total.to_price(prices.shift).share(1e-12));
         self.renew_columns(&charged, least, meter);
         self.is_complete &= solved.is_optimal;
-        self.matrix.charge(&self.matrix.rows, prices, of_columns)
+        self.matrix.charges.apply(&self.matrix.rows, &self.matrix.columns, prices, of_columns)
     }
 
     fn price(&self, constraints: &[f64], meter: &mut Meter) -> (Prices, PerColumn<Price>) {

@@ -386,10 +386,14 @@ table! {
     entering_columns: usize = 20, stressed 2;
     /// It drops idle ones at this many times that.
     working_excess: usize = 6;
+    /// A master that claims this many disks' weights more than its values serve has too wide a group.
+    unreal_disks: f64 = 1.0;
     /// Groups of one rate are joined once they have grown this many times. Each slows every pivot.
     group_excess: f64 = 1.2;
-    /// Under a capacity, the first try at listing free disks gets this, and each later one four times more.
+    /// Under a capacity, the first try at listing free disks gets this, and each later one three times that.
     free_listing_effort: u64 = 60_000_000, stressed 3000;
+    /// The column generation before it gets this many times that, as better rates shorten the listing.
+    rating_share: u64 = 10, stressed 100;
     /// A sample that takes more than this to draw would be too slow to search.
     free_sample_effort: u64 = 2_000_000_000;
     /// By this many samples the listing has had all the room there is. They go on while any is open.

@@ -38,8 +38,8 @@ pub struct Free<'a> {
     left_out: Weight,
     /// No disk serves more.
     pub heaviest: Weight,
-    /// Those that the last LP had in use, to start the next.
-    used: Vec<(Arc<Candidate>, f64)>,
+    /// Those that the last LP had in use, which the next is likely to want too.
+    used: Vec<Arc<Candidate>>,
     _charge: Charge,
 }
 
@@ -161,15 +161,25 @@ impl<'a> Free<'a> {
         Ok((written, highest))
     }
 
-    /// Column generation. It returns the rates with the lowest bound, and the columns.
-    fn rate(&mut self, request: &Request, meter: &mut Meter) -> Result<(Rated, Listing), NoRoom> {
+    /// Column generation. It returns the rates with the lowest bound, and the columns. No round
+    /// begins past the effort, so that a bound comes in good time.
+    fn rate(
+        &mut self,
+        request: &Request,
+        effort: u64,
+        meter: &mut Meter,
+    ) -> Result<(Rated, Listing), NoRoom> {
         let (instance, disks, tuning) = (self.instance, request.disks, meter.tuning);
-        let known = self.used.iter().map(|it| &it.0).chain(request.incumbent);
+        let known = request.incumbent.iter().chain(&self.used);
         let mut listing = Listing(written(known, meter));
-        let value = |(at, used): (usize, &(_, f64))| ColumnValue::new(at.into(), used.1);
-        let (mut values, mut best) =
-            (Vec::from_iter(self.used.iter().enumerate().map(value)), None::<Rated>);
-        for round in 1.. {
+        let (mut values, mut best) = (
+            Vec::from_iter(
+                ColumnId::first(request.incumbent.len()).map(|it| ColumnValue::new(it, 1.0)),
+            ),
+            None::<Rated>,
+        );
+        let began = meter.spent;
+        loop {
             let (pool, became) = listing.pool(instance, None, None, meter)?;
             let root = root_rates(&pool, disks, &values, meter);
             let rates =
@@ -199,24 +209,25 @@ impl<'a> Free<'a> {
             if found.is_empty()
                 || estimate < goal
                 || estimate - root.served < tuning.tailing_off * (root.served - goal)
-                || round >= tuning.most_serving_rounds
+                || meter.spent - began > effort
             {
                 self.used = values
                     .iter()
-                    .map(|it| (listing.candidate(pool.origins[it.column].id, instance), it.value))
+                    .map(|it| listing.candidate(pool.origins[it.column].id, instance))
                     .collect();
                 return Ok((lowest, listing));
             }
             found.insert(0, listing.0);
             (listing, best) = (Listing(Enumerated::join(found, meter)?), Some(lowest));
         }
-        unreachable!("the rounds are limited")
     }
 
     pub fn offer(&mut self, request: &Request, meter: &mut Meter) -> Result<Offer, NoRoom> {
-        let (rated, generated) = meter.within(u64::MAX, |meter| self.rate(request, meter))?;
         let (tuning, disks) = (meter.tuning, request.disks);
-        let effort = tuning.free_listing_effort.saturating_mul(4u64.saturating_pow(request.round));
+        let effort = tuning.free_listing_effort.saturating_mul(3u64.saturating_pow(request.round));
+        let rating = effort.saturating_mul(tuning.rating_share);
+        let (rated, generated) =
+            meter.within(u64::MAX, |meter| self.rate(request, rating, meter))?;
         let (bound, least) =
             (rated.bound.at(disks), rated.bound.threshold(disks, request.cutoff).max(-Price(1)));
         let has_all_cells =

@@ -1,5 +1,7 @@
 //! A partition of the points. Neighbours are mostly in one group, so a disk is summed run by run.
 
+use rustc_hash::FxHashMap;
+
 use crate::solver::base::amounts::Weight;
 use crate::solver::base::ids::{Id, PerRow, RowId};
 use crate::solver::base::spans::Span;
@@ -91,16 +93,15 @@ impl Grouping {
         weights
     }
 
-    /// Parts each group's marked points from its others.
-    pub fn split_by(&self, marks: &PerRow<bool>) -> Self {
-        let (mut numbers, mut count) = (vec![[None; 2]; self.count], 0);
-        let number = |(&group, &mark): (&u32, &bool)| {
-            *numbers[group as usize][usize::from(mark)].get_or_insert_with(|| {
-                count += 1;
-                count - 1
-            })
-        };
-        Self::new(self.of_rows.iter().zip(marks).map(number).collect())
+    /// Two points stay together only if their marks are equal.
+    pub fn split_by(&self, marks: &PerRow<u32>) -> Self {
+        let (mut numbers, mut of_rows) = (FxHashMap::default(), Vec::with_capacity(marks.len()));
+        let keys = Vec::from_iter(self.of_rows.iter().copied().zip(marks.iter().copied()));
+        for run in keys.chunk_by(|a, b| a == b) {
+            let next = numbers.len() as u32;
+            of_rows.resize(of_rows.len() + run.len(), *numbers.entry(run[0]).or_insert(next));
+        }
+        Self::new(of_rows)
     }
 
     /// Joins the groups of one rate. The rates come back too, the highest first.

@@ -47,6 +47,10 @@ pub struct Grouped<'a> {
     pub left: Vec<ColumnId>,
     working: Vec<ColumnId>,
     is_complete: bool,
+    /// The last bound and the lowest before it, unrounded.
+    bounds: [f64; 2],
+    /// What the last master came to, less the fixed disks' own loads.
+    value: f64,
     pub values: Vec<ColumnValue>,
     /// How the values share out their capacity, and what that adds to the fixed disks.
     start: Vec<Filling>,
@@ -121,6 +125,8 @@ impl<'a> Grouped<'a> {
             left: matrix.columns.keys().collect(),
             working: start.iter().map(|used| used.column).collect(),
             is_complete: false,
+            bounds: [f64::INFINITY; 2],
+            value: 0.0,
             values: Vec::new(),
             start: Vec::new(),
             served: 0.0,

@@ -17,6 +17,7 @@ impl<'a> Grouped<'a> {
     /// Solves the master, and prices every column by its rates.
     pub fn solve(&mut self, meter: &mut Meter) -> Priced {
         let solved = self.master(meter).solve(&self.start, self.disks, meter);
+        self.value = solved.value - self.loads.iter().map(|load| load.as_f64()).sum::<f64>();
         self.take_values(solved.values);
         (self.levels, self.rates) = self.groups.joined_by(&solved.rates);
         let (prices, of_columns) = self.price(&solved.constraints, meter);
@@ -27,7 +28,10 @@ impl<'a> Grouped<'a> {
             + Price(1).max(self.pool.total.to_price(prices.shift).share(1e-12));
         self.renew_columns(&charged, least, meter);
         self.is_complete &= solved.is_optimal;
-        self.matrix.charges.apply(&self.matrix.rows, &self.matrix.columns, prices, of_columns)
+        let priced =
+            self.matrix.charges.apply(&self.matrix.rows, &self.matrix.columns, prices, of_columns);
+        self.bounds = [priced.bound.estimate(self.disks), self.bounds[0].min(self.bounds[1])];
+        priced
     }
 
     fn price(&self, constraints: &[f64], meter: &mut Meter) -> (Prices, PerColumn<Price>) {

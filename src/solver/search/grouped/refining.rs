@@ -37,13 +37,29 @@ impl Grouped<'_> {
         self.served =
             flow.served.as_f64() / unit - self.loads.iter().copied().sum::<Weight>().as_f64();
 
-        let mut is_wanting: PerRow<bool> =
-            flow.unserved.iter().map(|&it| it > Weight::ZERO).collect();
-        flow.relievable().into_iter().for_each(|(row, _)| is_wanting[row] = true);
-        let are_many = self.groups.count > self.most_groups;
+        // A wide group lets disks crowd into one corner of it and draw on all the rest. Its cuts would
+        // carve it up one corner at a time, so it is cut along all the working columns at once.
+        let ([bound, lowest], far) =
+            (self.bounds, meter.tuning.unreal_disks * self.value / self.disks as f64);
+        let has_fallen = bound <= lowest * (1.0 - 1e-5);
+        let is_stuck =
+            !has_fallen && self.value - self.served > far && self.groups.count < self.working.len();
+        let mut marks = PerRow::from(vec![0; rows.len()]);
+        for (&column, mark) in self.working.iter().zip((2..).step_by(2)).filter(|_| is_stuck) {
+            self.points(&self.matrix.columns[column])
+                .for_each(|run| marks.raw[run.range()].fill(mark));
+        }
+        marks
+            .iter_mut()
+            .zip(&flow.unserved)
+            .for_each(|(mark, &left)| *mark |= u32::from(left > Weight::ZERO));
+        flow.relievable().into_iter().for_each(|(row, _)| marks[row] |= 1);
+        // Joining by rates that are far from the best would lose what the groups have taught.
+        let are_many =
+            self.groups.count > self.most_groups && (has_fallen || bound - self.served <= far);
         let (before, coarse) =
             (self.groups.count, if are_many { &self.levels } else { &self.groups });
-        self.groups = coarse.split_by(&is_wanting);
+        self.groups = coarse.split_by(&marks);
         if are_many {
             self.most_groups = (meter.tuning.group_excess * self.groups.count as f64) as usize
                 + meter.tuning.entering_columns;

@@ -141,10 +141,8 @@ fn check_placement(question: &Question, centres: &[Centre], solution: &Solution)
     if question.is_sets() {
         return Ok(());
     }
-    // The smallest radius may be far below the rounding that widens it.
-    let most = if question.sizing == Sizing::Smallest { f64::MAX } else { 1.0 };
-    if !(0.0..=most).contains(&solution.widening) {
-        let reason = format!("it must be between 0 and {most:?}, not {:?}", solution.widening);
+    if !(0.0..=1.0).contains(&solution.widening) {
+        let reason = format!("it must be between 0 and 1, not {}", solution.widening);
         return Err(JobError::invalid("solution.widening", reason));
     }
     let (x, y): (Vec<_>, Vec<_>) = centres.iter().map(|centre| (centre.x, centre.y)).unzip();

@@ -78,6 +78,18 @@ impl Limited<'_> {
         }
     }
 
+    /// Beside the count that is one too few, lower ones are tried by halving, one slice each. Their
+    /// first LPs show how few disks cannot meet the target, long before any is proven.
+    fn easier_count(&self, step: usize) -> Option<usize> {
+        let Self { ledger, work, .. } = self;
+        let tried = || work.attempts.iter().map(|it| it.disks);
+        ledger.one_too_few().filter(|&it| it == step && tried().any(|disks| disks == step))?;
+        let refuted =
+            ledger.entries.iter().rposition(|it| it.dual_bound < ledger.goal.sufficient)?;
+        let open = tried().filter(|&disks| disks > refuted).min()?;
+        Some(refuted.midpoint(open)).filter(|&it| it > refuted && !ledger.is_settled(it))
+    }
+
     /// False once its attempt has ended.
     pub(super) fn improve(&mut self, step: usize, meter: &mut Meter) -> Result<bool, NoRoom> {
         let (goal, budget) = (self.ledger.goal, self.ledger.budget(step));
@@ -124,6 +136,9 @@ impl<'a> Prover<'a> for Limited<'a> {
         {
             outcome = match self.ledger.cheaper(i, self.ledger.goal.gap) {
                 Some(last) => self.economise(last, meter).map(|()| true),
+                None if let Some(easier) = self.easier_count(i) => {
+                    self.improve(easier, meter).map(|_| true)
+                }
                 None => self.improve(i, meter),
             };
             meter.spend(1000);

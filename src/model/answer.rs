@@ -244,7 +244,7 @@ pub struct Solution {
     /// The new disks, those that add most first. None adds nothing.
     pub disks: Vec<Disk>,
     /// The last report for each i, without its centres. The list ends early only when nothing
-    /// is left to cover or the target is met.
+    /// is left to cover, the target is met, or no more sites fit the spacing.
     pub iterations: Vec<Iteration>,
     /// Why the search ended.
     pub stop_reason: StopReason,

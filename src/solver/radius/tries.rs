@@ -1,8 +1,7 @@
 //! One try at a radius.
 //!
 //! If all points must be covered, it takes only some: disks that cannot cover those cannot cover all.
-//! While its answer misses others, the farthest are added (Chen and Chen,
-//! doi:10.1016/j.cor.2008.03.009). A few hundred are usually enough.
+//! While its answer misses others, the farthest are added. A few hundred are usually enough.
 
 use super::{Shrinking, fitting};
 use crate::model::answer::Centre;

@@ -182,7 +182,7 @@ impl Flow {
         while let Some((_, Reverse(at))) = queue.pop() {
             let slot = self.add(disks[at].0.iter().copied(), disks[at].1);
             let added = self.load(slot);
-            if queue.peek().is_some_and(|&(next, _)| next > added) {
+            if queue.peek().is_some_and(|&next| next > (added, Reverse(at))) {
                 self.remove(slot);
                 queue.push((added, Reverse(at)));
             } else if added > Weight::ZERO {

@@ -114,7 +114,7 @@ impl Upload {
         match self.content {
             Content::Table(table, sites) => {
                 describe(&table.description, &table.warnings);
-                table::send(*table, sites, &mut call, &mut sources).await;
+                table::send(*table, sites, problem.capacity, &mut call, &mut sources).await;
             }
             Content::Files(files) => {
                 for file in files {

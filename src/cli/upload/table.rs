@@ -7,16 +7,17 @@ use super::messages::{ITEM_BYTES, MESSAGE_BYTES, messages};
 use crate::cli::sources::{Places, Sources};
 use crate::proto;
 use crate::proto::upload_part::Part;
-use crate::read::{DistanceTable, SiteSet};
+use crate::read::{DistanceTable, Limit, SiteSet};
 
-/// `sites` is the file that lists them.
+/// `sites` is the file that lists them, and `capacity` is that of the whole problem.
 pub async fn send(
-    table: DistanceTable,
+    mut table: DistanceTable,
     sites: Option<PathBuf>,
-
+    capacity: Option<f64>,
     call: &mut Call,
     sources: &mut Sources,
 ) {
+    fill_capacities(&mut table.sets, capacity);
     let points = table.point_ids.iter().cloned().zip(table.weights);
     let (x, y) = table.positions.map(|at| (at.x, at.y)).unwrap_or_default();
     let mut positions = x.into_iter().zip(y);
@@ -36,6 +37,16 @@ pub async fn send(
         Some((path, origins)) => Places::Rows(path, origins),
         None => Places::Ids(sources.site_ids.clone()),
     };
+}
+
+/// Every existing set must have a capacity if one does, and `--sites` need not list them all.
+fn fill_capacities(sets: &mut [SiteSet], common: Option<f64>) {
+    let existing = sets.iter_mut().filter(|set| set.existing);
+    let capacities: Vec<_> =
+        existing.map(|set| &mut set.limits[Limit::Capacity as usize]).collect();
+    if capacities.iter().any(|own| own.is_some()) {
+        capacities.into_iter().for_each(|own| *own = own.or(common));
+    }
 }
 
 /// A set in pieces that each fit a message. An empty set is one piece.

@@ -53,7 +53,7 @@ pub mod admission {
 pub mod hosting {
     pub use crate::model::checkpoints::{Checkpoint, Checkpoints, Unfit};
     pub use crate::solver::recount::{Dealer, Recount, Sharing, Totals};
-    pub use crate::solver::solve_by_differences;
+    pub use crate::solver::{sift, solve_by_differences};
 }
 
 /// Runs the manual's examples as tests.

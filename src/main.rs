@@ -6,6 +6,7 @@ mod grpc;
 mod jobs;
 mod map;
 mod monitor;
+mod pipe;
 mod proto;
 mod read;
 mod report;

@@ -1,7 +1,7 @@
 //! The messages, client and server generated from `proto/`.
 #![allow(clippy::large_enum_variant, reason = "generated code")]
 
-tonic::include_proto!("mostpoints.v1");
+include!("proto/mostpoints.v1.rs");
 
 impl From<upload_part::Part> for UploadPart {
     /// A message that does not end its upload.

@@ -12,6 +12,7 @@ import os
 import platform
 import sys
 import time
+import warnings
 from pathlib import Path
 
 from inputs import ROOT, WORK
@@ -92,6 +93,8 @@ def main() -> None:
         parser.error(f"there is no section {', '.join(sorted(unknown))}")
 
     WORK.mkdir(parents=True, exist_ok=True)
+    os.environ["MOSTPOINTS_BINARY"] = str(args.binary.resolve())
+    warnings.filterwarnings("ignore", "on the WGS84 ellipsoid")
     plans = Race(args.data.resolve(), args.records, args.side)
     bench = Bench(Product(args.binary.resolve(), args.time_limit), args.only, plans)
     try:

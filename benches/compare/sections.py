@@ -10,8 +10,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import ground
+import in_python
 import limits
 import long_jobs
+import on_dask
 import peer
 import plot
 import systems
@@ -291,5 +293,8 @@ SECTIONS: dict[str, tuple[str, Callable[[Bench], Lines]]] = {
     "turns": ("A short job behind long ones, on two workers", turns),
     "ground": ("WGS84 beside the sphere, and within a long coastline", on_the_ground),
     "limits": ("Budgets, radii, spacing, capacity and the smallest radius", with_limits),
+    "python": ("What the Python package adds", lambda it: in_python.overhead(it.product)),
+    "spopt": ("The package against spopt", lambda it: in_python.against_spopt(it.product)),
+    "dask": ("The sift on two workers of 4 GiB", lambda it: on_dask.measure(it.only)),
     "systems": ("Every coordinate system against PROJ", coordinate_systems),
 }

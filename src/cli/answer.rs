@@ -17,6 +17,8 @@ pub struct Answer {
     pub crs: Option<Crs>,
     /// The existing disks may have radii of their own. Only the process that sent them can tell.
     pub has_existing_radii: bool,
+    /// For an answer that is of more points than its job holds: how many the sift kept.
+    pub sifted_to: Option<u64>,
 }
 
 impl Answer {
@@ -48,6 +50,7 @@ impl Answer {
             solution,
             crs,
             has_existing_radii: sources.has_existing_radii,
+            sifted_to: None,
         })
     }
 

@@ -43,6 +43,13 @@ pub fn local(channel: Channel) -> Client {
     SolverServiceClient::with_interceptor(channel, Bearer(None))
 }
 
+/// A client of the private daemon at this socket.
+pub async fn private(socket: &Path) -> anyhow::Result<Client> {
+    let channel = Endpoint::from_shared(format!("unix://{}", socket.display()))?.connect().await;
+    let lost = |error| anyhow!("cannot connect to the private daemon: {}", root_cause(&error));
+    Ok(local(channel.map_err(lost)?))
+}
+
 impl ServerArgs {
     pub async fn connect(&self) -> anyhow::Result<Client> {
         let url = parse_url(self.named().unwrap_or(DEFAULT_LISTEN))?;

@@ -58,6 +58,12 @@ impl Places {
         }
     }
 
+    /// The index and the row that begin each run of one item to a row.
+    pub fn runs(&self) -> Option<&[(u64, u64)]> {
+        let Self::Rows(_, origins) = self else { return None };
+        Some(origins.runs())
+    }
+
     /// Whether the first `count` items stand in their file with no skipped row between them.
     pub fn are_consecutive(&self, count: u64) -> bool {
         let last = count.saturating_sub(1);

@@ -1,11 +1,16 @@
 //! The two streams: results go to standard output, and all else to standard error.
 
 use std::io::{self, BufWriter, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::Context;
 use console::style;
+use serde_json::json;
 
 use super::text::printable;
+use crate::pipe;
+
+static IS_DIVERTED: AtomicBool = AtomicBool::new(false);
 
 /// Whoever read standard output has seen enough, as `head` does. That is no failure.
 #[derive(Debug, thiserror::Error)]
@@ -33,20 +38,28 @@ pub fn width() -> usize {
     asked.or_else(screen).unwrap_or(NARROW).max(NARROW)
 }
 
+/// From now on, notes, warnings and errors are messages to the Python program that started this one.
+pub fn divert_to_pipe() {
+    IS_DIVERTED.store(true, Relaxed);
+}
+
 pub fn note(message: &str) {
-    say("", message);
+    say("note", "", message);
 }
 
 pub fn warn(message: &str) {
-    say(&style("warning: ").yellow().bold().for_stderr().to_string(), message);
+    say("warning", &style("warning: ").yellow().bold().for_stderr().to_string(), message);
 }
 
 pub fn error(message: &str) {
-    say(&style("error: ").red().bold().for_stderr().to_string(), message);
+    say("error", &style("error: ").red().bold().for_stderr().to_string(), message);
 }
 
-fn say(prefix: &str, message: &str) {
-    let lines: Vec<_> = message.lines().map(printable).collect();
-    // With standard error closed there is nobody left to tell.
-    let _ = io::stderr().write_all(format!("{prefix}{}\n", lines.join("\n")).as_bytes());
+fn say(kind: &str, prefix: &str, message: &str) {
+    let text = message.lines().map(printable).collect::<Vec<_>>().join("\n");
+    // With the stream closed there is nobody left to tell.
+    let _ = match IS_DIVERTED.load(Relaxed) {
+        true => pipe::send(json!({kind: text}), &[]),
+        false => io::stderr().write_all(format!("{prefix}{text}\n").as_bytes()),
+    };
 }

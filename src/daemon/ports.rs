@@ -13,7 +13,7 @@ use tonic::transport::server::TcpIncoming;
 
 use super::admin::Admin;
 use super::settings::Api;
-use crate::grpc::{self, Access, RpcMetrics};
+use crate::grpc::{self, Access, RpcMetrics, Socket};
 use crate::jobs::Jobs;
 use crate::monitor::{self, Guard};
 
@@ -41,13 +41,12 @@ pub fn open(
     let layered = |routes| grpc::layered(routes, access.clone(), rpcs.clone(), draining.clone());
     let mut servers = Servers::new();
     let mut serve = |routes: Routes, incoming: TcpIncoming, protocols: &[&str]| {
-        let server = server().accept_http1(protocols.contains(&"http/1.1")).add_routes(routes);
-        let stop = draining.clone().cancelled_owned();
-        match tls.clone() {
-            Some(tls) => servers
-                .spawn(server.serve_with_incoming_shutdown(tls.accept(incoming, protocols), stop)),
-            None => servers.spawn(server.serve_with_incoming_shutdown(incoming, stop)),
-        }
+        let server = server().accept_http1(protocols.contains(&"http/1.1"));
+        let sockets = match tls.clone() {
+            Some(tls) => tls.accept(incoming, protocols),
+            None => Socket::plain(incoming),
+        };
+        servers.spawn(grpc::serve(server, routes, sockets, draining.clone()))
     };
 
     let routes = grpc::solver_routes(jobs.clone()).add_service(admin.health_service());

@@ -11,7 +11,7 @@ use tonic::transport::Server;
 use super::admin::Admin;
 use super::settings::{ServeArgs, Settings, stray_variables};
 use super::{logs, ports};
-use crate::grpc::RpcMetrics;
+use crate::grpc::{self, RpcMetrics, Socket};
 use crate::jobs::{Jobs, Store};
 
 /// How long clients get to read the end of their streams. One that has stalled never would.
@@ -37,8 +37,8 @@ pub async fn serve(args: ServeArgs) -> anyhow::Result<()> {
     let admin = Admin::new(jobs.clone(), &rpcs, draining.clone()).await;
     if let Some(address) = settings.admin_listen {
         let (incoming, address) = ports::bind(address)?;
-        let router = Server::builder().accept_http1(true).add_routes(admin.routes());
-        tokio::spawn(router.serve_with_incoming(incoming));
+        let (server, never) = (Server::builder().accept_http1(true), CancellationToken::new());
+        tokio::spawn(grpc::serve(server, admin.routes(), Socket::plain(incoming), never));
         tracing::info!(%address, "admin port open");
     }
     let servers = settings.api.map(|api| ports::open(api, &jobs, &admin, rpcs, &draining));
@@ -74,7 +74,7 @@ async fn ended<T>(task: Option<JoinHandle<T>>) {
 
 /// Takes over the signals at once, so that one that comes during start-up is not fatal.
 #[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+pub(super) fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
     let mut terminate = signal(SignalKind::terminate())?;
     let mut interrupt = signal(SignalKind::interrupt())?;

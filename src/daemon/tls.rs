@@ -6,7 +6,7 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::{Stream, TryStreamExt};
+use futures_util::{StreamExt, TryStreamExt};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::server::WebPkiClientVerifier;
@@ -17,6 +17,8 @@ use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::server::TlsStream;
 use tonic::transport::server::TcpIncoming;
+
+use crate::grpc::{Peer, Socket, Sockets};
 
 const HANDSHAKE_DEADLINE: Duration = Duration::from_secs(10);
 
@@ -53,19 +55,22 @@ impl Tls {
     }
 
     /// The connections whose handshake is done, for one of `protocols`. None waits for another's.
-    pub fn accept(
-        mut self,
-        incoming: TcpIncoming,
-        protocols: &[&str],
-    ) -> impl Stream<Item = io::Result<TlsStream<TcpStream>>> + use<> {
+    pub fn accept(mut self, incoming: TcpIncoming, protocols: &[&str]) -> Sockets {
         self.0.alpn_protocols = protocols.iter().map(|name| name.as_bytes().to_vec()).collect();
         let acceptor = TlsAcceptor::from(Arc::new(self.0));
         let handshakes = incoming.map_ok(move |socket| {
             let handshake = tokio::spawn(timeout(HANDSHAKE_DEADLINE, acceptor.accept(socket)));
             async { io::Result::Ok(handshake.await.ok().and_then(|timed| timed.ok()?.ok())) }
         });
-        handshakes.try_buffer_unordered(usize::MAX).try_filter_map(async |done| Ok(done))
+        let done = handshakes.try_buffer_unordered(usize::MAX);
+        done.try_filter_map(|stream| std::future::ready(Ok(stream.map(to_socket)))).boxed()
     }
+}
+
+fn to_socket(stream: TlsStream<TcpStream>) -> Socket {
+    let own = stream.get_ref().1.peer_certificates().and_then(<[_]>::first);
+    let certificate = own.cloned().map(Arc::new);
+    Socket::new(stream, Peer { certificate })
 }
 
 #[allow(deprecated, reason = "ring needs only a C compiler, and tonic uses it too")]

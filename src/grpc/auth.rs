@@ -12,7 +12,8 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use sha2::{Digest, Sha256};
 use tonic::Status;
 use tonic::transport::CertificateDer;
-use tonic::transport::server::{TcpConnectInfo, TlsConnectInfo};
+
+use super::socket::Peer;
 
 const HEALTH_PREFIX: &str = "/grpc.health.v1.Health/";
 const SHORTEST_TOKEN: usize = 16;
@@ -83,9 +84,8 @@ impl Access {
         match self {
             Self::Open => Ok("anonymous".into()),
             Self::Certificate => {
-                let connection = request.extensions().get::<TlsConnectInfo<TcpConnectInfo>>();
-                let chain = connection.and_then(TlsConnectInfo::peer_certs);
-                let owner = chain.and_then(|chain| certificate_owner(chain.first()?));
+                let peer = request.extensions().get::<Peer>();
+                let owner = peer.and_then(|peer| certificate_owner(peer.certificate.as_ref()?));
                 owner.ok_or("a client certificate is needed")
             }
             Self::Tokens(Tokens(owners)) => {

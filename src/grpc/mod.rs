@@ -5,6 +5,7 @@ mod content_type;
 mod interrupt;
 mod observe;
 mod service;
+mod socket;
 mod status;
 
 use std::sync::Arc;
@@ -12,18 +13,30 @@ use std::sync::Arc;
 use axum::middleware::{from_fn, from_fn_with_state};
 use tokio_util::sync::CancellationToken;
 use tonic::service::Routes;
+use tonic::transport::Server;
 
 pub use auth::Access;
 pub use observe::RpcMetrics;
+pub use socket::{Peer, Socket, Sockets};
 
 use crate::jobs::Jobs;
 use crate::proto::solver_service_server::SolverServiceServer;
 
-pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+pub const DESCRIPTORS: &[u8] = include_bytes!("../proto/descriptors.bin");
 
 /// The solver service, alone.
 pub fn solver_routes(jobs: Arc<Jobs>) -> Routes {
     Routes::new(SolverServiceServer::new(service::Service { jobs }))
+}
+
+/// Serves until `stop` or the last socket, and then lets the open calls end.
+pub fn serve(
+    mut server: Server,
+    routes: Routes,
+    sockets: Sockets,
+    stop: CancellationToken,
+) -> impl Future<Output = Result<(), tonic::transport::Error>> {
+    server.add_routes(routes).serve_with_incoming_shutdown(sockets, stop.cancelled_owned())
 }
 
 /// Adds both versions of server reflection, since tools differ in which they ask for.

@@ -103,7 +103,7 @@ struct Pass {
 impl Pass {
     fn take(&mut self, column: &ShapeColumn, layout: &Layout, row: &Row) -> Result<()> {
         let [empty, others, flat] = &mut self.skipped;
-        if row.filled().next().is_none() && layout.geometry.is_none() {
+        if layout.is_blank(row) {
             return Ok(());
         }
         let shape = column.read(layout, row)?;

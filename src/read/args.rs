@@ -109,6 +109,10 @@ pub struct ReadArgs {
     #[arg(skip)]
     pub has_bare_lengths: bool,
 
+    /// Names such as `<points>` stand for frames in Python.
+    #[arg(skip)]
+    pub has_frames: bool,
+
     /// What each site costs, for --budget or for the cheapest way to --target
     #[arg(long, value_name = "COLUMN", requires = "sites", help_heading = LIMITS)]
     sites_cost: Option<String>,

@@ -52,6 +52,14 @@ impl Origins {
         self.count
     }
 
+    pub fn noun(&self) -> &str {
+        self.noun
+    }
+
+    pub fn runs(&self) -> &[(u64, u64)] {
+        &self.runs
+    }
+
     /// The number of the row or feature that the point came from.
     pub fn number(&self, index: u64) -> u64 {
         let run = self.runs.partition_point(|&(first, _)| first <= index).checked_sub(1);

@@ -166,6 +166,8 @@ pub struct Layout {
     /// Separated by semicolons, as is usual where a point divides thousands.
     pub has_semicolons: bool,
     pub geometry: Option<GeometryColumn>,
+    /// The column of a frame's own labels for its rows. No row of such a table is a gap or a remark.
+    pub labels: Option<usize>,
     /// The first rows.
     pub sample: Vec<Row>,
 }
@@ -179,6 +181,11 @@ impl Layout {
     pub fn add_geometry(&mut self, system: Option<String>) {
         self.geometry = Some(GeometryColumn { index: self.columns.len(), system });
         self.columns.push("geometry".into());
+    }
+
+    /// Whether a row is only a gap between others.
+    pub fn is_blank(&self, row: &Row) -> bool {
+        row.filled().next().is_none() && self.geometry.is_none() && self.labels.is_none()
     }
 
     /// The cells of a column in the sample, but for the empty ones.

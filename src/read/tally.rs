@@ -61,7 +61,8 @@ pub fn has_total_label(row: &Row) -> bool {
 /// Whether a row whose `numeric` columns cannot be read is a comment, a row of units or of
 /// totals, or the header over again, rather than faulty data.
 pub fn is_remark(layout: &Layout, row: &Row, numeric: &[usize]) -> bool {
-    let Some(Cell::Text(first)) = row.filled().next() else { return false };
+    let first = row.filled().next().filter(|_| layout.labels.is_none());
+    let Some(Cell::Text(first)) = first else { return false };
     let text = |&column: &usize| row.cell(column).to_text();
     let is_spreadsheet_error = first.ends_with(['!', '?']) || number::is_missing(first);
     let is_comment = ["#", "//", "```"].iter().any(|mark| first.starts_with(mark))

@@ -16,10 +16,10 @@ mod neighbourhood;
 mod one_disk;
 mod part;
 mod pool;
-
 mod radius;
 pub mod recount;
 mod search;
+pub mod sift;
 mod sources;
 #[cfg(test)]
 mod tests;

@@ -139,6 +139,12 @@ impl ProblemArgs {
             .filter_map(Option::as_deref)
     }
 
+    /// Lets names such as `<points>` stand for the frames of the Python program that started this one.
+    pub fn with_frames(mut self) -> Self {
+        self.read.has_frames = true;
+        self
+    }
+
     pub fn read_flags(&self) -> ReadArgs {
         let mut flags = self.read.clone();
         flags.has_bare_lengths = match self.question.radius {

@@ -9,6 +9,9 @@ mod watch;
 
 use clap::CommandFactory;
 
+pub use calls::{get_job, resubmit_job};
+pub use solve::wait;
+
 use super::args::{Cli, Command};
 use super::terminal;
 use crate::daemon;

@@ -5,7 +5,7 @@ use anyhow::bail;
 use super::calls::{get_best_so_far, get_job, is_finished, resubmit_job};
 use super::ctrl_c::CtrlC;
 use crate::cli::answer::{Answer, has_coordinates, job_standing};
-use crate::cli::args::{FollowArgs, OutputArgs, ResultArgs, SolveArgs, SubmitArgs};
+use crate::cli::args::{FollowArgs, ResultArgs, SolveArgs, SubmitArgs};
 use crate::cli::connect::{self, Client};
 use crate::cli::error::bad_input;
 use crate::cli::follow::{Following, follow};
@@ -13,7 +13,7 @@ use crate::cli::output;
 use crate::cli::progress::OnCtrlC;
 use crate::cli::sources::Sources;
 use crate::cli::terminal;
-use crate::cli::upload::Upload;
+use crate::cli::upload::{Call, Upload};
 use crate::proto;
 use crate::proto::event::Kind;
 use crate::report::History;
@@ -39,15 +39,16 @@ pub async fn solve(args: SolveArgs) -> anyhow::Result<()> {
             true => args.server.connect().await?,
             false => connect::local(crate::daemon::embedded().await?),
         };
-        let sent = upload.send(&client).await?;
+        let sent = upload.send(Call::start(client.clone())).await?;
         (client, CtrlC::catch()?, sent.commit().await?)
     };
     if args.is_on_server() {
         terminal::note(&format!("Job {}", job.id));
     }
     let searching = ctrl_c.cancels(&client, &job.id);
-    let (job, history) =
-        wait(&client, job, None, &args.output, &args.follow, OnCtrlC::Answers).await?;
+    let with_centres = args.output.report.is_some();
+    let following = Following { with_centres, until: None, on_ctrl_c: OnCtrlC::Answers };
+    let (job, history) = wait(&client, job, following, &args.follow).await?;
     drop(searching);
     output::deliver(&client, &Answer::of(job, &sources)?, history, &sources, &args.output).await
 }
@@ -58,7 +59,7 @@ pub async fn submit(args: SubmitArgs) -> anyhow::Result<()> {
         resubmit_job(&client, &get_job(&client, earlier).await?, &args.problem).await?
     } else {
         let upload = Upload::open(&args.problem)?;
-        upload.send(&args.server.connect().await?).await?.commit().await?.0
+        upload.send(Call::start(args.server.connect().await?)).await?.commit().await?.0
     };
     terminal::print_line(&job.id)
 }
@@ -83,28 +84,24 @@ pub async fn result(args: ResultArgs) -> anyhow::Result<()> {
             }
         }
     }
-    let (job, history) =
-        wait(&client, job, until, &args.output, &args.follow, OnCtrlC::Quits).await?;
+    let with_centres = args.output.report.is_some();
+    let following = Following { with_centres, until, on_ctrl_c: OnCtrlC::Quits };
+    let (job, history) = wait(&client, job, following, &args.follow).await?;
     let sources = Sources::default();
     output::deliver(&client, &Answer::of(job, &sources)?, history, &sources, &args.output).await
 }
 
-/// The job with its answer and, if a report will show them, the disks for each count. An answer so
-/// far comes with the event that it goes `until`.
-async fn wait(
+/// The job with its answer and, if a report will show them, the disks for each count.
+pub async fn wait(
     client: &Client,
     job: proto::Job,
-    until: Option<u64>,
-    output: &OutputArgs,
+    following: Following,
     args: &FollowArgs,
-    on_ctrl_c: OnCtrlC,
 ) -> anyhow::Result<(proto::Job, History)> {
-    let mut history = History::default();
-    let with_centres = output.report.is_some();
+    let (mut history, with_centres) = (History::default(), following.with_centres);
     if job.solution.is_some() && !with_centres {
         return Ok((job, history));
     }
-    let following = Following { with_centres, until, on_ctrl_c };
     let job = follow(client, &job, args, following, |event, _| {
         if with_centres && let Some(Kind::Iteration(step)) = &event.kind {
             history.record(step.place(), &step.centres);

@@ -16,8 +16,11 @@ mod summary;
 mod table;
 mod verdict;
 
+use std::io::{self, Write};
+
 pub use files::check_paths;
 pub use job_table::job_table;
+pub use report::write as write_report;
 pub use summary::summary;
 
 use super::answer::Answer;
@@ -35,6 +38,15 @@ pub fn check_format(args: &OutputArgs, has_coordinates: bool) -> anyhow::Result<
     Ok(())
 }
 
+pub fn write(answer: &Answer, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    match format {
+        Format::Table => table::write(answer, out),
+        Format::Json => writeln!(out, "{:#}", json::answer(answer)),
+        Format::Geojson => geojson::write(answer, out),
+        Format::Csv => csv::write_disks(answer, out),
+    }
+}
+
 /// Prints the answer and writes the files that were asked for. A failure of one output does not
 /// cost the user the others.
 pub async fn deliver(
@@ -45,12 +57,7 @@ pub async fn deliver(
     args: &OutputArgs,
 ) -> anyhow::Result<()> {
     answer.solution.warnings.iter().for_each(|warning| terminal::warn(warning));
-    let printed = terminal::print(|out| match args.format {
-        Format::Table => table::write(answer, out),
-        Format::Json => writeln!(out, "{:#}", json::answer(answer)),
-        Format::Geojson => geojson::write(answer, out),
-        Format::Csv => csv::write_disks(answer, out),
-    });
+    let printed = terminal::print(|out| write(answer, args.format, out));
     if args.stats {
         terminal::note(&statistics::text(answer.solution.statistics.as_ref()));
     }

@@ -73,9 +73,11 @@ async fn fetch_map(
     let (points, all) = (fetch_points(client, answer).await?, answer.solution.points);
     if points.count() < all {
         let (shown, all) = (number(points.count() as f64), count(all, "point"));
-        notes.push(format!(
-            "The map shows a random {shown} of the {all}. The figures count them all."
-        ));
+        let which = match answer.sifted_to {
+            Some(_) => format!("{shown} of the {all}, from where the best disks can lie"),
+            None => format!("a random {shown} of the {all}"),
+        };
+        notes.push(format!("The map shows {which}. The figures count them all."));
     }
     let has_centres = answer.axes().is_some();
     if !has_centres {
@@ -108,7 +110,8 @@ async fn fetch_areas(client: &Client, answer: &Answer) -> anyhow::Result<PackedA
 }
 
 async fn fetch_points(client: &Client, answer: &Answer) -> anyhow::Result<MapPoints> {
-    let mut points = MapPoints::expecting(answer.solution.points, answer.space() == Space::Sets);
+    let stored = answer.sifted_to.unwrap_or(answer.solution.points);
+    let mut points = MapPoints::expecting(stored, answer.space() == Space::Sets);
     let mut stream = AssignmentStream::open(client, answer).await?;
     while let Some(batch) = stream.next().await? {
         points.add(&batch);

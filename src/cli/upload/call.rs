@@ -43,6 +43,22 @@ impl Call {
         Self { parts, task, early_reply: None }
     }
 
+    /// One that reaches no daemon: `take` gets the batches, and the job has only its spec.
+    pub fn handing_over(take: fn(&Part) -> std::io::Result<()>) -> Self {
+        let (parts, mut queue) = mpsc::channel::<UploadPart>(QUEUED_PARTS);
+        let task = tokio::spawn(async move {
+            let mut job = proto::Job::default();
+            while let Some(UploadPart { part: Some(part), end: None }) = queue.recv().await {
+                match part {
+                    Part::Spec(spec) => job.spec = Some(spec),
+                    batch => take(&batch)?,
+                }
+            }
+            Ok(Response::new(proto::SubmitJobResponse { job: Some(job), warnings: Vec::new() }))
+        });
+        Self { parts, task, early_reply: None }
+    }
+
     /// Does nothing once the daemon has replied.
     pub async fn send(&mut self, part: Part) {
         if self.early_reply.is_none() {

@@ -10,10 +10,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
-use call::Call;
+pub use call::Call;
 
 use super::args::ProblemArgs;
-use super::connect::Client;
 use super::error::bad_input;
 use super::sources::{Places, Sources};
 use super::{progress, terminal};
@@ -100,8 +99,7 @@ impl Upload {
     }
 
     /// Sends everything, and says on standard error what was read.
-    pub async fn send(self, client: &Client) -> anyhow::Result<Sent> {
-        let mut call = Call::start(client.clone());
+    pub async fn send(self, mut call: Call) -> anyhow::Result<Sent> {
         let has_existing_radii = self.flags.names_limit(Limit::Radius);
         let mut sources = Sources { has_existing_radii, ..Sources::default() };
         let problem = self.spec.problem.clone().unwrap_or_default();

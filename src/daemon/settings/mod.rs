@@ -21,7 +21,8 @@ use reader::{SettingsReader, size};
 const SECOND: Duration = Duration::from_secs(1);
 
 /// The endings of the `MOSTPOINTS_*` variables that are the command line's.
-const CLIENT_VARIABLES: [&str; 8] = [
+const CLIENT_VARIABLES: [&str; 9] = [
+    "BINARY",
     "CONFIG",
     "SERVER",
     "SERVER_NAME",

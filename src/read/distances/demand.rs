@@ -9,7 +9,6 @@ use super::sets::Positions;
 use crate::read::args::ReadArgs;
 use crate::read::error::{Result, counted, printable, quote, refuse};
 use crate::read::formats;
-use crate::read::input::Input;
 use crate::read::names;
 use crate::read::points::{self, Weights, is_id_name};
 use crate::read::request::{Goal, Request};
@@ -48,7 +47,7 @@ pub fn read(path: &Path, network: &Network, args: &ReadArgs) -> Result<Demand> {
     let mut demand = Demand { file: request.file.clone(), ..Demand::default() };
     let mut read = || {
         // A row counts even without a position, so positions take a pass of their own.
-        let stored = Input::open(path, &request)?.into_stored()?;
+        let stored = formats::stored(path, &request)?;
         let mut has_positions = request.flags.coordinates.is_some();
         formats::read(stored.path(), &request, &mut |table| {
             let layout = &table.layout;

@@ -28,7 +28,7 @@ pub fn read(path: &Path, rows: &[u64], request: &Request) -> Result<(Positions, 
     let mut positions = Positions { space: frame.space, x: Vec::new(), y: Vec::new() };
     for row in rows {
         let Some((_, (&x, &y))) = found.find(|(own, _)| own == row) else {
-            refuse!("row {row} has no position");
+            refuse!("{} {row} has no position", summary.origins.noun());
         };
         positions.x.push(x);
         positions.y.push(y);

@@ -3,6 +3,7 @@
 mod archive;
 mod delimited;
 mod flatgeobuf;
+mod frame;
 mod geopackage;
 mod geotiff;
 mod grid;
@@ -18,10 +19,11 @@ use std::path::Path;
 
 use encoding_rs::UTF_8;
 use flate2::read::MultiGzDecoder;
+use frame::Frame;
 
 use super::encodings::marked_encoding;
 use super::error::{Result, quote, refuse};
-use super::input::Input;
+use super::input::{Input, Stored};
 use super::request::Request;
 use super::table::Consume;
 use super::text::Text;
@@ -45,16 +47,31 @@ const OTHER_FORMATS: [(&[u8], &str); 12] = [
     (b"\x93NUMPY", "a NumPy array"),
 ];
 
+fn frame_at(path: &Path, request: &Request) -> Option<Frame> {
+    Frame::named(path).filter(|_| request.args.has_frames)
+}
+
+/// The input, at a path that can be read more than once.
+pub fn stored(path: &Path, request: &Request) -> Result<Stored> {
+    match frame_at(path, request) {
+        Some(_) => Ok(Stored::Original(path.into())),
+        None => Input::open(path, request)?.into_stored(),
+    }
+}
+
 /// Hands the file's table to `consume`, once.
 pub fn read(path: &Path, request: &Request, consume: &mut Consume) -> Result<()> {
-    let input = Input::open(path, request)?;
-    read_input(input, 0, request, &mut |table| {
+    let consume: &mut Consume = &mut |table| {
         if let Some(layer) = request.take_layer() {
             let flag = request.flag("layer");
             request.warn(format!("{flag} {} has no effect: the file has no layers", quote(&layer)));
         }
         consume(table)
-    })
+    };
+    match frame_at(path, request) {
+        Some(frame) => frame.read(consume),
+        None => read_input(Input::open(path, request)?, 0, request, consume),
+    }
 }
 
 /// `depth` is how many archives the input lies in.

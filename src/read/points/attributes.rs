@@ -195,6 +195,10 @@ pub fn choose_id(layout: &Layout, used: &[usize], request: &Request) -> Result<O
     if let Some(asked) = &request.flags.id {
         return layout.column(asked, &request.flag("id")).map(Some);
     }
+    // Python puts the labels of points back by itself, which spares the job a string for each.
+    if let Some(labels) = layout.labels {
+        return Ok(Some(labels).filter(|_| !request.is_main_file()));
+    }
     // Rows of notes or units have no id to repeat.
     let rows =
         || layout.sample.iter().filter(|row| used.iter().all(|&at| !row.cell(at).is_empty()));

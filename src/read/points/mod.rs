@@ -77,6 +77,7 @@ pub fn read(path: &Path, request: &Request, role: &Role, send: &Send) -> Result<
 
         let areas = Some(HeldAreas::new(&system, role, request));
         let sink = Sink::new(system, layout.row_noun, request, send);
+        let sink = sink.with_columns(position.axes().map(|column| layout.label(column)));
         let skipped = Skipped::default();
         let layout = &layout;
         let mut pass =
@@ -139,7 +140,7 @@ impl Pass<'_> {
     }
 
     fn take(&mut self, row: &Row) -> Result<()> {
-        if row.filled().next().is_none() && self.layout.geometry.is_none() {
+        if self.layout.is_blank(row) {
             return Ok(());
         }
         let last_used = self.used.iter().copied().max().unwrap_or(0);

@@ -63,6 +63,14 @@ impl Position {
         }
     }
 
+    /// The column of x and that of y, which may be one.
+    pub fn axes(&self) -> [usize; 2] {
+        match *self {
+            Self::Pair([ref x, ref y]) => [x.column, y.column],
+            Self::Shapes { column, .. } | Self::Joined { column, .. } => [column; 2],
+        }
+    }
+
     /// The decimal mark that the coordinates are written with.
     pub fn decimal_mark(&self) -> Option<Mark> {
         let Self::Pair([x, y]) = self else { return None };

@@ -4,7 +4,7 @@ use super::message::{Batch, Message, Send};
 use super::role::Role;
 use crate::read::cells;
 use crate::read::crs::System;
-use crate::read::error::{Result, refuse};
+use crate::read::error::{ReadError, Result, refuse};
 use crate::read::limit_columns::Values;
 use crate::read::origins::Origins;
 use crate::read::request::Request;
@@ -17,6 +17,8 @@ const LONGEST_ID: usize = 1024;
 pub struct Sink<'a> {
     system: System,
     row_noun: &'static str,
+    /// The columns of x and of y, as messages name them.
+    columns: Option<[String; 2]>,
     request: &'a Request,
     send: &'a Send<'a>,
     batch: Batch,
@@ -42,6 +44,7 @@ impl<'a> Sink<'a> {
             within_degrees: !system.is_in_degrees(),
             system,
             row_noun,
+            columns: None,
             request,
             send,
             batch: Batch::default(),
@@ -51,6 +54,10 @@ impl<'a> Sink<'a> {
             has_fine_values: false,
             at_null_island: Occurrences::default(),
         }
+    }
+
+    pub fn with_columns(self, columns: [String; 2]) -> Self {
+        Self { columns: Some(columns), ..self }
     }
 
     pub fn system(&self) -> &System {
@@ -168,17 +175,29 @@ impl<'a> Sink<'a> {
             self.at_null_island.add(row);
         }
         let (lon, lat) = match &self.system {
-            System::Other(crs) => crs.to_lon_lat(x, y)?,
+            System::Other(crs) => crs
+                .to_lon_lat(x, y)
+                .map_err(|error| ReadError::new(format!("{error}{}", self.in_columns(&[0, 1]))))?,
             _ => (x, y),
         };
         Ok((if lon.abs() > 180.0 { lon - 360f64.copysign(lon) } else { lon }, lat))
     }
 
+    /// Such as ` (column "lat")`, for the axes at fault.
+    #[cold]
+    fn in_columns(&self, axes: &[usize]) -> String {
+        let swapped = usize::from(self.request.flags.swap_axes);
+        let Some(both) = &self.columns else { return String::new() };
+        let mut names = Vec::from_iter(axes.iter().map(|axis| both[axis ^ swapped].as_str()));
+        names.dedup();
+        format!(" ({})", names.join(" and "))
+    }
+
     #[cold]
     fn refuse_degrees<T>(&self, lon: f64, lat: f64) -> Result<T> {
         let fault = match lat.abs() > 90.0 {
-            true => format!("latitude {lat} is not between -90 and 90"),
-            false => format!("longitude {lon} is not between -360 and 360"),
+            true => format!("latitude {lat}{} is not between -90 and 90", self.in_columns(&[1])),
+            false => format!("longitude {lon}{} is not between -360 and 360", self.in_columns(&[0])),
         };
         let swap = match (lon.abs() <= 90.0 && lat.abs() <= 360.0, self.request.flags.prefix) {
             (true, "--") => "if longitude and latitude are swapped, pass --swap-axes; ",

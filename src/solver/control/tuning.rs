@@ -120,6 +120,15 @@ table! {
     /// Moving a disk to its points' middle can take in more, which moves the middle. Rarely twice.
     most_recentrings: usize = 8;
 
+    // The sift of a tile
+
+    /// Its heavy disks may take half the effort of indexing it. Better ones would raise the floor little.
+    sift_effort_per_point: u64 = 50;
+    /// A search of one box is exact for this long, and a few passes over its points.
+    sift_cell_effort: u64 = 200_000;
+    /// Boxes are halved this often to tell the points to keep. That keeps a disk 9% wider than it is.
+    sift_depth: u32 = 4;
+
     // The neighbourhood
 
     /// A part works this long before the knapsack looks again, which may then want another.

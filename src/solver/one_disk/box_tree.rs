@@ -68,6 +68,18 @@ impl BoxTree {
         if total <= collector.threshold() {
             return total;
         }
+        self.search_box(0, total, prices, collector, meter)
+    }
+
+    /// The same within one box, whose points have this price in all.
+    pub(super) fn search_box(
+        &mut self,
+        of_box: u32,
+        total: Price,
+        prices: &[Price],
+        collector: &mut impl Collector,
+        meter: &mut Meter,
+    ) -> Price {
         let mut walk = Walk {
             prices,
             collector,
@@ -80,7 +92,7 @@ impl BoxTree {
             hits: 0,
             bound: Price::ZERO,
         };
-        self.visit(0, total, true, &mut walk);
+        self.visit(of_box, total, true, &mut walk);
         self.account();
         walk.meter.count(Counter::Nodes, walk.visited);
         walk.bound

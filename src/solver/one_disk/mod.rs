@@ -14,6 +14,7 @@ pub mod enumerated;
 pub mod filling;
 pub mod forest;
 mod growth;
+mod holding;
 mod nearby;
 mod pattern;
 pub mod survey;

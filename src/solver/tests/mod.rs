@@ -20,6 +20,7 @@ mod radius;
 mod recount;
 mod rounding;
 mod search;
+mod sift;
 mod small_pool;
 mod stopping;
 mod tracing;

@@ -1,0 +1,184 @@
+"""Turns the caller's arguments into flags and frames, and has the reader go through them."""
+
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _frames
+from ._bridge import Bridge, Message
+from ._frames import Frame, is_a
+from ._options import given, to_flags
+from ._origins import ROLES, Origins
+
+VALUES = {
+    "points": ("weight",),
+    "sites": ("sites_cost", "sites_radius", "sites_capacity"),
+    "existing": ("existing_radius", "existing_capacity"),
+}
+
+
+def _is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def _is_values(value: object) -> bool:
+    return value is not None and not np.isscalar(value)
+
+
+class Question:
+    """One problem, ready for `mostpoints bridge submit` or `read`."""
+
+    def __init__(self, points: object, options: Mapping[str, object]) -> None:
+        self._options = given(options)
+        self._frames: dict[str, Frame] = {}
+        self._paths: dict[str, str] = {}
+        named = (role for role in VALUES if self._keyword(role, "id") in self._options)
+        self.origins = Origins(named_ids=frozenset(named))
+        self.warnings: list[str] = []
+        inputs = {"points": points} | {role: self._options.pop(role, None) for role in ROLES[1:]}
+        if points is None and inputs["distances"] is None and "from_job" not in self._options:
+            raise TypeError("give the points, `distances` or `from_job`")
+        self._is_table = inputs["distances"] is not None
+        for role, value in inputs.items():
+            if _is_path(value):
+                self._add_path(role, value)
+            elif value is not None:
+                self._add_frame(role, self._to_frame(role, value))
+        for role, keywords in VALUES.items():
+            for keyword in (it for it in keywords if _is_values(self._options.get(it))):
+                if role not in self._frames:
+                    raise ValueError(f"`{keyword}` must name a column, unless `{role}` is a frame")
+                values = self._options[keyword]
+                self._options[keyword] = self._frames[role].add_values(keyword, values)
+
+    @staticmethod
+    def _keyword(role: str, name: str) -> str:
+        return name if role == "points" else f"{role}_{name}"
+
+    def _add_path(self, role: str, value: Any) -> None:
+        path = os.path.expanduser(os.fspath(value))
+        # Neither standard input nor a frame.
+        self._paths[role] = os.path.join(".", path) if path[:1] in ("-", "<") else path
+
+    def _add_frame(self, role: str, frame: Frame) -> None:
+        if frame.label_column is None and role != "distances":
+            frame.add_labels()
+        self._frames[role], self._paths[role] = frame, f"<{role}>"
+        self.origins.of[role].labels = frame.labels
+
+    def _to_frame(self, role: str, value: Any) -> Frame:
+        if is_a(value, "dask.base", "DaskMethodsMixin"):
+            raise TypeError(f"`{role}` is a Dask collection; those go to mostpoints.dask.solve")
+        if role == "distances":
+            return self._distances(value)
+        is_geo = is_a(value, "geopandas", "GeoDataFrame", "GeoSeries")
+        if is_geo and self._keyword(role, "coordinates") in self._options:
+            return _frames.of_table(value, role)
+        if is_geo or is_a(value, "shapely", "Geometry"):
+            return self._geo_frame(role, value)
+        if self._is_table and role != "points" and np.ndim(value) == 1:
+            return _frames.of_ids(value)
+        frame = _frames.of_table(value, role)
+        ground = self.origins.ground
+        is_bare = frame.names == ["x", "y"] and self._keyword(role, "crs") not in self._options
+        if ground and is_bare:
+            # Bare centres lie where the points do, and those have been converted.
+            x, y = (np.asarray(column, np.float64) for column in frame.columns)
+            frame.columns = list(ground.to_job(x, y))
+        return frame
+
+    def _geo_frame(self, role: str, value: Any) -> Frame:
+        from . import _geo
+
+        shapes, keyword = _geo.shapes_of(value), self._keyword(role, "crs")
+        is_plane = any(str(self._options.get(it)).lower() == "plane" for it in ("crs", keyword))
+        crs = shapes.crs if is_plane else self._options.pop(keyword, shapes.crs)
+        of_points = self.origins.ground
+        if of_points and crs is None:
+            crs = of_points.crs
+        elif of_points and of_points.crs and is_plane:
+            shapes = shapes.to_crs(crs := of_points.crs)
+        ground = _geo.Ground.of(crs, is_plane)
+        if role == "points":
+            self.origins.ground = ground
+        if shapes.crs is not ground.crs:
+            shapes = shapes.set_crs(ground.crs, allow_override=True)
+        self.origins.of[role].shapes = shapes
+        return _geo.to_frame(value, shapes, ground, role)
+
+    def _distances(self, value: Any) -> Frame:
+        is_frame = is_a(value, "pandas", "DataFrame")
+        is_array = not is_frame and not isinstance(value, Mapping)
+        if is_array and np.asanyarray(value).dtype.names is None:
+            frame = self._bare_matrix(np.asanyarray(value))
+        else:
+            frame = _frames.of_table(value, "distances")
+            self.origins.id_lists = [*frame.columns]
+            if is_frame and "matrix_rows" in self._options:
+                self.origins.id_lists[:0] = [value.index, value.columns]
+                has_own_ids = frame.names[:1] == ["id"] or frame.columns[0].dtype.kind not in "fiu"
+                if not has_own_ids:
+                    frame.names.insert(0, "id")
+                    frame.columns.insert(0, _frames.Ids(value.index))
+        weights = self._options.get("weight")
+        if _is_values(weights) and "points" not in self._paths:
+            self._add_frame("points", Frame([], [], self._labels_for(weights, frame)))
+        return frame
+
+    def _labels_for(self, weights: Any, distances: Frame) -> Any:
+        """Those of the points that only their weights stand for."""
+        if self._options.get("matrix_rows") == "points" and len(weights) == len(distances.labels):
+            return distances.labels
+        if self._options.get("matrix_rows") == "sites":
+            return distances.names[1:]
+        return weights.index if is_a(weights, "pandas", "Series") else range(len(weights))
+
+    def _bare_matrix(self, matrix: Any) -> Frame:
+        """Its edges take the labels of the frames that are as long, or else count from 0."""
+        if matrix.ndim != 2:
+            raise ValueError(f"`distances` has the shape {matrix.shape}, and is no matrix")
+        is_by_sites = self._options.setdefault("matrix_rows", "points") == "sites"
+        edges = []
+        for role, count in zip(ROLES, matrix.shape[:: -1 if is_by_sites else 1], strict=False):
+            frame = self._frames.get(role)
+            has_costs = any(_is_values(self._options.get(it)) for it in VALUES[role])
+            if frame is None and role == "sites" and has_costs and role not in self._paths:
+                self._add_frame(role, frame := _frames.of_ids(range(count)))
+            if frame and role == "points" and len(frame.labels) != count:
+                raise ValueError(
+                    f"`distances` has {count} points, but `points` has {len(frame.labels)} rows; "
+                    "check `matrix_rows`"
+                )
+            labels: Any = range(count)
+            if frame and len(frame.labels) == count and frame.names != ["id"]:
+                labels = self._own_ids(role, frame)
+            edges.append(labels)
+        self.origins.id_lists = edges[::-1]
+        return _frames.of_matrix(matrix, *edges[:: -1 if is_by_sites else 1])
+
+    def _own_ids(self, role: str, frame: Frame) -> Any:
+        keyword = self._keyword(role, "id")
+        if self._options.get(keyword) in frame.names:
+            return frame.columns[frame.names.index(self._options[keyword])]
+        self._options[keyword] = frame.names[frame.label_column or 0] = "row label"
+        return frame.labels
+
+    def arguments(self) -> list[str]:
+        others = [f"--{role}={path}" for role, path in self._paths.items() if role != "points"]
+        points = ["--", self._paths["points"]] if "points" in self._paths else []
+        return [*to_flags(self._options), *others, *points]
+
+    def serve(self, bridge: Bridge) -> Iterator[Message]:
+        """Gives the reader the rows that it asks for, and passes on whatever else it says."""
+        for message in bridge.messages():
+            fields = message.fields
+            if "frame" in fields:
+                bridge.reply(self._frames[fields["frame"].strip("<>")].answer(fields))
+            elif "warning" in fields:
+                self.warnings.append(self.origins.reword(fields["warning"]))
+            elif "note" not in fields:
+                for role in VALUES if "done" in fields else ():
+                    self.origins.of[role].runs = fields[role]
+                yield message

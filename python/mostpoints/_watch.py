@@ -1,0 +1,64 @@
+"""Follows a job's events through broken connections, and sees each event once."""
+
+import random
+import time
+from collections.abc import Iterator
+
+import grpc
+
+from ._connection import Connection, translate
+from ._errors import ServerError
+from .v1 import job_pb2
+from .v1.service_pb2 import WatchJobRequest
+
+FIRST_PAUSE = 0.05
+LONGEST_PAUSE = 2.0
+
+# A stream that stayed open this long was sound, even if the job had nothing to say.
+SOUND_SECONDS = 5.0
+
+TRANSIENT = {
+    grpc.StatusCode.ABORTED,
+    grpc.StatusCode.CANCELLED,
+    grpc.StatusCode.DEADLINE_EXCEEDED,
+    grpc.StatusCode.INTERNAL,
+    grpc.StatusCode.UNAVAILABLE,
+    grpc.StatusCode.UNKNOWN,
+}
+
+
+def events(
+    connection: Connection, request: WatchJobRequest, patience: float
+) -> Iterator[job_pb2.Event]:
+    """Up to the job's last. `request` moves on with them, so a second call takes up from the first."""
+    outage = None
+    while True:
+        opened, cause = time.monotonic(), "the events ended before the job"
+        stream = connection.stub.WatchJob(request, metadata=connection.metadata)
+        has_spoken = False
+        try:
+            for response in stream:
+                outage, has_spoken, request.after_sequence = None, True, response.event.sequence
+                yield response.event
+                if response.event.HasField("finished"):
+                    return
+        except grpc.RpcError as error:
+            if error.code() not in TRANSIENT:
+                raise translate(error) from None
+            cause = error.details() or cause
+            has_spoken = has_spoken or "connect" not in cause
+        finally:
+            stream.cancel()
+        now = time.monotonic()
+        if outage is None or (has_spoken and now - opened > SOUND_SECONDS):
+            outage = now
+        if connection.is_private:
+            raise ServerError(f"the private daemon has ended, perhaps for want of memory: {cause}")
+        if now - outage >= patience:
+            raise ServerError(f"gave up on job {request.job_id} after {now - outage:.0f} s: {cause}")
+        # The pause doubles, and is uneven so that a restart's clients do not return together.
+        time.sleep(min(max(now - outage, FIRST_PAUSE), LONGEST_PAUSE) * (0.5 + _JITTER.random()))
+
+
+# Its own, so that the caller's seeded numbers stay as they are.
+_JITTER = random.Random()

@@ -4,10 +4,18 @@ examples/clients/typescript/node_modules/.bin/buf lint
 
 ruff check --config .ci/ruff.toml
 ruff format --config .ci/ruff.toml --diff
+MYPYPATH=python mypy --config-file .ci/mypy.ini --package mostpoints
 # A folder at a time, since scripts import their neighbours by name.
-git ls-files '*.py' | xargs dirname | sort --unique | while read -r folder; do
-    MYPYPATH="$folder" mypy --config-file .ci/mypy.ini "$folder"/*.py
+git ls-files '*.py' ':!python' | xargs dirname | sort --unique | while read -r folder; do
+    path=$folder
+    [[ $folder == benches/* ]] && path+=:python
+    MYPYPATH=$path mypy --config-file .ci/mypy.ini "$folder"/*.py
 done
+
+# The committed stubs are those of the protos.
+stubs=$(sha256sum python/mostpoints/v1/*.py*)
+bash python/generate.sh
+sha256sum --check --quiet <<<"$stubs"
 
 npm run --prefix tests/browser lint
 

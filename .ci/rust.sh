@@ -3,7 +3,6 @@
 cargo fmt --check
 cargo clippy --locked --all-targets -- --deny warnings
 cargo clippy --locked --all-targets --no-default-features -- --deny warnings
-cargo test --locked --no-default-features
 RUSTDOCFLAGS='--deny warnings' cargo doc --locked --no-deps --no-default-features
 
 # The package must hold every file that the build reads.

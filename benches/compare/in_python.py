@@ -8,10 +8,10 @@ from functools import partial
 from typing import Any
 
 import geopandas
-import mostpoints
 import numpy as np
 import pandas
 
+import mostpoints
 from inputs import WORK, Case, locate
 from recount import WrongAnswerError, check, load
 from runs import GRACE_SECONDS, Product, run_yardstick
@@ -70,7 +70,11 @@ def overhead(product: Product) -> Lines:
     from_array = partial(solve, np.array(load(path)))
     check(path, case.radius, case.disks, from_array().to_dict())
     rounds = [
-        (timed(from_array)[0], timed(partial(solve, path))[0], product.run_once(case.arguments()).seconds)
+        (
+            timed(from_array)[0],
+            timed(partial(solve, path))[0],
+            product.run_once(case.arguments()).seconds,
+        )
         for _ in range(ROUNDS)
     ]
     yield ""

@@ -8,7 +8,6 @@ from typing import Any
 
 import dask.array
 import dask.dataframe
-import mostpoints
 import numpy as np
 import pandas
 import psutil
@@ -16,6 +15,7 @@ import xarray
 from distributed import Client, LocalCluster
 from numpy.typing import NDArray
 
+import mostpoints
 from inputs import WORK, Floats
 from recount import WrongAnswerError, covered_weights
 from tables import Lines, figure, header, row
@@ -32,16 +32,16 @@ POINTS_FOR_A_TOWN = 20_000
 
 
 def block(block_info: Any) -> NDArray[np.float32]:
-    """One to nine people in every cell, and round towns whose sizes have a heavy tail."""
+    """One to nine people in a cell, and towns that fit a disk, whose sizes have a heavy tail."""
     about = block_info[None]
     random, shape = np.random.default_rng(about["chunk-location"]), about["chunk-shape"]
-    people = random.integers(1, 10, shape).astype(np.float32)
-    offsets = np.arange(-45, 46)
+    people: NDArray[np.float32] = random.integers(1, 10, shape).astype(np.float32)
+    offsets = np.arange(-12, 13)
     for _ in range(people.size // POINTS_FOR_A_TOWN):
         up, across = (offsets + random.integers(side) for side in shape)
-        bell = np.exp(-((offsets / random.uniform(4, 15)) ** 2))
-        inside = [(0 <= at) & (at < side) for at, side in zip((up, across), shape, strict=True)]
-        town = 30 * (1 + random.pareto(2)) * np.outer(bell[inside[0]], bell[inside[1]])
+        bell = np.exp(-((offsets / random.uniform(2, 4)) ** 2))
+        inside = [(at >= 0) & (at < side) for at, side in zip((up, across), shape, strict=True)]
+        town = 300 * (1 + random.pareto(2)) * np.outer(bell[inside[0]], bell[inside[1]])
         people[np.ix_(up[inside[0]], across[inside[1]])] += town.round()
     return people
 
@@ -58,7 +58,7 @@ def partition(number: int, count: int) -> pandas.DataFrame:
     """Points from all over the map, a tenth of them in towns."""
     side, towns = math.sqrt(count) * STEP, np.random.default_rng(0)
     homes = towns.random((count // POINTS_FOR_A_TOWN, 2)) * side
-    sizes, spreads = 1 + towns.pareto(2, len(homes)), towns.uniform(3, 10, (len(homes), 1)) * STEP
+    sizes, spreads = 1 + towns.pareto(2, len(homes)), towns.uniform(1, 2, (len(homes), 1)) * STEP
     random = np.random.default_rng(number + 1)
     places = random.random((PARTITION, 2)) * side
     town = random.choice(len(homes), PARTITION // 10, p=sizes / sizes.sum())
@@ -72,10 +72,13 @@ def frame(count: int) -> Any:
 
 
 def near_disks(points: Any, disks: pandas.DataFrame) -> Floats:
-    """Longitude, latitude and weight of every point that could be covered, found without the sift."""
+    """Longitude, latitude and weight of the points near the disks, found without the sift."""
     reach, centres = 1.3 * RADIUS / 111_000, disks[["lon", "lat"]].to_numpy()
     if isinstance(points, xarray.DataArray):
-        boxes = [{"lon": slice(x - reach, x + reach), "lat": slice(y + reach, y - reach)} for x, y in centres]
+        boxes = [
+            {"lon": slice(x - reach, x + reach), "lat": slice(y + reach, y - reach)}
+            for x, y in centres
+        ]
         windows = dask.compute(*(points.sel(box) for box in boxes))
         tables = [it.to_dataframe("weight").reset_index() for it in windows]
         return np.array(pandas.concat(tables).drop_duplicates()[["lon", "lat", "weight"]])
@@ -85,7 +88,9 @@ def near_disks(points: Any, disks: pandas.DataFrame) -> Floats:
 
     steps = [across * 100_000 + up for across in (-1, 0, 1) for up in (-1, 0, 1)]
     squares = np.add.outer(square(*centres.T), steps).ravel()
-    return np.array(points.map_partitions(lambda it: it[square(it.lon, it.lat).isin(squares)]).compute())
+    return np.array(
+        points.map_partitions(lambda it: it[square(it.lon, it.lat).isin(squares)]).compute()
+    )
 
 
 def check(points: Any, count: int, answer: mostpoints.Answer) -> None:
@@ -127,7 +132,11 @@ def measure(only: str) -> Lines:
         with (
             tempfile.TemporaryDirectory(dir=WORK) as folder,
             LocalCluster(
-                n_workers=2, threads_per_worker=1, memory_limit="4GiB", local_directory=folder, **loopback
+                n_workers=2,
+                threads_per_worker=1,
+                memory_limit="4GiB",
+                local_directory=folder,
+                **loopback,
             ) as cluster,
             Client(cluster) as client,
         ):
@@ -142,4 +151,6 @@ def measure(only: str) -> Lines:
             check(points, count, answer)
         proof = "every i" if answer.iterations.optimal.all() else "no"
         figures = (seconds, seconds / answer.points * 1e6, memory.peak / 2**30)
-        yield row(make.__name__, f"{answer.points:,}", f"{answer.kept:,}", proof, *map(figure, figures))
+        yield row(
+            make.__name__, f"{answer.points:,}", f"{answer.kept:,}", proof, *map(figure, figures)
+        )

@@ -1,4 +1,4 @@
-"""Solves one model with spopt on HiGHS, and prints its value and its seconds from frame to answer."""
+"""Solves one model with spopt on HiGHS, and prints its value and its seconds."""
 
 import json
 import sys

@@ -20,7 +20,7 @@ MAP_HEIGHT = "640px"
 class Answer:
     """The disks, what they cover, and what is proven. The names are the keys of `--format json`.
 
-    The tables are pandas' frames, GeoPandas' if the points were, and without pandas NumPy's records.
+    The tables are pandas' frames, or GeoPandas' if the points were, or else NumPy's records.
     """
 
     def __init__(
@@ -90,7 +90,7 @@ class Answer:
         return copy
 
     def plot(self, ax: Any = None) -> Any:
-        """Draws the points and the disks with Matplotlib, in the caller's system. Returns the axes."""
+        """Draws the points and the disks in the caller's system, and returns Matplotlib's axes."""
         from ._plot import plot
 
         return plot(self, ax)
@@ -118,7 +118,8 @@ class Answer:
             # The job is gone, but its answer is here.
             return f"<pre>{html.escape(str(self))}</pre>"
         return (
-            f'<iframe title="The map of the answer" sandbox="allow-scripts" width="100%" '
+            f'<iframe title="The map of the answer" width="100%" '
+            'sandbox="allow-scripts allow-popups allow-popups-to-escape-sandbox" '
             f'style="height: {MAP_HEIGHT}; border: 0" srcdoc="{html.escape(page)}"></iframe>'
         )
 

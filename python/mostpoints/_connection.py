@@ -26,6 +26,8 @@ CHANNEL_OPTIONS = (
     ("grpc.http2.max_pings_without_data", 0),
 )
 
+DETAILS = "grpc-status-details-bin"
+
 # The keywords of `Client`, whose variables have the same names.
 FILES = ("ca_cert", "client_cert", "client_key")
 
@@ -126,7 +128,7 @@ def _pem(name: str, path: str | None) -> bytes | None:
 
 def translate(error: grpc.RpcError) -> Exception:
     code, text = error.code(), error.details() or error.code().name
-    details = dict(error.trailing_metadata() or ()).get("grpc-status-details-bin", b"")
+    details = b"".join(it.value for it in error.trailing_metadata() or () if it.key == DETAILS)
     # A limit that waiting would not help.
     is_too_large = b"QuotaFailure" in details and b"RetryInfo" not in details
     if is_too_large or code in (grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.NOT_FOUND):

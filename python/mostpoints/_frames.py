@@ -109,7 +109,9 @@ def _of_columns(names: list[str], columns: list[Any], keyword: str) -> Frame:
     values = list(map(_values, columns))
     shapes = [column.shape for column in values]
     if len(set(shapes)) != 1 or len(shapes[0]) != 1:
-        raise ValueError(f"the columns of `{keyword}` need one length, but have the shapes {shapes}")
+        raise ValueError(
+            f"the columns of `{keyword}` need one length, but have the shapes {shapes}"
+        )
     is_labelled = is_a(columns[0], "pandas", "Series")
     return Frame(names, values, columns[0].index if is_labelled else range(shapes[0][0]))
 

@@ -56,8 +56,8 @@ class Ground:
         if transformer is None:
             return x, y
         # pyproj takes an array of one for a scalar, which NumPy no longer allows.
-        given = (x.tolist(), y.tolist()) if len(x) == 1 else (x, y)
-        across, up = transformer.transform(*given, direction=direction)
+        across, up = (it.tolist() if len(it) == 1 else it for it in (x, y))
+        across, up = transformer.transform(across, up, direction=direction)
         return np.asarray(across), np.asarray(up)
 
     def points(self, x: Floats, y: Floats) -> Any:

@@ -104,7 +104,7 @@ class Job:
         on_iteration: OnIteration | None = None,
         progress: bool | None = None,
     ) -> Answer:
-        """Waits for the answer, or with `now` gives the best so far. Ctrl-C leaves the job running."""
+        """Waits for the answer, or with `now` gives the best so far. Ctrl-C leaves the job be."""
         if now:
             reply = self._get(best_so_far=True)
             return self._answer(reply.job, reply.sequence or None)

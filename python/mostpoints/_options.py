@@ -40,7 +40,8 @@ class Options(TypedDict, total=False):
     rectangle: tuple[float, float] | str | None
     ellipse: tuple[float, float] | str | None
     angle: float | None
-    from_job: str | None
+    from_job: object
+    """A `Job` or an `Answer`, whose labels and system then carry over, or a job's id."""
 
     # Its limits
     capacity: float | None

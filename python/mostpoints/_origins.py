@@ -46,7 +46,9 @@ class Origin:
     def labels_at(self, rows: NDArray[np.intp]) -> Any:
         if isinstance(self.labels, range):
             return rows
-        return [self.labels[at] for at in rows] if isinstance(self.labels, list) else self.labels[rows]
+        return (
+            [self.labels[at] for at in rows] if isinstance(self.labels, list) else self.labels[rows]
+        )
 
     def name(self, row: int) -> str:
         if self.labels is None or not 0 <= row < len(self.labels):

@@ -1,7 +1,7 @@
 """The daemon that serves this process alone.
 
-Its socket lies in a folder that only this user can enter. It ends when the pipe to it closes, and the
-system closes that however Python ends.
+Its socket lies in a folder that only this user can enter. It ends when the pipe to it closes, and
+the system closes that however Python ends.
 """
 
 import atexit

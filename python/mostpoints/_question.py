@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _frames
 from ._bridge import Bridge, Message
+from ._columns import Ids
 from ._frames import Frame, is_a
 from ._options import given, to_flags
 from ._origins import ROLES, Origins
@@ -36,6 +37,10 @@ class Question:
         self._paths: dict[str, str] = {}
         named = (role for role in VALUES if self._keyword(role, "id") in self._options)
         self.origins = Origins(named_ids=frozenset(named))
+        earlier: Any = self._options.get("from_job")
+        if hasattr(earlier, "_origins"):
+            self.origins = earlier._origins
+            self._options["from_job"] = getattr(earlier, "job_id", None) or earlier.id
         self.warnings: list[str] = []
         inputs = {"points": points} | {role: self._options.pop(role, None) for role in ROLES[1:]}
         if points is None and inputs["distances"] is None and "from_job" not in self._options:
@@ -81,12 +86,13 @@ class Question:
         if self._is_table and role != "points" and np.ndim(value) == 1:
             return _frames.of_ids(value)
         frame = _frames.of_table(value, role)
-        ground = self.origins.ground
-        is_bare = frame.names == ["x", "y"] and self._keyword(role, "crs") not in self._options
-        if ground and is_bare:
+        is_named = any(self._keyword(role, it) in self._options for it in ("crs", "coordinates"))
+        is_bare = not is_named and not any(it.lower().startswith("lat") for it in frame.names)
+        if self.origins.ground and is_bare and {"x", "y"} <= set(frame.names):
             # Bare centres lie where the points do, and those have been converted.
-            x, y = (np.asarray(column, np.float64) for column in frame.columns)
-            frame.columns = list(ground.to_job(x, y))
+            across, up = frame.names.index("x"), frame.names.index("y")
+            x, y = (np.asarray(frame.columns[at], np.float64) for at in (across, up))
+            frame.columns[across], frame.columns[up] = self.origins.ground.to_job(x, y)
         return frame
 
     def _geo_frame(self, role: str, value: Any) -> Frame:
@@ -121,7 +127,7 @@ class Question:
                 has_own_ids = frame.names[:1] == ["id"] or frame.columns[0].dtype.kind not in "fiu"
                 if not has_own_ids:
                     frame.names.insert(0, "id")
-                    frame.columns.insert(0, _frames.Ids(value.index))
+                    frame.columns.insert(0, Ids(value.index))
         weights = self._options.get("weight")
         if _is_values(weights) and "points" not in self._paths:
             self._add_frame("points", Frame([], [], self._labels_for(weights, frame)))
@@ -179,6 +185,6 @@ class Question:
             elif "warning" in fields:
                 self.warnings.append(self.origins.reword(fields["warning"]))
             elif "note" not in fields:
-                for role in VALUES if "done" in fields else ():
+                for role in (role for role in VALUES if fields.get(role) is not None):
                     self.origins.of[role].runs = fields[role]
                 yield message

@@ -27,7 +27,7 @@ def _has_pandas() -> bool:
 def table(columns: dict[str, Any], index: Any = None, geometry: Any = None) -> Any:
     if not _has_pandas():
         labelled = columns if index is None else {"index": index} | columns
-        return np.rec.fromarrays(list(map(np.asarray, labelled.values())), names=list(labelled))
+        return _records({name: np.asarray(column) for name, column in labelled.items()})
     import pandas
 
     frame = pandas.DataFrame(columns, index=index, copy=False)
@@ -36,6 +36,11 @@ def table(columns: dict[str, Any], index: Any = None, geometry: Any = None) -> A
     import geopandas
 
     return geopandas.GeoDataFrame(frame, geometry=geometry)
+
+
+def _records(columns: dict[str, NDArray[Any]]) -> Any:
+    kind = np.dtype([(name, column.dtype) for name, column in columns.items()])
+    return np.rec.fromarrays(list(columns.values()), kind)
 
 
 def _columns(records: list[dict[str, Any]], least: tuple[str, ...]) -> dict[str, Any]:
@@ -143,7 +148,7 @@ def _share_out(served: Served, batches: list[Any]) -> None:
         _joined([it.points for it in batches], np.intp),
         _joined([it.shares for it in batches], float),
     )
-    left = 1 - np.bincount(points, shares, len(served.points))
+    left = np.ones(len(served.points)) - np.bincount(points, shares, len(served.points))
     short = np.flatnonzero(left > LEAST_REMAINDER)
     order = np.argsort(points := np.concatenate([points, short]), kind="stable")
     served.points, served.shares = points[order], np.concatenate([shares, left[short]])[order]

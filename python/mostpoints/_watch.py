@@ -30,7 +30,7 @@ TRANSIENT = {
 def events(
     connection: Connection, request: WatchJobRequest, patience: float
 ) -> Iterator[job_pb2.Event]:
-    """Up to the job's last. `request` moves on with them, so a second call takes up from the first."""
+    """Up to the job's last. `request` moves on with them, so another call can take over."""
     outage = None
     while True:
         opened, cause = time.monotonic(), "the events ended before the job"
@@ -46,6 +46,7 @@ def events(
             if error.code() not in TRANSIENT:
                 raise translate(error) from None
             cause = error.details() or cause
+            # The wait for a connection that never opens may be long too.
             has_spoken = has_spoken or "connect" not in cause
         finally:
             stream.cancel()
@@ -55,7 +56,9 @@ def events(
         if connection.is_private:
             raise ServerError(f"the private daemon has ended, perhaps for want of memory: {cause}")
         if now - outage >= patience:
-            raise ServerError(f"gave up on job {request.job_id} after {now - outage:.0f} s: {cause}")
+            raise ServerError(
+                f"gave up on job {request.job_id} after {now - outage:.0f} s: {cause}"
+            )
         # The pause doubles, and is uneven so that a restart's clients do not return together.
         time.sleep(min(max(now - outage, FIRST_PAUSE), LONGEST_PAUSE) * (0.5 + _JITTER.random()))
 

@@ -1,5 +1,6 @@
-"""The tests run the installed package, or with MOSTPOINTS_BINARY the one in this folder's parent."""
+"""The tests run the installed package if there is one, and else this checkout's."""
 
+import importlib.util
 import json
 import os
 import re
@@ -10,7 +11,6 @@ from pathlib import Path
 
 import geopandas
 import matplotlib
-import numpy as np
 import pandas
 import pytest
 
@@ -18,6 +18,12 @@ matplotlib.use("agg")
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
+
+if importlib.util.find_spec("mostpoints") is None:
+    # Workers, kernels and scripts need it too.
+    os.environ["PYTHONPATH"] = str(ROOT / "python")
+    sys.path.insert(0, os.environ["PYTHONPATH"])
+    os.environ.setdefault("MOSTPOINTS_BINARY", str(ROOT / "target" / "debug" / "mostpoints"))
 BINARY = os.environ.get("MOSTPOINTS_BINARY") or str(Path(sys.executable).parent / "mostpoints")
 
 
@@ -32,12 +38,6 @@ def wait_until(condition, seconds=30):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
-
-
-def crowded():
-    """Points and keywords whose proof would take far longer than any test."""
-    points = np.random.default_rng(1).random((4000, 2)) * 200
-    return points, {"radius": 10, "disks": 110, "time_limit": 120}
 
 
 @pytest.fixture

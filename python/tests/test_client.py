@@ -4,7 +4,8 @@ import socket
 import subprocess
 
 import pytest
-from conftest import crowded, wait_until
+from conftest import wait_until
+from hard import crowded
 
 import mostpoints
 
@@ -17,11 +18,14 @@ def test_a_job_is_submitted_watched_listed_asked_again_and_deleted(serve, towns)
         job = client.submit(towns.to_crs(28992), **ASKED, labels={"study": "a=b"}, priority=2)
         steps = {step.step: step for step in job.watch()}
         answer = job.result()
-        assert [step.covered_weight for step in steps.values()] == [*answer.iterations.covered_weight]
+        assert [step.covered_weight for step in steps.values()] == [
+            *answer.iterations.covered_weight
+        ]
         assert sorted(steps[5].centres[:, 0]) == sorted(answer.disks.lon)
         assert answer.assignments.index.equals(towns.index) and answer.disks.crs == 28992
 
-        again = client.solve(from_job=job.id, disks=6)
+        again = client.solve(from_job=job, disks=6)
+        assert again.assignments.index.equals(towns.index) and again.disks.crs == 28992
         assert again.covered_weight > answer.covered_weight
         assert [it.id for it in client.jobs()] == [again.job_id, job.id]
         assert [it.id for it in client.jobs(limit=1, labels={"study": "a=b"})] == [again.job_id]
@@ -125,7 +129,12 @@ def test_tls_certificates_and_tokens(serve, tmp_path, towns, monkeypatch):
 
 
 def test_a_bad_address_is_refused_and_not_repeated():
-    for url in ("https://ann:secret@localhost", "http://localhost/secret", "ftp://secret", "a:secret"):
+    for url in (
+        "https://ann:secret@localhost",
+        "http://localhost/secret",
+        "ftp://secret",
+        "a:secret",
+    ):
         with pytest.raises(ValueError, match="`server` must be") as refusal:
             mostpoints.Client(url)
         assert "secret" not in str(refusal.value)

@@ -10,10 +10,12 @@ import pandas
 import pyproj
 import pytest
 import xarray
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, WorkerPlugin
 
 import mostpoints
+from mostpoints.dask import _shuffle
 from mostpoints.dask._solve import REFUSED
+from mostpoints.dask._tiles import Points
 
 pytestmark = pytest.mark.filterwarnings("ignore:on the WGS84")
 
@@ -34,6 +36,7 @@ def assert_same(sifted, plain):
     for name in ("points", "total_weight", "covered_weight", "existing_weight", "upper_bound"):
         assert getattr(sifted, name) == pytest.approx(getattr(plain, name), rel=1e-11), name
     pandas.testing.assert_frame_equal(sifted.iterations, plain.iterations, rtol=1e-11)
+    assert (sifted.wgs84_weight is None) == (plain.wgs84_weight is None)
     added = sifted.existing_weight + sifted.disks.added_weight.sum()
     assert added == pytest.approx(plain.covered_weight, rel=1e-11)
 
@@ -59,7 +62,9 @@ def test_seeded_frames_have_the_plain_answer_for_every_count(seed):
     frame = (on_the_earth if seed % 2 else on_the_plane)(rng)
     asked = {"radius": "40km" if seed % 2 else 6, "disks": int(rng.integers(3, 14))}
     if seed % 3:
-        frame["weight"] = rng.integers(0, 900, len(frame)) / 100 if seed % 3 == 1 else rng.random(len(frame))
+        frame["weight"] = (
+            rng.integers(0, 900, len(frame)) / 100 if seed % 3 == 1 else rng.random(len(frame))
+        )
     if seed % 4 == 1:
         asked["earth"] = "wgs84"
     if seed >= 6:
@@ -73,21 +78,31 @@ def test_seeded_frames_have_the_plain_answer_for_every_count(seed):
     )
     assert_same(sifted, mostpoints.solve(frame, **asked))
     assert sifted.floor > 0 and sifted.kept < len(frame) * 0.8
-    assert [it.covered_weight for it in steps.values()] == pytest.approx([*sifted.iterations.covered_weight])
+    assert [it.covered_weight for it in steps.values()] == pytest.approx(
+        [*sifted.iterations.covered_weight]
+    )
 
     served = sifted.assignments.compute()
     assert served.index.equals(frame.index)
     assert served.weight[served.disk.notna()].sum() == pytest.approx(sifted.covered_weight)
     if "sites" in asked:
-        assert np.array_equal(frame.loc[sifted.disks.index].iloc[:, :2], sifted.disks[frame.columns[:2]])
+        assert np.array_equal(
+            frame.loc[sifted.disks.index].iloc[:, :2], sifted.disks[frame.columns[:2]]
+        )
 
 
 def test_a_geoframe_keeps_its_system(towns):
     points = towns.to_crs(28992)
     asked = {"radius": "8km", "disks": 6, "weight": "population", "existing": towns[:3]}
     parts = dask_geopandas.from_geopandas(points, npartitions=4).spatial_shuffle(npartitions=3)
-    sifted, plain = mostpoints.dask.solve(parts, tile_points=200, **asked), mostpoints.solve(points, **asked)
+    sifted, plain = (
+        mostpoints.dask.solve(parts, tile_points=200, **asked),
+        mostpoints.solve(points, **asked),
+    )
     assert_same(sifted, plain)
+    placed = pandas.concat([points[:3].geometry, sifted.disks.geometry])
+    again = mostpoints.solve(points, **asked | {"existing": placed, "earth": "wgs84"})
+    assert sifted.wgs84_weight == again.existing_weight
     assert sifted.disks.crs == points.crs == sifted.assignments.crs
     assert f"of the {len(points):,} points, from where the best disks can lie" in sifted.report()
     assert str(sifted).splitlines()[:3] == str(plain).splitlines()[:3]
@@ -130,7 +145,9 @@ def test_a_projected_raster_with_a_band_and_a_mark_for_none():
     asked = {"radius": "2km", "disks": 4, "earth": "wgs84"}
     with pytest.raises(ValueError, match=r"x = 40\d+\.0, y = 3\d+\.0 holds -200.0.*`nodata`"):
         mostpoints.dask.solve(raster, **asked)
-    sifted = mostpoints.dask.solve(raster.assign_attrs(_FillValue=-200).to_dataset(name="people"), tile_points=500, **asked)
+    sifted = mostpoints.dask.solve(
+        raster.assign_attrs(_FillValue=-200).to_dataset(name="people"), tile_points=500, **asked
+    )
     assert_same(sifted, mostpoints.solve(plain, crs=3035, **asked))
     assert sifted.disks.x.between(x[0], x[-1]).all()
 
@@ -141,7 +158,9 @@ def test_too_few_disks_apart_keep_everything_and_too_much_is_counted():
     sifted = mostpoints.dask.solve(parts, tile_points=20, **asked)
     assert (sifted.floor, sifted.kept) == (0, 300)
     assert_same(sifted, mostpoints.solve(frame, **asked))
-    with pytest.raises(ValueError, match=r"keeps 300 of the 300 points.*fewer than 7 disks lie well"):
+    with pytest.raises(
+        ValueError, match=r"keeps 300 of the 300 points.*fewer than 7 disks lie well"
+    ):
         mostpoints.dask.solve(parts, tile_points=20, max_kept=299, **asked)
 
 
@@ -159,7 +178,11 @@ def test_an_answer_without_a_proof_is_recounted_under_a_true_bound():
     parts, asked = dask.dataframe.from_pandas(frame, npartitions=2), {"radius": 12, "disks": 9}
     sifted = mostpoints.dask.solve(parts, tile_points=500, greedy=True, **asked)
     assert sifted.covered_weight == sifted.assignments.disk.count().compute()
-    assert sifted.covered_weight <= mostpoints.solve(frame, **asked).covered_weight <= sifted.upper_bound
+    assert (
+        sifted.covered_weight
+        <= mostpoints.solve(frame, **asked).covered_weight
+        <= sifted.upper_bound
+    )
 
 
 def test_nothing_to_gain_places_no_disk():
@@ -175,7 +198,9 @@ def test_bad_rows_are_named_and_partitions_may_be_empty():
     frame.loc[300:599, "x"] = np.nan
     parts = dask.dataframe.from_pandas(frame, npartitions=9)
     with pytest.warns(mostpoints.InputWarning, match="100 rows with no coordinates"):
-        sifted = mostpoints.dask.solve(parts.map_partitions(lambda it: it[it.index >= 100]), radius=5, disks=2, tile_points=99)
+        sifted = mostpoints.dask.solve(
+            parts.map_partitions(lambda it: it[it.index >= 100]), radius=5, disks=2, tile_points=99
+        )
     assert_same(sifted, mostpoints.solve(frame[100:].dropna(), radius=5, disks=2))
     frame.loc[777, "weight"] = -1
     with pytest.raises(ValueError, match='row 777, column "weight"'):
@@ -191,8 +216,6 @@ def test_what_the_sift_does_not_fit_is_refused_by_name(name):
 
 @pytest.mark.parametrize("task", ["_addressed", "survey", "keep"])
 def test_a_worker_that_is_killed_midway_costs_only_time(cluster, task, tmp_path):
-    from distributed import WorkerPlugin
-
     class Killer(WorkerPlugin):
         """Kills the first worker that finishes a second such task."""
 
@@ -212,3 +235,10 @@ def test_a_worker_that_is_killed_midway_costs_only_time(cluster, task, tmp_path)
     cluster.unregister_worker_plugin("killer")
     assert (tmp_path / "killed").exists()
     assert_same(sifted, mostpoints.solve(frame, **asked))
+
+
+def test_tiles_far_from_the_poles_have_narrow_margins():
+    x, y = np.random.default_rng(10).random((2, 6400)) * 40
+    boxes = _shuffle.cut(Points(x, y, np.ones(6400)), 100, 0.02, is_earth=True).boxes(is_earth=True)
+    sizes = [len(Points(x, y, x).within(box.widened(2000)).x) for box in boxes]
+    assert sum(sizes) >= 6400 and max(sizes) < 130

@@ -44,7 +44,10 @@ def test_distances_without_positions_cannot_be_drawn():
 def test_users_text_cannot_leave_the_maps_frame(towns):
     sites = towns[:9].rename(index=lambda label: f'"></iframe><script>{label}')
     shown = mostpoints.solve(towns, sites=sites, **ASKED)._repr_html_()
-    page = re.fullmatch(r'<iframe [^<>]*sandbox="allow-scripts" [^<>]*srcdoc="([^"<>]*)"></iframe>', shown)
+    page = re.fullmatch(
+        r'<iframe [^<>]*sandbox="allow-scripts[^"]*" [^<>]*srcdoc="([^"<>]*)"></iframe>', shown
+    )
+    assert "allow-same-origin" not in shown
     assert "&lt;/iframe&gt;&lt;script&gt;" in html.unescape(page[1])
 
 

@@ -68,7 +68,9 @@ def test_a_system_named_for_a_plain_frame_gives_x_and_y_in_it(towns):
 
 def test_the_plane_takes_a_projection_as_it_stands(towns):
     points = towns.to_crs(28992)
-    answer = mostpoints.solve(points, crs="plane", rectangle=(20_000, 10_000), disks=1, weight=1.0 + 0 * points.population)
+    answer = mostpoints.solve(
+        points, crs="plane", rectangle=(20_000, 10_000), disks=1, weight=1.0 + 0 * points.population
+    )
     x, y = answer.disks.geometry.x.item(), answer.disks.geometry.y.item()
     inside = points.cx[x - 10_000.01 : x + 10_000.01, y - 5_000.01 : y + 5_000.01]
     assert answer.disks.crs == points.crs
@@ -98,7 +100,9 @@ def test_rows_that_are_skipped_leave_the_other_labels_in_place():
     frame.loc[[1003, 1400], "x"] = np.nan
     frame.loc[1401] = np.nan
     frame.loc[1500, "weight"] = 9
-    with pytest.warns(mostpoints.InputWarning, match=r"3 rows .* \(the first is row 1003\)") as seen:
+    with pytest.warns(
+        mostpoints.InputWarning, match=r"3 rows .* \(the first is row 1003\)"
+    ) as seen:
         answer = mostpoints.solve(frame, sites=frame.dropna(), radius=1, disks=1)
     assert seen[0].filename == __file__
     assert answer.assignments.index.equals(frame.dropna().index)

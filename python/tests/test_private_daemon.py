@@ -12,7 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from conftest import ROOT, crowded, wait_until
+from conftest import ROOT, wait_until
+from hard import crowded
 
 import mostpoints
 
@@ -84,7 +85,7 @@ def test_a_job_is_freed_with_its_answer():
 def test_it_is_never_left_behind(ending, tmp_path):
     fork = "if os.fork() == 0: time.sleep(60)" if "fork" in ending else ""
     script = f"""
-from conftest import crowded
+from hard import crowded
 points, asked = crowded()
 mostpoints.Client().submit(points, **asked)
 {fork}
@@ -118,7 +119,7 @@ print(small().covered_weight)
 
 def test_ctrl_c_in_a_terminal_returns_the_best_so_far():
     script = """
-from conftest import crowded
+from hard import crowded
 points, asked = crowded()
 answer = mostpoints.solve(points, **asked, on_iteration=lambda it: it.disks == 9 and print("nine"))
 print(answer.stop_reason, len(answer.disks) >= 9, answer.covered_weight < answer.upper_bound)

@@ -94,7 +94,7 @@ def test_a_bare_matrix_takes_the_labels_of_the_frames_beside_it(towns):
 def test_a_labelled_matrix_and_a_table_of_pairs_join_by_label():
     wide = pandas.DataFrame(COSTS, index=[40, 30, 20, 10], columns=["north", "middle", "south"])
     long = wide.rename_axis(index="point", columns="site").stack().rename("distance").reset_index()
-    demand = pandas.DataFrame({"people": WEIGHTS[::-1] + [0, 0, 0, 1]}, index=[10, 20, 30, 40])
+    demand = pandas.DataFrame({"people": [4, 5, 5, 5]}, index=[10, 20, 30, 40])
     for table in ({"distances": wide, "matrix_rows": "points"}, {"distances": long}):
         for points in ({"points": demand, "weight": "people"}, {"weight": demand.people}):
             answer = mostpoints.solve(**points, **table, radius=2, disks=2)

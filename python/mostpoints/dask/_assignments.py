@@ -17,7 +17,8 @@ from ._tiles import NO_POINTS, Points
 
 def centres_of(disks: Any) -> Points:
     places = np.array([(disk.centre.x, disk.centre.y) for disk in disks], np.float64)
-    return Points(*places.reshape(-1, 2).T, weights=np.zeros(0))
+    x, y = places.reshape(-1, 2).T
+    return Points(x, y, np.zeros(0))
 
 
 class Assigner(NamedTuple):

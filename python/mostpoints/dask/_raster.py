@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._frames import is_a
 from .._tables import Floats
-from ._tiles import Box, Points, Tile, Tiling
+from ._tiles import Bands, Box, Points, Tile, Tiling
 
 LON_LAT = "EPSG:4326"
 X_NAMES = ("x", "lon", "longitude", "easting")
@@ -27,7 +27,7 @@ class Cells(NamedTuple):
     nodata: tuple[float, ...]
 
     def has_value(self) -> NDArray[np.bool_]:
-        has_value = (self.values != 0) & (self.values == self.values)
+        has_value: NDArray[np.bool_] = (self.values != 0) & (self.values == self.values)
         for mark in self.nodata:
             # A mark is given in full, and stored as the cells are.
             is_narrow = self.values.dtype.kind == "f"
@@ -48,9 +48,11 @@ class Cells(NamedTuple):
             )
         return Points(x, y, weights)
 
-    def within(self, box: Box) -> Points:
+    def within(self, box: Box | Bands) -> Points:
         across, up = box.meets_x(self.x, self.x), box.meets_y(self.y, self.y)
-        return Cells(self.values[np.ix_(up, across)], self.x[across], self.y[up], self.nodata).whole()
+        return Cells(
+            self.values[np.ix_(up, across)], self.x[across], self.y[up], self.nodata
+        ).whole()
 
 
 def is_raster(value: object) -> bool:
@@ -70,7 +72,10 @@ class Raster:
             raise ValueError(f"`points` has {array.size} cells of {array.dtype}, and so no weights")
         self.array = array.transpose(up, across)
         self.x, self.y = (np.asarray(array[name], np.float64) for name in (across, up))
-        marks = (asked, *(array.attrs.get(key) for key in ("_FillValue", "nodata", "missing_value")))
+        marks = (
+            asked,
+            *(array.attrs.get(key) for key in ("_FillValue", "nodata", "missing_value")),
+        )
         self.nodata = tuple(float(mark) for mark in marks if mark is not None)
         is_in_degrees = str(across).lower().startswith("lon")
         if "crs" not in options:
@@ -87,7 +92,9 @@ class Raster:
         for centres, chunk in zip((self.y, self.x), data.chunksize, strict=True):
             step = np.ptp(centres) / max(len(centres) - 1, 1)
             side = max(math.sqrt(tile_points), min(margin / step, len(centres)) if step else 1)
-            sides.append(chunk * round(side / chunk) if chunk < side else -(-chunk // round(chunk / side)))
+            sides.append(
+                chunk * round(side / chunk) if chunk < side else -(-chunk // round(chunk / side))
+            )
         return data.rechunk(tuple(sides))
 
     def blocks(self, data: Any) -> Iterator[tuple[Floats, Floats, Any]]:
@@ -129,7 +136,8 @@ def _dimension(array: Any, names: tuple[str, ...]) -> Any:
     found = [name for name in array.dims if str(name).lower() in names and name in array.coords]
     if len(found) != 1:
         raise ValueError(
-            f"`points` has the dimensions {array.dims}; one needs coordinates, and a name among {names}"
+            f"`points` has the dimensions {array.dims}; one needs coordinates, and a name "
+            f"among {names}"
         )
     if not np.isfinite(np.asarray(array[found[0]], np.float64)).all():
         raise ValueError(f"`points`: a coordinate of {found[0]!r} is not a number")

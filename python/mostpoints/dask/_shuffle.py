@@ -18,12 +18,13 @@ from ._tiles import Box, Points, Tile, Tiling
 
 SAMPLE_POINTS = 400_000
 MOST_WARNINGS = 5
+POLAR_LATITUDE = 75.0
 
 
 class Census(NamedTuple):
     """Of one partition."""
 
-    count: int
+    points: int
     sample: Points
     """Each weighs as many points as it stands for."""
     example: Any
@@ -37,9 +38,13 @@ def _census(part: Any, options: Mapping[str, Any], size: int) -> Census:
     points = read.places["points"]
     count = len(points.x)
     chosen = np.random.default_rng(0).choice(count, min(size, count), replace=False)
-    sample = Points(points.x[chosen], points.y[chosen], np.full(len(chosen), count / min(size, count or 1)))
+    sample = Points(
+        points.x[chosen], points.y[chosen], np.full(len(chosen), count / min(size, count or 1))
+    )
     # The heaviest surely has both a position and a weight.
-    rows = read.origins.of["points"].rows(np.array([points.weights.argmax()] if count else [], np.intp))
+    rows = read.origins.of["points"].rows(
+        np.array([points.weights.argmax()] if count else [], np.intp)
+    )
     return Census(count, sample, part.take(rows, axis=0), read.spec.problem.space, read.warnings)
 
 
@@ -47,9 +52,9 @@ def take_census(parts: Sequence[Any], options: Mapping[str, Any]) -> list[Census
     """Reads every partition once, which also finds any bad row before the shuffle."""
     size = max(SAMPLE_POINTS // len(parts), 20)
     censuses = list(dask.compute(*(dask.delayed(_census)(it, options, size) for it in parts)))
-    if not any(census.count for census in censuses):
+    if not any(census.points for census in censuses):
         raise ValueError("`points`: there are no points")
-    if len({census.space for census in censuses if census.count}) > 1:
+    if len({census.space for census in censuses if census.points}) > 1:
         raise ValueError("`points`: only some partitions are on the Earth; name their `crs`")
     warnings = list(dict.fromkeys(text for census in censuses for text in census.warnings))
     for text in warnings[:MOST_WARNINGS]:
@@ -69,7 +74,9 @@ class Cuts(NamedTuple):
         wide, high = (180.0, 90.0) if is_earth else (math.inf, math.inf)
         return [
             Box(west, south, east, north, is_earth)
-            for (south, north), x in zip(itertools.pairwise([-high, *self.y, high]), self.x, strict=True)
+            for (south, north), x in zip(
+                itertools.pairwise([-high, *self.y, high]), self.x, strict=True
+            )
             for west, east in itertools.pairwise([-wide, *x, wide])
         ]
 
@@ -79,7 +86,10 @@ class Cuts(NamedTuple):
         wests = np.concatenate([[-math.inf], every])
         firsts = np.cumsum([0, *(len(x) + 1 for x in self.x)])
         rows = [np.searchsorted(x, wests, "right") + firsts[at] for at, x in enumerate(self.x)]
-        place = np.searchsorted(self.y, points.y, "right"), np.searchsorted(every, points.x, "right")
+        place = (
+            np.searchsorted(self.y, points.y, "right"),
+            np.searchsorted(every, points.x, "right"),
+        )
         return np.array(rows, np.int32)[place]
 
 
@@ -93,10 +103,14 @@ def _even_cuts(values: Floats, weights: Floats, pieces: int, narrowest: float) -
     return np.array(cuts)
 
 
-def cut(sample: Points, tile_points: int, margin: float) -> Cuts:
+def cut(sample: Points, tile_points: int, margin: float, is_earth: bool) -> Cuts:
     """No tile is narrower than its margin, or each point would go to a great many."""
     strips = round(math.sqrt(sample.weights.sum() / tile_points))
     y, x = _even_cuts(sample.y, sample.weights, strips, margin), []
+    if is_earth and strips > 1:
+        # A strip's margin is as wide as at its end nearest a pole, where it is every longitude.
+        caps = np.array([POLAR_LATITUDE, max(POLAR_LATITUDE, 90 - 2 * margin)])
+        y = np.union1d(y, [*-caps, *caps])
     strip_of = np.searchsorted(y, sample.y, "right")
     for strip in (sample.at(strip_of == at) for at in range(len(y) + 1)):
         pieces = math.ceil(strip.weights.sum() / tile_points)

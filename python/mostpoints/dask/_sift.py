@@ -44,8 +44,8 @@ class Sift:
         if (size := sum(sizes.values())) > most:
             why = f"a disk of weight {floor:,.7g} or more can hold them"
             raise ValueError(
-                f"the sift keeps {size:,} of the {self.sum_of('points'):,.0f} points, and `max_kept` "
-                f"is {most:,}: "
+                f"the sift keeps {size:,} of the {self.sum_of('points'):,.0f} points, and "
+                f"`max_kept` is {most:,}: "
                 + (why if floor else f"fewer than {self._disks} disks lie well apart")
                 + "; raise it, sum the points on a coarser grid, or ask for fewer or smaller disks"
             )
@@ -54,15 +54,16 @@ class Sift:
 
     def recount(self, centres: Points, widening: float) -> None:
         """Only the tiles that a disk reaches are counted again."""
-        is_earth = self._tiling.tiles[0].box.is_earth
-        boxes = (Box(x, y, x, y, is_earth) for x, y in zip(centres.x, centres.y, strict=True))
-        reached = {at for box in boxes for at in self._tiling.meeting(box.widened(self._radius))}
-        count, tiles = dask.delayed(_tasks.count), self._tiling.tiles
-        tasks = {at: count(self._setting(at), tiles[at].content, centres, widening) for at in reached}
-        self.counts.update(dask.compute(tasks)[0])
+        tiles, count = self._tiling.tiles, dask.delayed(_tasks.count)
+        places = zip(centres.x, centres.y, strict=True)
+        boxes = (Box(x, y, x, y, tiles[0].box.is_earth).widened(self._radius) for x, y in places)
+        reached = sorted({at for box in boxes for at in self._tiling.meeting(box)})
+        tasks = [count(self._setting(at), tiles[at].content, centres, widening) for at in reached]
+        for at, found in zip(reached, dask.compute(*tasks), strict=True):
+            self.counts[at] |= {name: found[name] for name in ("disks", "wgs84_added")}
 
-    def sum_of(self, name: str) -> float:
-        return exact_sum(count[name] or 0.0 for count in self.counts.values())
+    def sum_of(self, *names: str) -> float:
+        return exact_sum(count.get(name, 0.0) for count in self.counts.values() for name in names)
 
     def _survey(self, tiles: Iterable[int], most: int) -> float:
         self.counts.update(self._each("Surveying", list(tiles), _tasks.survey, most))
@@ -84,9 +85,13 @@ class Sift:
 
     def _setting(self, at: int) -> Setting:
         box, places = self._tiling.tiles[at].box, self._asked.places
-        sites = places["sites"].within(box.widened(self._radius)) if len(places["sites"].x) else None
+        sites = (
+            places["sites"].within(box.widened(self._radius)) if len(places["sites"].x) else None
+        )
         # They take points out of the margin too.
-        return Setting(self._problem, sites, places["existing"].within(box.widened(3 * self._radius)))
+        return Setting(
+            self._problem, sites, places["existing"].within(box.widened(3 * self._radius))
+        )
 
 
 def exact_sum(weights: Iterable[float]) -> float:

@@ -54,8 +54,8 @@ def solve(
 ) -> SiftedAnswer:
     """As `mostpoints.solve`, for a Dask DataFrame, a dask-geopandas frame or an xarray raster.
 
-    The workers sift tiles of about `tile_points`, and one job solves the points that they keep, here
-    or on `server`. If those are more than `max_kept`, a `ValueError` says how many.
+    The workers sift tiles of about `tile_points`, and one job solves the points that they keep,
+    here or on `server`. If those are more than `max_kept`, a `ValueError` says how many.
     """
     whole = _checked(given(options), tile_points)
     client = server if isinstance(server, Client) else Client(server)
@@ -124,9 +124,11 @@ def _tile_parts(
 ) -> tuple[Tiling, Read, int]:
     shown.say(f"Reading {len(parts):,} partitions")
     censuses = _shuffle.take_census(parts, each)
-    asked, is_earth, margin = _ask(next(it.example for it in censuses if it.count), whole)
-    cuts = _shuffle.cut(Points.joined([it.sample for it in censuses]), tile_points, margin)
-    return _shuffle.shuffle(parts, each, cuts, is_earth), asked, sum(it.count for it in censuses)
+    asked, is_earth, margin = _ask(next(it.example for it in censuses if it.points), whole)
+    cuts = _shuffle.cut(
+        Points.joined([it.sample for it in censuses]), tile_points, margin, is_earth
+    )
+    return _shuffle.shuffle(parts, each, cuts, is_earth), asked, sum(it.points for it in censuses)
 
 
 def _tile_raster(
@@ -146,7 +148,9 @@ def _submit(client: Client, asked: Read, kept: Points, count: int) -> Job:
         with translating():
             reply = to.stub.SubmitJob(requests, metadata=to.metadata)
     except ValueError as error:
-        raise ValueError(f"the sift keeps {len(kept.x):,} of the {count:,} points: {error}") from None
+        raise ValueError(
+            f"the sift keeps {len(kept.x):,} of the {count:,} points: {error}"
+        ) from None
     if reply.warnings:
         # The job is an earlier one, of other points.
         raise ValueError(f"`request_id`: {reply.warnings[0]}")

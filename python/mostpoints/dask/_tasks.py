@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bridge import Message, perform
+from .._bridge import Blob, Message, perform
 from .._tables import Floats, Numbers
-from ._tiles import NO_POINTS, Box, Points
+from ..v1 import problem_pb2
+from ._tiles import NO_POINTS, Bands, Box, Points
 
 # A tile takes about 150 bytes for each.
 MOST_TILE_POINTS = 50_000_000
@@ -27,8 +28,8 @@ class Setting(NamedTuple):
 
 def _run(setting: Setting, points: Points, centres: Points = NO_POINTS, **task: Any) -> Message:
     sites = setting.sites or NO_POINTS
-    blobs = [setting.problem, *points, *sites[:2], *setting.existing[:2], *centres[:2]]
-    return perform(["tile"], Message({"own": len(points.x)} | task, blobs))
+    blobs: list[Blob] = [setting.problem, *points, *sites[:2], *setting.existing[:2], *centres[:2]]
+    return perform(["tile"], Message(task, blobs))
 
 
 def _with_margin(own: Points, margin: tuple[Points, ...]) -> Points:
@@ -46,19 +47,28 @@ def near(content: Any, box: Box) -> Points:
     return points
 
 
-def count(setting: Setting, content: Any, centres: Points, widening: float) -> dict[str, Any]:
-    own = content.whole()
-    return _run(setting, own, centres, do="count", widening=widening).fields | {"points": len(own.x)}
+def count(
+    setting: Setting, content: Any, centres: Points = NO_POINTS, widening: float | None = None
+) -> dict[str, Any]:
+    """What some new disks cover and add or, without any, what the existing ones cover."""
+    asked = problem_pb2.Problem.FromString(setting.problem)
+    is_earth, counted = (
+        asked.space == problem_pb2.SPACE_EARTH,
+        centres if len(centres.x) else setting.existing,
+    )
+    points = content.within(Bands.round(counted, asked.radius, is_earth))
+    return _run(setting, points, centres, do="count", widening=widening).fields
 
 
 def survey(setting: Setting, most: int, content: Any, *margin: Points) -> dict[str, Any]:
-    """As `count` without new disks, and its `heavy` disks with a `bound` on them all."""
+    """Its totals, and some `heavy` disks with a `bound` on them all."""
     own = content.whole()
-    if not len(own.x):
-        return {"points": 0, "total": 0.0, "existing": 0.0, "wgs84": None, "heavy": [], "bound": 0.0}
-    task = "count" if setting.is_barren() else "heavy"
-    reply = _run(setting, _with_margin(own, margin), do=task, own=len(own.x), most=most)
-    return {"points": len(own.x), "heavy": [], "bound": 0.0} | reply.fields
+    found = {"points": len(own.x), "total": float(own.weights.sum()), "heavy": [], "bound": 0.0}
+    if len(own.x) and len(setting.existing.x):
+        found |= count(setting, content)
+    if len(own.x) and not setting.is_barren():
+        found |= _run(setting, _with_margin(own, margin), do="heavy", most=most).fields
+    return found
 
 
 def floor(setting: Setting, heavy: Points, most: int) -> float:
@@ -69,8 +79,8 @@ def floor(setting: Setting, heavy: Points, most: int) -> float:
 def keep(setting: Setting, floor: float, content: Any, *margin: Points) -> NDArray[np.uint8]:
     """A bit for each of its own points."""
     own = content.whole()
-    reply = _run(setting, _with_margin(own, margin), do="keep", own=len(own.x), floor=floor)
-    return np.packbits(np.frombuffer(reply.blobs[0], bool))
+    reply = _run(setting, _with_margin(own, margin), do="keep", floor=floor)
+    return np.packbits(np.frombuffer(reply.blobs[0], bool, len(own.x)))
 
 
 def kept(content: Any, bits: NDArray[np.uint8]) -> Points:

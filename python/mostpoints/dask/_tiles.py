@@ -49,6 +49,33 @@ class Box(NamedTuple):
         return (north >= self.south) & (south <= self.north)
 
 
+class Bands(NamedTuple):
+    """The stretches of x and those of y that some boxes take up. It is a quick test of nearness."""
+
+    x: Floats
+    y: Floats
+
+    @staticmethod
+    def round(centres: "Points", radius: float, is_earth: bool) -> "Bands":
+        places = zip(centres.x.tolist(), centres.y.tolist(), strict=True)
+        boxes = np.array([Box(x, y, x, y, is_earth).widened(radius)[:4] for x, y in places])
+        west, south, east, north = boxes.reshape(-1, 4).T
+        turns = np.array([[-360], [0], [360]] if is_earth else [[0]])
+        across = np.sort(west + turns, axis=None), np.sort(east + turns, axis=None)
+        return Bands(np.array(across), np.sort([south, north]))
+
+    @staticmethod
+    def _meets(ends: Floats, low: Floats, high: Floats) -> NDArray[np.bool_]:
+        """Whether more stretches have begun than have ended."""
+        return np.searchsorted(ends[0], high, "right") > np.searchsorted(ends[1], low)
+
+    def meets_x(self, west: Floats, east: Floats) -> NDArray[np.bool_]:
+        return self._meets(self.x, west, east)
+
+    def meets_y(self, south: Floats, north: Floats) -> NDArray[np.bool_]:
+        return self._meets(self.y, south, north)
+
+
 class Points(NamedTuple):
     x: Floats
     y: Floats
@@ -66,7 +93,7 @@ class Points(NamedTuple):
     def whole(self) -> "Points":
         return self
 
-    def within(self, box: Box) -> "Points":
+    def within(self, box: Box | Bands) -> "Points":
         near = self.at(np.flatnonzero(box.meets_y(self.y, self.y)))
         return near.at(np.flatnonzero(box.meets_x(near.x, near.x)))
 

@@ -48,7 +48,7 @@ class SiftedAnswer(Answer):
 
 
 def widen(record: job_pb2.Job, sift: Sift, points: int, has_centres: dict[str, bool]) -> None:
-    """Puts the recount of all points into a job's solution. Its bounds hold for them as they are."""
+    """Puts the recount of all points into a job's solution, whose bounds hold for them too."""
     solution, existing = record.solution, sift.sum_of("existing")
     rows: list[list[list[float]]] = [[] for _ in solution.disks]
     for count in sift.counts.values():
@@ -72,9 +72,10 @@ def widen(record: job_pb2.Job, sift: Sift, points: int, has_centres: dict[str, b
         solution.upper_bound = max(solution.upper_bound, added)
         for last in solution.iterations[-1:]:
             last.covered_weight, last.upper_bound = added, max(last.upper_bound, added)
-    for figures in (solution, *solution.iterations):
-        figures.covered_weight = exact_sum([existing, figures.covered_weight])
-        figures.upper_bound = exact_sum([existing, figures.upper_bound])
+    steps: list[Any] = [solution, *solution.iterations]
+    for step in steps:
+        step.covered_weight = exact_sum([existing, step.covered_weight])
+        step.upper_bound = exact_sum([existing, step.upper_bound])
     solution.points, solution.total_weight = points, sift.sum_of("total")
     solution.existing_weight = existing
 
@@ -83,7 +84,7 @@ def widen(record: job_pb2.Job, sift: Sift, points: int, has_centres: dict[str, b
     for role in (role for role, is_given in has_centres.items() if is_given and is_idle[role]):
         warnings.append(f"no point is in reach of `{role}`: is it in the system of the points?")
     if solution.HasField("wgs84_weight"):
-        solution.wgs84_weight = sift.sum_of("wgs84")
+        solution.wgs84_weight = sift.sum_of("wgs84_existing", "wgs84_added")
         if solution.wgs84_weight < solution.covered_weight - slack:
             warnings.append(
                 f"on the WGS84 ellipsoid these disks cover {solution.wgs84_weight:.15g} and not "

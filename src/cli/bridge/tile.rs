@@ -21,40 +21,34 @@ pub fn work() -> anyhow::Result<()> {
     let (sites, existing) = (columns::<2>(&mut task)?, columns::<2>(&mut task)?);
     let [across, up] = columns(&mut task)?;
     let centres = Vec::from_iter(across.iter().zip(up).map(|(&x, y)| Centre::new(x, y, None)));
-    let first = |count: usize| {
-        let mut problem = empty_problem(&asked)?;
-        let weights = weights.get(..count).unwrap_or_default();
-        problem.add_points(&x[..count], &y[..count], weights).map_err(refusal)?;
-        problem.add_sites(&sites[0], &sites[1]).map_err(refusal)?;
-        problem.add_existing(&existing[0], &existing[1]).map_err(refusal)?;
-        anyhow::Ok(problem)
-    };
-    // The tile's own points come first, and then those of its margin.
-    let own = task.field::<usize>("own")?.min(x.len());
-    let widening = task.field::<Option<f64>>("widening")?.unwrap_or_default();
+    let mut problem = empty_problem(&asked)?;
+    problem.add_points(&x, &y, &weights).map_err(refusal)?;
+    problem.add_sites(&sites[0], &sites[1]).map_err(refusal)?;
+    problem.add_existing(&existing[0], &existing[1]).map_err(refusal)?;
+    // That of the answer, once there is one.
+    let widening =
+        task.field::<Option<f64>>("widening")?.unwrap_or_else(|| sift::widening(&problem));
     let reply = |mut fields: Value, blobs: &[&[u8]]| {
         fields["done"] = true.into();
         Ok(pipe::send(fields, blobs)?)
     };
     match task.field::<String>("do")?.as_str() {
-        "count" => reply(count(&first(own)?, &centres, widening), &[]),
+        "count" => reply(count(&problem, &centres, widening), &[]),
         "heavy" => {
-            let heavy = sift::heavy(&first(x.len())?, task.field("most")?).map_err(refusal)?;
+            let heavy = sift::heavy(&problem, task.field("most")?).map_err(refusal)?;
             let disks = heavy.disks.iter().map(|(centre, weight)| [centre.x, centre.y, *weight]);
-            let mut fields = count(&first(own)?, &[], widening);
-            (fields["bound"], fields["heavy"]) = (heavy.bound.into(), json!(Vec::from_iter(disks)));
-            reply(fields, &[])
+            reply(json!({"bound": heavy.bound, "heavy": Vec::from_iter(disks)}), &[])
         }
         "floor" => {
             let heavy = centres.into_iter().zip(task.field::<Vec<f64>>("weights")?).collect();
-            reply(json!({"floor": sift::floor_of(&first(0)?, heavy, task.field("most")?)}), &[])
+            reply(json!({"floor": sift::floor_of(&problem, heavy, task.field("most")?)}), &[])
         }
         "keep" => {
-            let kept = sift::keep(&first(x.len())?, task.field("floor")?).map_err(refusal)?;
-            reply(json!({}), &[cast_slice(&kept[..own])])
+            let kept = sift::keep(&problem, task.field("floor")?).map_err(refusal)?;
+            reply(json!({}), &[cast_slice(&kept)])
         }
         "assign" => {
-            let assigner = Assigner::new(&first(0)?, &centres, widening);
+            let assigner = Assigner::new(&problem, &centres, widening);
             let (disks, distances): (Vec<i32>, Vec<f64>) =
                 x.iter().zip(&y).map(|(&x, &y)| assign(&assigner, x, y)).unzip();
             reply(json!({}), &[cast_slice(&disks), cast_slice(&distances)])
@@ -92,9 +86,9 @@ fn count(problem: &Problem, centres: &[Centre], widening: f64) -> Value {
         Some(json!([at, disk.covered_weight, disk.added_weight, disk.margin?]))
     });
     json!({
-        "total": count.total,
         "existing": count.existing,
-        "wgs84": count.wgs84,
+        "wgs84_existing": count.wgs84[0],
+        "wgs84_added": count.wgs84[1],
         "disks": Value::from_iter(touched),
     })
 }

@@ -197,7 +197,9 @@ impl<'a> Sink<'a> {
     fn refuse_degrees<T>(&self, lon: f64, lat: f64) -> Result<T> {
         let fault = match lat.abs() > 90.0 {
             true => format!("latitude {lat}{} is not between -90 and 90", self.in_columns(&[1])),
-            false => format!("longitude {lon}{} is not between -360 and 360", self.in_columns(&[0])),
+            false => {
+                format!("longitude {lon}{} is not between -360 and 360", self.in_columns(&[0]))
+            }
         };
         let swap = match (lon.abs() <= 90.0 && lat.abs() <= 360.0, self.request.flags.prefix) {
             (true, "--") => "if longitude and latitude are swapped, pass --swap-axes; ",

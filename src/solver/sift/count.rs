@@ -11,29 +11,31 @@ use crate::solver::instance::scale::Scale;
 /// Weights among the points of one tile.
 #[derive(Debug)]
 pub struct Count {
-    /// Of them all.
-    pub total: f64,
     /// Of those that existing disks cover.
     pub existing: f64,
-    /// On the sphere: of those that any disk covers on the ellipsoid.
-    pub wgs84: Option<f64>,
+    /// On the sphere: of those that existing disks cover on the ellipsoid, and that new ones add there.
+    pub wgs84: [f64; 2],
     /// The new disks, in the order given. One that holds no point here has no margin.
     pub disks: Vec<Disk>,
 }
 
-/// `problem` has the tile's own points alone, and `widening` is that of the answer.
+/// The share by which the rim rule widens a disk for these points.
+pub fn widening(problem: &Problem) -> f64 {
+    let largest = problem.weighted_places().flatten().map(f64::abs).fold(0.0, f64::max);
+    Frame::of_problem(problem).map_or(0.0, |frame| frame.radii(largest, 0.0).widening)
+}
+
+/// `problem` has none of the margin's points, and needs only those near a disk.
 pub fn count(problem: &Problem, centres: &[Centre], widening: f64) -> Count {
     let (scale, frame) = (Scale::fitting(&problem.weights), Frame::of_problem(problem));
     let holders = Assigner::new(problem, centres, widening);
     let on_ellipsoid =
         problem.on_ellipsoid().map(|space| Assigner::in_space(space, problem, centres, widening));
-    let (mut total, mut existing, mut wgs84) = (Weight::ZERO, Weight::ZERO, Weight::ZERO);
+    let (mut existing, mut wgs84) = (Weight::ZERO, [Weight::ZERO; 2]);
     let mut disks = vec![(Weight::ZERO, Weight::ZERO, f64::INFINITY); centres.len()];
-    let has_disks = problem.has_existing() || !centres.is_empty();
     for (point, [x, y]) in problem.points.places().enumerate() {
         let weight = scale.to_units(problem.weights.get(point).copied().unwrap_or(1.0));
-        total += weight;
-        let Some(frame) = frame.filter(|_| has_disks && weight > Weight::ZERO) else { continue };
+        let Some(frame) = frame.filter(|_| weight > Weight::ZERO) else { continue };
         let (mut is_taken, mut first) = (false, usize::MAX);
         for over in holders.covering(x, y) {
             is_taken |= over.existing;
@@ -49,8 +51,9 @@ pub fn count(problem: &Problem, centres: &[Centre], widening: f64) -> Count {
         } else if let Some((_, added, _)) = disks.get_mut(first) {
             *added += weight;
         }
-        if on_ellipsoid.as_ref().is_some_and(|it| it.covering(x, y).next().is_some()) {
-            wgs84 += weight;
+        let over = on_ellipsoid.iter().flat_map(|it| it.covering(x, y));
+        if let Some(is_new) = over.map(|it| !it.existing).min() {
+            wgs84[usize::from(is_new)] += weight;
         }
     }
     let disk = |(&centre, (inside, added, margin)): (&Centre, (Weight, Weight, f64))| Disk {
@@ -60,9 +63,8 @@ pub fn count(problem: &Problem, centres: &[Centre], widening: f64) -> Count {
         ..describe(centre, &problem.limits)
     };
     Count {
-        total: scale.to_user(total),
         existing: scale.to_user(existing),
-        wgs84: on_ellipsoid.map(|_| scale.to_user(wgs84)),
+        wgs84: wgs84.map(|weight| scale.to_user(weight)),
         disks: centres.iter().zip(disks).map(disk).collect(),
     }
 }

@@ -17,7 +17,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-pub use count::{Count, count};
+pub use count::{Count, count, widening};
 use spread::Spread;
 pub use spread::floor_of;
 

@@ -73,9 +73,10 @@ fn the_points_that_are_kept_have_the_optima_of_them_all() {
         }
 
         let centres = Vec::from_iter(whole.disks.iter().map(|disk| disk.centre));
+        assert_eq!(sift::widening(&problem), whole.widening);
         let count = sift::count(&problem, &centres, whole.widening);
         case.assert_same(count.existing, whole.existing_weight);
-        case.assert_same(count.wgs84.unwrap_or(0.0), whole.wgs84_weight.unwrap_or(0.0));
+        case.assert_same(count.wgs84.iter().sum(), whole.wgs84_weight.unwrap_or(0.0));
         for (counted, disk) in count.disks.iter().zip(&whole.disks) {
             case.assert_same(counted.covered_weight, disk.covered_weight);
             case.assert_same(counted.added_weight, disk.added_weight);

@@ -30,6 +30,7 @@ use super::instance::{Instance, Layout};
 use super::one_disk::box_tree::BoxTree;
 use super::one_disk::collect::Best;
 use super::one_disk::survey::Survey;
+use crate::geometry::index::Point;
 use crate::geometry::precision::Precision;
 use crate::geometry::vector::Vector;
 use crate::model::answer::Centre;
@@ -142,33 +143,43 @@ impl Tile<'_> {
     }
 
     fn keep(mut self, floor: f64, meter: &mut Meter) -> Vec<bool> {
-        let (instance, floor) = (self.instance, floor - self.rounding);
-        let points = instance.points.iter().filter(|point| point.weight > 0);
-        let mut kept = FxHashSet::default();
-        if floor <= 0.0 {
-            kept.extend(points.map(|point| key(point.at)));
-        } else if floor <= instance.scale.to_user(instance.total) {
-            let lighter = instance.scale.to_units(floor).max(Weight::UNIT) - Weight::UNIT;
-            let mut is_kept = vec![false; instance.points.len()];
-            while self.survey.highest() > lighter
-                && let Some((_, cell)) = self.survey.pop()
-            {
-                let mut tree = BoxTree::plant(cell, instance, meter);
-                if !tree.points.iter().all(|&point| is_kept[usize::from(point)]) {
-                    let held = tree.held_above(&self.prices(&tree), lighter.to_price(0), meter);
-                    held.into_iter().for_each(|point| is_kept[usize::from(point)] = true);
-                }
+        let (instance, Layout { frame, grid, directory, .. }) = (self.instance, self.layout);
+        let is_held = self.held_at(floor - self.rounding, meter);
+        let (mut rows, mut places) = (FxHashSet::default(), FxHashSet::default());
+        for (row, cells) in directory.rows().filter_map(|row| Some((row, directory.row(row)?))) {
+            for point in cells.items(0..cells.columns.len()).filter(|&point| is_held[point]) {
+                rows.insert(row);
+                places.insert(key(instance.points.raw[point].at));
             }
-            let marked = instance.points.iter().zip(is_kept).filter(|&(_, is_kept)| is_kept);
-            kept.extend(marked.map(|(point, _)| key(point.at)));
         }
-        let places = instance.problem.points.places().enumerate();
         let is_kept = |(point, [x, y]): (usize, [f64; 2])| {
-            !kept.is_empty()
+            let flat = frame.flatten(x, y);
+            rows.contains(&grid.row_of(flat[1]))
                 && instance.input_weight(point) > Weight::ZERO
-                && kept.contains(&key(self.layout.frame.lift(x, y)))
+                && places.contains(&key(frame.raise(flat)))
         };
-        places.map(is_kept).collect()
+        instance.problem.points.places().enumerate().map(is_kept).collect()
+    }
+
+    /// For each point of the index, whether a disk of this weight may hold it.
+    fn held_at(&mut self, floor: f64, meter: &mut Meter) -> Vec<bool> {
+        let instance = self.instance;
+        let is_free = |point: &Point| floor <= 0.0 && point.weight > 0;
+        let mut is_held = Vec::from_iter(instance.points.iter().map(is_free));
+        if floor <= 0.0 || floor > instance.scale.to_user(instance.total) {
+            return is_held;
+        }
+        let lighter = instance.scale.to_units(floor).max(Weight::UNIT) - Weight::UNIT;
+        while self.survey.highest() > lighter
+            && let Some((_, cell)) = self.survey.pop()
+        {
+            let mut tree = BoxTree::plant(cell, instance, meter);
+            if !tree.points.iter().all(|&point| is_held[usize::from(point)]) {
+                let held = tree.held_above(&self.prices(&tree), lighter.to_price(0), meter);
+                held.into_iter().for_each(|point| is_held[usize::from(point)] = true);
+            }
+        }
+        is_held
     }
 
     fn prices(&self, tree: &BoxTree) -> Vec<Price> {

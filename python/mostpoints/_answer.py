@@ -109,7 +109,9 @@ class Answer:
     def __repr__(self) -> str:
         proof = "proven best" if self.optimal else f"at most {self.upper_bound:,.10g}"
         weight = f"{self.covered_weight:,.10g} of {self.total_weight:,.10g}"
-        return f"<Answer: {len(self._record.solution.disks)} disks cover {weight}, {proof}>"
+        count = len(self._record.solution.disks)
+        disks = "1 disk covers" if count == 1 else f"{count} disks cover"
+        return f"<Answer: {disks} {weight}, {proof}>"
 
     def _repr_html_(self) -> str:
         try:

@@ -42,7 +42,10 @@ class Ground:
 
     @staticmethod
     def of(crs: Any, is_plane: bool) -> "Ground":
-        crs = None if crs is None else pyproj.CRS.from_user_input(crs)
+        try:
+            crs = None if crs is None else pyproj.CRS.from_user_input(crs)
+        except pyproj.exceptions.CRSError as error:
+            raise ValueError(f"PROJ does not know the coordinate system {crs!r}") from error
         return Ground(crs, not is_plane and crs is not None and not crs.is_engineering)
 
     def to_job(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:

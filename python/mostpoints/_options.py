@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 
@@ -109,7 +110,8 @@ def given(options: Mapping[str, object]) -> dict[str, Any]:
         near = difflib.get_close_matches(name, FLAGS, n=1)
         hint = f"; did you mean {near[0]!r}?" if near else ""
         raise TypeError(f"unexpected keyword argument {name!r}{hint}")
-    return {name: it for name, it in options.items() if it is not None and it is not False}
+    plain = {name: bool(it) if isinstance(it, np.bool_) else it for name, it in options.items()}
+    return {name: it for name, it in plain.items() if it is not None and it is not False}
 
 
 def to_flags(options: Mapping[str, Any]) -> list[str]:

@@ -53,6 +53,7 @@ def plot(answer: Answer, ax: Any) -> Any:
             colour = KINDS[sign][1]
             ax.add_collection(PolyCollection(rings, facecolors=colour + "22", edgecolors=colour))
     ax.autoscale_view()
+    ax.locator_params(axis="x", nbins=4)
     is_in_degrees = axes[0] == "lon" and not (ground and ground.crs.is_projected)
     ax.set_aspect(1 / max(math.cos(math.radians(np.nanmean(y))), 0.1) if is_in_degrees else 1)
     proof = "proven best" if answer.optimal else f"at most {answer.upper_bound:,.7g}"

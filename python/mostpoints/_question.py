@@ -52,6 +52,7 @@ class Question:
             elif value is not None:
                 self._add_frame(role, self._to_frame(role, value))
         for role, keywords in VALUES.items():
+            self._refuse_numbers(role, (*keywords, self._keyword(role, "coordinates")))
             for keyword in (it for it in keywords if _is_values(self._options.get(it))):
                 if role not in self._frames:
                     raise ValueError(f"`{keyword}` must name a column, unless `{role}` is a frame")
@@ -61,6 +62,15 @@ class Question:
     @staticmethod
     def _keyword(role: str, name: str) -> str:
         return name if role == "points" else f"{role}_{name}"
+
+    def _refuse_numbers(self, role: str, keywords: tuple[str, ...]) -> None:
+        """The reader would count columns from 1, and the caller may well count from 0."""
+        for keyword in keywords if role in self._frames else ():
+            value = self._options.get(keyword)
+            is_pair = keyword.endswith("coordinates") and isinstance(value, tuple | list)
+            for name in value if is_pair and value else [value]:
+                if isinstance(name, int | np.integer) and str(name) not in self._frames[role].names:
+                    raise ValueError(f"`{keyword}`: no column of `{role}` has the name {name}")
 
     def _add_path(self, role: str, value: Any) -> None:
         path = os.path.expanduser(os.fspath(value))

@@ -30,6 +30,12 @@ def test_a_bad_cell_is_named_by_its_column_and_label(table, row, column, value, 
     assert f'column "{column}"' in str(refusal.value)
 
 
+def test_a_position_that_is_not_on_the_earth_names_its_columns():
+    frame = pandas.DataFrame({"x": [0, 4e7], "y": 0}, index=["here", "beyond"])
+    with pytest.raises(ValueError, match=r"""row 'beyond'.*\(column "x" and column "y"\)"""):
+        mostpoints.solve(frame, crs="ESRI:54009", radius="1km", disks=1)
+
+
 def test_what_only_the_daemon_sees_is_named_by_label_too():
     labels = pandas.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)])
     frame = pandas.DataFrame({"x": [0, 1, 3e38], "y": 0}, index=labels)
@@ -50,6 +56,8 @@ def test_a_fault_of_the_sites_is_not_laid_on_the_points(towns):
     ("options", "words"),
     [
         ({"weight": "people"}, 'no column "people" for `weight`'),
+        ({"weight": 2}, "no column of `points` has the name 2"),
+        ({"crs": "EPSG:99999999"}, "PROJ does not know"),
         ({"weight": [1, 2]}, r"`weight` has the shape \(2,\)"),
         ({"weight": pandas.Series([1.0])}, "lacks the label 't0-0'"),
         ({"radius": "-1km"}, "for `radius`: it must be above 0"),
@@ -57,7 +65,7 @@ def test_a_fault_of_the_sites_is_not_laid_on_the_points(towns):
         ({"disks": 2.5}, "`disks`: the number of disks must be a whole number"),
         ({"disks": 1_000_000}, "max_disks"),
         ({"budget": 5}, "`budget` needs sites with costs: give `sites`"),
-        ({"gap": 0.1, "greedy": True}, "`gap` cannot be used with `greedy`"),
+        ({"gap": 0.1, "greedy": np.True_}, "`gap` cannot be used with `greedy`"),
         ({"sites": "no such --file.csv"}, "no such --file.csv"),
         ({"sites": np.zeros((2, 5))}, "`sites` has 5 columns"),
     ],

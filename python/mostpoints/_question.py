@@ -1,6 +1,7 @@
 """Turns the caller's arguments into flags and frames, and has the reader go through them."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -19,6 +20,8 @@ VALUES = {
     "existing": ("existing_radius", "existing_capacity"),
 }
 
+ID_HEADING = re.compile(r"(?i)(.*[ _])?(id|name|code|index|key|zone|point|site)|geoid|Unnamed: 0")
+
 
 def _is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
@@ -26,6 +29,14 @@ def _is_path(value: object) -> bool:
 
 def _is_values(value: object) -> bool:
     return value is not None and not np.isscalar(value)
+
+
+def _begins_with_ids(matrix: Frame) -> bool:
+    """As after `read_csv`, where the index only counts the rows."""
+    if not matrix.names or not is_a(matrix.labels, "pandas", "RangeIndex"):
+        return False
+    is_text = matrix.columns[0].dtype.kind not in "fiu"
+    return is_text or ID_HEADING.fullmatch(matrix.names[0]) is not None
 
 
 class Question:
@@ -134,8 +145,7 @@ class Question:
             self.origins.id_lists = [*frame.columns]
             if is_frame and "matrix_rows" in self._options:
                 self.origins.id_lists[:0] = [value.index, value.columns]
-                has_own_ids = frame.names[:1] == ["id"] or frame.columns[0].dtype.kind not in "fiu"
-                if not has_own_ids:
+                if not _begins_with_ids(frame):
                     frame.names.insert(0, "id")
                     frame.columns.insert(0, Ids(value.index))
         weights = self._options.get("weight")
@@ -145,11 +155,12 @@ class Question:
 
     def _labels_for(self, weights: Any, distances: Frame) -> Any:
         """Those of the points that only their weights stand for."""
-        if self._options.get("matrix_rows") == "points" and len(weights) == len(distances.labels):
-            return distances.labels
-        if self._options.get("matrix_rows") == "sites":
-            return distances.names[1:]
-        return weights.index if is_a(weights, "pandas", "Series") else range(len(weights))
+        rows, ids = self._options.get("matrix_rows"), distances.columns[0]
+        if rows is None or (is_a(weights, "pandas", "Series") and not isinstance(ids, Ids)):
+            return weights.index if is_a(weights, "pandas", "Series") else range(len(weights))
+        if rows == "sites":
+            return self.origins.id_lists[1][-(len(distances.names) - 1) :]
+        return distances.labels if isinstance(ids, Ids) else ids
 
     def _bare_matrix(self, matrix: Any) -> Frame:
         """Its edges take the labels of the frames that are as long, or else count from 0."""

@@ -95,7 +95,9 @@ def test_a_labelled_matrix_and_a_table_of_pairs_join_by_label():
     wide = pandas.DataFrame(COSTS, index=[40, 30, 20, 10], columns=["north", "middle", "south"])
     long = wide.rename_axis(index="point", columns="site").stack().rename("distance").reset_index()
     demand = pandas.DataFrame({"people": [4, 5, 5, 5]}, index=[10, 20, 30, 40])
-    for table in ({"distances": wide, "matrix_rows": "points"}, {"distances": long}):
+    as_read = wide.rename_axis(index="point").reset_index()
+    matrices = [{"distances": it, "matrix_rows": "points"} for it in (wide, as_read)]
+    for table in (*matrices, {"distances": long}):
         for points in ({"points": demand, "weight": "people"}, {"weight": demand.people}):
             answer = mostpoints.solve(**points, **table, radius=2, disks=2)
             assert answer.disks.added_weight.to_dict() == {"north": 10, "south": 9}
@@ -110,3 +112,11 @@ def test_existing_disks_that_cover_everything_leave_empty_tables(towns):
     answer = mostpoints.solve(towns, existing=towns[:1], sites=towns[:5], **asked)
     assert answer.disks.empty and answer.disks.crs == towns.crs
     assert (answer.assignments.status == "existing").all()
+
+
+def test_a_matrix_of_sites_gives_its_columns_labels_to_the_points():
+    wide = pandas.DataFrame(COSTS.T, index=list("abc"), columns=[40, 30, 20, 10])
+    people = pandas.Series([4, 5, 5, 9], index=[10, 20, 30, 40])
+    answer = mostpoints.solve(distances=wide, matrix_rows="sites", weight=people, radius=2, disks=1)
+    assert answer.disks.added_weight.to_dict() == {"a": 14}
+    assert answer.assignments.weight.to_dict() == people.to_dict()

@@ -119,7 +119,10 @@ print(small().covered_weight)
 
 def test_ctrl_c_in_a_terminal_returns_the_best_so_far():
     script = """
+import signal
 from hard import crowded
+# A shell's background job inherits a SIGINT that is ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 points, asked = crowded()
 answer = mostpoints.solve(points, **asked, on_iteration=lambda it: it.disks == 9 and print("nine"))
 print(answer.stop_reason, len(answer.disks) >= 9, answer.covered_weight < answer.upper_bound)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ._connection import Connection, translating
 from ._origins import Origin, Origins
+from ._streams import relayed
 from .v1 import job_pb2, problem_pb2, service_pb2
 
 # Less than this of a point is the rounding of its shares.
@@ -121,9 +122,9 @@ def _joined(columns: list[Any], kind: Any) -> Any:
 
 
 def fetch(connection: Connection, request: service_pb2.ListAssignmentsRequest) -> Served:
-    existing, batches = problem_pb2.SiteBatch(), []
+    stub, existing, batches = connection.stub, problem_pb2.SiteBatch(), []
     with translating():
-        for reply in connection.stub.ListAssignments(request, metadata=connection.metadata):
+        for reply in relayed(lambda: stub.ListAssignments(request, metadata=connection.metadata)):
             existing.MergeFrom(reply.existing)
             batches.append(reply.assignments)
     nearest = _joined([batch.disks for batch in batches], np.intp)

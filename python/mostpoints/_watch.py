@@ -1,5 +1,6 @@
 """Follows a job's events through broken connections, and sees each event once."""
 
+import functools
 import random
 import time
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ import grpc
 
 from ._connection import Connection, translate
 from ._errors import ServerError
+from ._streams import relayed
 from .v1 import job_pb2
 from .v1.service_pb2 import WatchJobRequest
 
@@ -31,25 +33,24 @@ def events(
     connection: Connection, request: WatchJobRequest, patience: float
 ) -> Iterator[job_pb2.Event]:
     """Up to the job's last. `request` moves on with them, so another call can take over."""
+    start = functools.partial(connection.stub.WatchJob, request, metadata=connection.metadata)
     outage = None
     while True:
         opened, cause = time.monotonic(), "the events ended before the job"
-        stream = connection.stub.WatchJob(request, metadata=connection.metadata)
-        has_spoken = False
+        has_spoken = is_over = False
         try:
-            for response in stream:
+            for response in relayed(start):
                 outage, has_spoken, request.after_sequence = None, True, response.event.sequence
+                is_over = response.event.HasField("finished")
                 yield response.event
-                if response.event.HasField("finished"):
-                    return
         except grpc.RpcError as error:
-            if error.code() not in TRANSIENT:
+            if error.code() not in TRANSIENT and not is_over:
                 raise translate(error) from None
             cause = error.details() or cause
             # The wait for a connection that never opens may be long too.
             has_spoken = has_spoken or "connect" not in cause
-        finally:
-            stream.cancel()
+        if is_over:
+            return
         now = time.monotonic()
         if outage is None or (has_spoken and now - opened > SOUND_SECONDS):
             outage = now

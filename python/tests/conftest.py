@@ -27,6 +27,10 @@ if importlib.util.find_spec("mostpoints") is None:
 BINARY = os.environ.get("MOSTPOINTS_BINARY") or str(Path(sys.executable).parent / "mostpoints")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("filterwarnings", "error::mostpoints.InputWarning")
+
+
 def command_line(*arguments):
     """The answer of `mostpoints solve`, as JSON."""
     command = [BINARY, "solve", *map(str, arguments), "--format", "json"]

@@ -138,6 +138,26 @@ print(small().covered_weight)
     assert "/110 disks, weight" in os.read(screen, 1 << 16).decode()
 
 
+def test_interrupts_at_any_moment_of_a_watch_leave_the_channel_usable():
+    script = """
+import random, signal
+from hard import crowded
+job = mostpoints.Client().submit(crowded()[0], radius=3, disks=300, greedy=True)
+steps = len(list(job.watch(centres=False)))
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+random.seed(0)
+for _ in range(150):
+    try:
+        for step in job.watch(centres=False):
+            if step.step == 1: signal.setitimer(signal.ITIMER_REAL, random.uniform(1e-5, 2e-3))
+        time.sleep(9)
+    except KeyboardInterrupt: pass
+print(steps, len(list(job.watch(centres=False))))
+"""
+    with python(script) as process:
+        assert process.communicate(timeout=60)[0] == "300 300\n"
+
+
 def test_a_callback_that_fails_stops_the_job():
     points, asked = crowded()
     with pytest.raises(ZeroDivisionError):

@@ -39,9 +39,8 @@ class Sift:
     def keep(self, floor: float, most: int) -> Points:
         """The points that a disk of that weight can hold."""
         tiles = [at for at, it in self.counts.items() if it["bound"] >= floor and it["heavy"]]
-        bits = self._each("Sifting", tiles, _tasks.keep, floor)
-        sizes = {at: int(np.bitwise_count(packed).sum()) for at, packed in bits.items()}
-        if (size := sum(sizes.values())) > most:
+        found = self._each("Sifting", tiles, _tasks.keep, floor)
+        if (size := sum(count for count, _ in found.values())) > most:
             why = f"a disk of weight {floor:,.7g} or more can hold them"
             raise ValueError(
                 f"the sift keeps {size:,} of the {self.sum_of('points'):,.0f} points, and "
@@ -49,7 +48,7 @@ class Sift:
                 + (why if floor else f"fewer than {self._disks} disks lie well apart")
                 + "; raise it, sum the points on a coarser grid, or ask for fewer or smaller disks"
             )
-        contents = ((self._tiling.tiles[at].content, bits[at]) for at in tiles if sizes[at])
+        contents = ((self._tiling.tiles[at].content, it[1]) for at, it in found.items() if it[0])
         return Points.joined(dask.compute(*(dask.delayed(_tasks.kept)(*it) for it in contents)))
 
     def recount(self, centres: Points, widening: float) -> None:

@@ -1,16 +1,16 @@
 """What a worker does with one tile. The work itself is in `src/solver/sift/`."""
 
+import zlib
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._bridge import Blob, Message, perform
 from .._tables import Floats, Numbers
 from ..v1 import problem_pb2
 from ._tiles import NO_POINTS, Bands, Box, Points
 
-# A tile takes about 150 bytes for each.
+# A tile takes about 200 bytes for each.
 MOST_TILE_POINTS = 50_000_000
 
 
@@ -76,15 +76,17 @@ def floor(setting: Setting, heavy: Points, most: int) -> float:
     return float(reply.fields["floor"])
 
 
-def keep(setting: Setting, floor: float, content: Any, *margin: Points) -> NDArray[np.uint8]:
-    """A bit for each of its own points."""
+def keep(setting: Setting, floor: float, content: Any, *margin: Points) -> tuple[int, bytes]:
+    """How many of its own points are kept, and which, packed small enough for a graph."""
     own = content.whole()
     reply = _run(setting, _with_margin(own, margin), do="keep", floor=floor)
-    return np.packbits(np.frombuffer(reply.blobs[0], bool, len(own.x)))
+    is_kept = np.frombuffer(reply.blobs[0], bool, len(own.x))
+    return int(is_kept.sum()), zlib.compress(np.packbits(is_kept).tobytes())
 
 
-def kept(content: Any, bits: NDArray[np.uint8]) -> Points:
+def kept(content: Any, which: bytes) -> Points:
     own: Points = content.whole()
+    bits = np.frombuffer(zlib.decompress(which), np.uint8)
     return own.at(np.flatnonzero(np.unpackbits(bits, count=len(own.x))))
 
 

@@ -67,7 +67,7 @@ def of_frame(frame: Any, asked: Read, options: Mapping[str, Any], answer: Answer
 def of_raster(raster: Raster, asked: Read, options: Mapping[str, Any], answer: Answer) -> Any:
     import dask.array
 
-    array = raster.array if raster.array.chunks else raster.array.chunk()
+    array = raster.array
     rows, columns = array.chunks
     x = dask.array.from_array(raster.x[None, :], chunks=((1,), columns))
     y = dask.array.from_array(raster.y[:, None], chunks=(rows, (1,)))

@@ -70,7 +70,7 @@ class Raster:
             array = array.squeeze(name)
         if array.size == 0 or array.dtype.kind not in "fiub":
             raise ValueError(f"`points` has {array.size} cells of {array.dtype}, and so no weights")
-        self.array = array.transpose(up, across)
+        self.array = (array if array.chunks else array.chunk()).transpose(up, across)
         self.x, self.y = (np.asarray(array[name], np.float64) for name in (across, up))
         marks = (
             asked,
@@ -87,8 +87,7 @@ class Raster:
 
     def chunked(self, tile_points: int, margin: float) -> Any:
         """In blocks that are near square, no narrower than a margin, and made of whole chunks."""
-        data = self.array.data if self.array.chunks else self.array.chunk().data
-        sides = []
+        data, sides = self.array.data, []
         for centres, chunk in zip((self.y, self.x), data.chunksize, strict=True):
             step = np.ptp(centres) / max(len(centres) - 1, 1)
             side = max(math.sqrt(tile_points), min(margin / step, len(centres)) if step else 1)

@@ -65,8 +65,10 @@ def solve(
     each = {key: it for key, it in whole.items() if not key.startswith(("sites", "existing"))}
 
     with Progress(progress) as shown:
-        tile = _tile_raster if raster else _tile_frame
-        tiling, asked, count = tile(raster or points, whole, each, tile_points, shown)
+        if raster:
+            tiling, asked, count = _tile_raster(raster, whole, each, tile_points, shown)
+        else:
+            tiling, asked, count = _tile_parts(points.to_delayed(), whole, each, tile_points, shown)
         sift = Sift(tiling, asked, shown)
         floor = sift.find_floor()
         count = count or int(sift.sum_of("points"))
@@ -111,12 +113,6 @@ def _ask(sample: Any, options: Mapping[str, Any]) -> tuple[Read, bool, float]:
     is_earth = asked.spec.problem.space == problem_pb2.SPACE_EARTH
     margin = 2 * SAFETY * asked.spec.problem.radius / (SHORTEST_DEGREE_METRES if is_earth else 1)
     return asked, is_earth, margin
-
-
-def _tile_frame(
-    frame: Any, whole: dict[str, Any], each: dict[str, Any], tile_points: int, shown: Progress
-) -> tuple[Tiling, Read, int]:
-    return _tile_parts(frame.to_delayed(), whole, each, tile_points, shown)
 
 
 def _tile_parts(

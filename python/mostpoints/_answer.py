@@ -104,7 +104,7 @@ class Answer:
         return page.decode()
 
     def __str__(self) -> str:
-        return self._origins.reword(self._describe("table")).rstrip()
+        return self._describe("table").rstrip()
 
     def __repr__(self) -> str:
         proof = "proven best" if self.optimal else f"at most {self.upper_bound:,.10g}"

@@ -17,6 +17,27 @@ def is_a(value: object, module: str, *classes: str) -> bool:
     return found is not None and isinstance(value, tuple(getattr(found, it) for it in classes))
 
 
+def is_series(value: object) -> bool:
+    return is_a(value, "pandas", "Series")
+
+
+def has_shapes(value: Any) -> bool:
+    if is_a(value, "geopandas", "GeoDataFrame"):
+        return value.active_geometry_name in value.columns
+    is_listed = isinstance(value, list | tuple) or getattr(value, "ndim", None) == 1
+    first = next(iter(value), None) if is_listed else value
+    return is_a(value, "geopandas", "GeoSeries") or is_a(first, "shapely", "Geometry")
+
+
+def with_names(value: Any) -> Any:
+    """A table of Arrow's or Polars' as a dict, since NumPy would drop the names of its columns."""
+    if is_a(value, "pyarrow", "Table", "RecordBatch"):
+        return {name: value[name].to_numpy(zero_copy_only=False) for name in value.column_names}
+    if is_a(value, "polars", "DataFrame"):
+        return {name: value[name].to_numpy() for name in value.columns}
+    return value
+
+
 @dataclass
 class Frame:
     """Named columns of one length, and the label of each row."""
@@ -27,6 +48,8 @@ class Frame:
     label_column: int | None = None
     geometry_column: int | None = None
     system: str | None = None
+    index_of_ids: Any = None
+    """That of a Series of ids, which the other columns of its frame share."""
 
     def add(self, name: str, column: Any) -> int:
         """Returns the column's place."""
@@ -43,14 +66,8 @@ class Frame:
 
     def add_values(self, keyword: str, values: Any) -> str:
         """Takes a value for each row as a further column, and returns that column's name."""
-        has_index = not isinstance(self.labels, range)
-        if is_a(values, "pandas", "Series") and has_index and not values.index.equals(self.labels):
-            lacking = self.labels[~self.labels.isin(values.index)].tolist()
-            if lacking or not values.index.is_unique:
-                fault = f"lacks the label {lacking[0]!r}" if lacking else "repeats a label"
-                raise ValueError(f"`{keyword}` is a Series whose index {fault}")
-            values = values.reindex(self.labels)
-        column = _values(values)
+        is_beside_ids = is_series(values) and values.index.equals(self.index_of_ids)
+        column = _values(values if is_beside_ids else _aligned(values, self.labels, f"`{keyword}`"))
         if column.shape[1:] == (1,):
             column = column[:, 0]
         if column.shape != (len(self.labels),):
@@ -74,6 +91,20 @@ def _values(column: Any) -> Any:
     if is_a(column, "pandas", "Series", "Index"):
         return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
     return np.asanyarray(column)
+
+
+def _aligned(values: Any, labels: Any, name: str) -> Any:
+    """A Series in the order of some labels. Rows that are only counted take it as it stands."""
+    if not is_series(values) or isinstance(labels, range):
+        return values
+    index = labels if is_a(labels, "pandas", "Index") else sys.modules["pandas"].Index(labels)
+    if values.index.equals(index):
+        return values
+    lacking = index[~index.isin(values.index)].tolist()
+    if lacking or not values.index.is_unique:
+        fault = f"lacks the label {lacking[0]!r}" if lacking else "repeats a label"
+        raise ValueError(f"{name} is a Series whose index {fault}")
+    return values.reindex(index)
 
 
 def of_table(value: Any, keyword: str) -> Frame:
@@ -106,20 +137,28 @@ def _usual_names(count: int, keyword: str) -> list[str]:
 
 
 def _of_columns(names: list[str], columns: list[Any], keyword: str) -> Frame:
-    values = list(map(_values, columns))
+    labels = next((it.index for it in columns if is_series(it)), None)
+    values = [
+        _values(_aligned(column, labels, f'the column "{name}" of `{keyword}`'))
+        for name, column in zip(names, columns, strict=True)
+    ]
     shapes = [column.shape for column in values]
     if len(set(shapes)) != 1 or len(shapes[0]) != 1:
         raise ValueError(
             f"the columns of `{keyword}` need one length, but have the shapes {shapes}"
         )
-    is_labelled = is_a(columns[0], "pandas", "Series")
-    return Frame(names, values, columns[0].index if is_labelled else range(shapes[0][0]))
+    return Frame(names, values, range(shapes[0][0]) if labels is None else labels)
 
 
 def of_ids(ids: Any) -> Frame:
     """A list of the sites of a table of distances."""
-    listed = list(ids)
-    return Frame(["id"], [Ids(listed)], listed, label_column=0)
+    listed, index = list(ids), ids.index if is_series(ids) else None
+    return Frame(["id"], [Ids(listed)], listed, label_column=0, index_of_ids=index)
+
+
+def of_count(count: int) -> Frame:
+    """The sites of a matrix that has no ids."""
+    return Frame(["id"], [Ids(range(count))], range(count), label_column=0)
 
 
 def of_matrix(rows: Any, row_labels: Any, column_labels: Any) -> Frame:

@@ -68,8 +68,10 @@ class Ground:
 
 
 def shapes_of(value: Any) -> Any:
-    """The GeoSeries of a GeoDataFrame, a GeoSeries or a single shape."""
-    return geopandas.GeoSeries([value]) if isinstance(value, shapely.Geometry) else value.geometry
+    """The GeoSeries of a GeoDataFrame, of a list or an array of shapes, or of a single one."""
+    if isinstance(value, geopandas.GeoDataFrame | geopandas.GeoSeries):
+        return value.geometry
+    return geopandas.GeoSeries([value] if isinstance(value, shapely.Geometry) else value)
 
 
 def to_frame(value: Any, shapes: Any, ground: Ground, keyword: str) -> _frames.Frame:

@@ -84,7 +84,8 @@ class Origins:
     def labels_of_ids(self, ids: list[str]) -> list[Any]:
         """The caller's own values for some ids of a table of distances, which were sent as text."""
         for values in self.id_lists:
-            by_text = {str(value): value for value in dict.fromkeys(np.asarray(values).tolist())}
+            listed = values.tolist() if hasattr(values, "tolist") else values
+            by_text = {str(value): value for value in dict.fromkeys(listed)}
             if all(text in by_text for text in ids):
                 return [by_text[text] for text in ids]
         return ids

@@ -10,7 +10,7 @@ import numpy as np
 from . import _frames
 from ._bridge import Bridge, Message
 from ._columns import Ids
-from ._frames import Frame, is_a
+from ._frames import Frame, is_a, is_series
 from ._options import given, to_flags
 from ._origins import ROLES, Origins
 
@@ -33,7 +33,8 @@ def _is_values(value: object) -> bool:
 
 def _begins_with_ids(matrix: Frame) -> bool:
     """As after `read_csv`, where the index only counts the rows."""
-    if not matrix.names or not is_a(matrix.labels, "pandas", "RangeIndex"):
+    is_counted = isinstance(matrix.labels, range) or is_a(matrix.labels, "pandas", "RangeIndex")
+    if not matrix.names or not is_counted:
         return False
     is_text = matrix.columns[0].dtype.kind not in "fiu"
     return is_text or ID_HEADING.fullmatch(matrix.names[0]) is not None
@@ -65,9 +66,12 @@ class Question:
         for role, keywords in VALUES.items():
             self._refuse_numbers(role, (*keywords, self._keyword(role, "coordinates")))
             for keyword in (it for it in keywords if _is_values(self._options.get(it))):
+                values = self._options[keyword]
+                is_unlisted = self._is_table and role == "sites" and role not in self._paths
+                if is_unlisted and is_series(values):
+                    self._add_frame(role, _frames.of_ids(values.index))
                 if role not in self._frames:
                     raise ValueError(f"`{keyword}` must name a column, unless `{role}` is a frame")
-                values = self._options[keyword]
                 self._options[keyword] = self._frames[role].add_values(keyword, values)
 
     @staticmethod
@@ -97,13 +101,14 @@ class Question:
     def _to_frame(self, role: str, value: Any) -> Frame:
         if is_a(value, "dask.base", "DaskMethodsMixin"):
             raise TypeError(f"`{role}` is a Dask collection; those go to mostpoints.dask.solve")
+        if role == "points" and is_a(value, "xarray", "DataArray"):
+            raise TypeError("`points` is a DataArray; rasters go to mostpoints.dask.solve")
+        value = _frames.with_names(value)
         if role == "distances":
             return self._distances(value)
-        is_geo = is_a(value, "geopandas", "GeoDataFrame", "GeoSeries")
-        if is_geo and self._keyword(role, "coordinates") in self._options:
-            return _frames.of_table(value, role)
-        if is_geo or is_a(value, "shapely", "Geometry"):
-            return self._geo_frame(role, value)
+        if _frames.has_shapes(value):
+            is_overruled = self._keyword(role, "coordinates") in self._options
+            return _frames.of_table(value, role) if is_overruled else self._geo_frame(role, value)
         if self._is_table and role != "points" and np.ndim(value) == 1:
             return _frames.of_ids(value)
         frame = _frames.of_table(value, role)
@@ -136,18 +141,20 @@ class Question:
         return _geo.to_frame(value, shapes, ground, role)
 
     def _distances(self, value: Any) -> Frame:
-        is_frame = is_a(value, "pandas", "DataFrame")
-        is_array = not is_frame and not isinstance(value, Mapping)
+        is_array = not is_a(value, "pandas", "DataFrame") and not isinstance(value, Mapping)
         if is_array and np.asanyarray(value).dtype.names is None:
             frame = self._bare_matrix(np.asanyarray(value))
         else:
             frame = _frames.of_table(value, "distances")
             self.origins.id_lists = [*frame.columns]
-            if is_frame and "matrix_rows" in self._options:
-                self.origins.id_lists[:0] = [value.index, value.columns]
+            if "matrix_rows" in self._options:
+                headings = list(frame.names if is_array else value)
+                self.origins.id_lists[:0] = [frame.labels, headings]
                 if not _begins_with_ids(frame):
                     frame.names.insert(0, "id")
-                    frame.columns.insert(0, Ids(value.index))
+                    frame.columns.insert(0, Ids(frame.labels))
+        if not frame.names:
+            raise ValueError("`distances` has no columns")
         weights = self._options.get("weight")
         if _is_values(weights) and "points" not in self._paths:
             self._add_frame("points", Frame([], [], self._labels_for(weights, frame)))
@@ -156,8 +163,8 @@ class Question:
     def _labels_for(self, weights: Any, distances: Frame) -> Any:
         """Those of the points that only their weights stand for."""
         rows, ids = self._options.get("matrix_rows"), distances.columns[0]
-        if rows is None or (is_a(weights, "pandas", "Series") and not isinstance(ids, Ids)):
-            return weights.index if is_a(weights, "pandas", "Series") else range(len(weights))
+        if rows is None or (is_series(weights) and not isinstance(ids, Ids)):
+            return weights.index if is_series(weights) else range(len(weights))
         if rows == "sites":
             return self.origins.id_lists[1][-(len(distances.names) - 1) :]
         return distances.labels if isinstance(ids, Ids) else ids
@@ -172,7 +179,7 @@ class Question:
             frame = self._frames.get(role)
             has_costs = any(_is_values(self._options.get(it)) for it in VALUES[role])
             if frame is None and role == "sites" and has_costs and role not in self._paths:
-                self._add_frame(role, frame := _frames.of_ids(range(count)))
+                self._add_frame(role, frame := _frames.of_count(count))
             if frame and role == "points" and len(frame.labels) != count:
                 raise ValueError(
                     f"`distances` has {count} points, but `points` has {len(frame.labels)} rows; "

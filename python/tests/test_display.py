@@ -67,3 +67,9 @@ def test_a_notebook_shows_the_progress_and_the_map(tmp_path, monkeypatch):
     Watching(notebook, timeout=60).execute()
     assert "1/5 disks, weight 2,548,167" in lines[0] and lines[-1] == ""
     assert "This is proven best" in notebook.cells[0].outputs[-1].data["text/html"]
+
+
+def test_a_site_named_like_a_flag_is_printed_as_it_is():
+    sites = {"x": [0], "y": [0], "name": ["--radius <sites>"]}
+    answer = mostpoints.solve([[0, 0]], sites=sites, sites_id="name", radius=1, disks=1)
+    assert "--radius <sites>" in str(answer)

@@ -3,6 +3,8 @@
 import geopandas
 import numpy as np
 import pandas
+import polars
+import pyarrow
 import pyproj
 import pytest
 import shapely
@@ -27,7 +29,12 @@ def test_a_file_a_frame_and_arrays_give_the_command_lines_answer(table, towns):
         (table.set_index(["lon", "lat"]), {"weight": table.population.to_numpy()}),
         (table.to_records(index=False), {"weight": "population"}),
         (dict(table.items()), {"weight": "population"}),
+        (pyarrow.table(table[["lat", "lon", "population"]]), {"weight": "population"}),
+        (polars.read_csv(EXAMPLES / "towns.csv"), {"weight": "population"}),
+        (geopandas.GeoDataFrame(table), {"weight": "population"}),
         (towns, {"weight": "population"}),
+        (towns.geometry.array, {"weight": rows[:, 2]}),
+        (list(towns.geometry), {"crs": 4326, "weight": rows[:, 2]}),
         (towns.geometry, {"weight": towns.population[::-1]}),
         (rows, {"crs": 4326}),
         (rows[:, :2].tolist(), {"crs": "EPSG:4326", "weight": rows[:, 2]}),
@@ -147,3 +154,12 @@ def test_a_file_named_like_a_frame_or_a_flag_is_a_file(tmp_path, monkeypatch):
     for name in ("-", "<points>", "--help"):
         (tmp_path / name).write_text("x,y\n0,0\n1,0\n9,9\n")
         assert mostpoints.solve(name, radius=1, disks=1).covered_weight == 2
+
+
+def test_columns_that_are_series_pair_up_by_their_labels():
+    x, y = pandas.Series({"a": 0, "b": 9}), pandas.Series({"b": 7, "a": 1})
+    for points in ((x, y), {"x": x, "y": y}):
+        found = mostpoints.solve(points, radius=1, disks=1).assignments
+        assert found[["x", "y"]].T.to_dict("list") == {"a": [0, 1], "b": [9, 7]}
+    with pytest.raises(ValueError, match=r"column \"y\" of `points` .* lacks the label 'a'"):
+        mostpoints.solve((x, y[:1]), radius=1, disks=1)

@@ -120,3 +120,34 @@ def test_a_matrix_of_sites_gives_its_columns_labels_to_the_points():
     answer = mostpoints.solve(distances=wide, matrix_rows="sites", weight=people, radius=2, disks=1)
     assert answer.disks.added_weight.to_dict() == {"a": 14}
     assert answer.assignments.weight.to_dict() == people.to_dict()
+
+
+def test_a_dict_is_a_matrix_as_a_frame_is():
+    columns = dict(zip([40, 30, 20, 10], COSTS, strict=True))
+    asked = {"matrix_rows": "sites", "weight": [4, 5, 5, 9], "radius": 2, "disks": 1}
+    for matrix, site in ((columns, 2), ({"id": list("abc")} | columns, "c")):
+        answer = mostpoints.solve(distances=matrix, **asked)
+        assert answer.disks.added_weight.to_dict() == {site: 14}
+        assert answer.assignments.weight.to_dict() == {40: 4, 30: 5, 20: 5, 10: 9}
+
+
+def test_a_series_of_costs_finds_its_sites():
+    wide = pandas.DataFrame(COSTS, columns=list("abc"))
+    plots = pandas.DataFrame({"id": list("bca"), "cost": [5, 1, 5]})
+    by_id = pandas.Series({"c": 1, "a": 5, "b": 5})
+    asked = {"distances": wide, "matrix_rows": "points", "radius": 2, "budget": 2}
+    pairs = [(None, by_id), (list("abc"), by_id), (plots.id, by_id), (plots.id, plots.cost)]
+    for sites, costs in pairs:
+        answer = mostpoints.solve(**asked, sites=sites, sites_cost=costs)
+        assert (answer.cost, answer.disks.index.tolist()) == (1, ["c"])
+    with pytest.raises(ValueError, match=r"`sites_cost` .* lacks the label 'b'"):
+        mostpoints.solve(**asked, sites=list("abc"), sites_cost=by_id[:2])
+    bare = mostpoints.solve(distances=COSTS, radius=2, budget=2, sites_cost=plots.cost)
+    assert bare.disks.index.tolist() == [1]
+
+
+@pytest.mark.parametrize("sites", [[7, 8, 9], [("a", 1), ("a", 2), ("b", 1)]])
+def test_a_matrix_gives_back_its_headings_as_they_were(sites):
+    matrix = {"id": list("abcd")} | dict(zip(sites, COSTS.T, strict=True))
+    answer = mostpoints.solve(distances=matrix, matrix_rows="points", radius=1, disks=2)
+    assert sorted(answer.disks.site) == [sites[0], sites[2]]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas
 import pytest
+import xarray
 
 import mostpoints
 
@@ -80,12 +81,16 @@ def test_what_python_would_refuse_is_a_type_error(towns):
         mostpoints.solve(towns, radius=1, disks=1, wieght="population")
     with pytest.raises(TypeError, match="must be a path, a frame or an array"):
         mostpoints.solve(object(), radius=1, disks=1)
+    with pytest.raises(TypeError, match=r"rasters go to mostpoints\.dask\.solve"):
+        mostpoints.solve(xarray.DataArray(np.ones((4, 3)), dims=("y", "x")), radius=1, disks=1)
 
 
 def test_no_points_are_refused(towns):
     for points in (towns[:0], np.zeros((0, 2)), []):
         with pytest.raises(ValueError, match="there are no points"):
             mostpoints.solve(points, radius=1, disks=1)
+    with pytest.raises(ValueError, match="`distances` has no columns"):
+        mostpoints.solve(distances=pandas.DataFrame(), weight=[1], radius=1, disks=1)
 
 
 def test_the_users_own_text_is_not_reworded():

@@ -26,6 +26,11 @@ _WORDS = re.compile(
 )
 
 
+def as_list(values: Any) -> list[Any]:
+    """Of Python's own scalars, where iterating would give NumPy's."""
+    return values.tolist() if hasattr(values, "tolist") else list(values)
+
+
 @dataclass
 class Origin:
     """One of the caller's inputs."""
@@ -53,8 +58,7 @@ class Origin:
     def name(self, row: int) -> str:
         if self.labels is None or not 0 <= row < len(self.labels):
             return str(row + 1)
-        label = self.labels[row : row + 1]
-        return repr(label.tolist()[0] if hasattr(label, "tolist") else label[0])
+        return repr(as_list(self.labels[row : row + 1])[0])
 
 
 @dataclass
@@ -84,8 +88,7 @@ class Origins:
     def labels_of_ids(self, ids: list[str]) -> list[Any]:
         """The caller's own values for some ids of a table of distances, which were sent as text."""
         for values in self.id_lists:
-            listed = values.tolist() if hasattr(values, "tolist") else values
-            by_text = {str(value): value for value in dict.fromkeys(listed)}
+            by_text = {str(value): value for value in dict.fromkeys(as_list(values))}
             if all(text in by_text for text in ids):
                 return [by_text[text] for text in ids]
         return ids

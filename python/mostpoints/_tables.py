@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._connection import Connection, translating
-from ._origins import Origin, Origins
+from ._origins import Origin, Origins, as_list
 from ._streams import relayed
 from .v1 import job_pb2, problem_pb2, service_pb2
 
@@ -83,7 +83,7 @@ def disks(records: list[dict[str, Any]], job: job_pb2.Job, origins: Origins) -> 
 
 def _objects(values: Any) -> NDArray[np.object_]:
     """One element for each value, even if they are tuples."""
-    listed = values.tolist() if hasattr(values, "tolist") else values
+    listed = as_list(values)
     return np.fromiter(listed, object, len(listed))
 
 

@@ -61,6 +61,39 @@ async fn a_busy_replica_whose_connections_go_silent_opens_new_ones_and_keeps_its
     eventually("it listens again", async || !postgres.psql("postgres", listeners).is_empty()).await;
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn connections_that_opened_during_a_silence_are_not_closed_with_the_silent_ones() {
+    let Some(postgres) = Postgres::shared() else { return };
+    let (relay, name) = (Relay::to(postgres.port), postgres.create_database());
+    let daemon = Daemon::start(&postgres.url(&[relay.port], &name), &[]);
+    let client = daemon.client();
+    let sessions = |filter: &str| {
+        let select = format!("SELECT pid FROM pg_stat_activity WHERE datname = '{name}'");
+        postgres.psql("postgres", &format!("{select} AND {filter} ORDER BY pid"))
+    };
+    let is_heartbeat = "query LIKE 'SELECT pg_backend_pid%' \
+                        AND query_start > backend_start + interval '1s'";
+    eventually("a heartbeat comes", async || !sessions(is_heartbeat).is_empty()).await;
+
+    relay.silence_open_connections();
+    // By then a heartbeat is waiting for its answer, and will for some seconds more.
+    daemon.await_line("database lost");
+    let since = postgres.psql("postgres", "SELECT now()");
+    let is_new = format!("backend_start > '{}'", since.trim());
+    let open_one = async || {
+        let calls = (0..8).map(|_| client.list(ListJobsRequest::default()));
+        let _ = timeout(Duration::from_millis(100), join_all(calls)).await;
+        !sessions(&is_new).is_empty()
+    };
+    eventually("a connection opens", open_one).await;
+    let opened = sessions(&is_new);
+
+    let is_new_heartbeat = format!("{is_new} AND {is_heartbeat}");
+    eventually("it listens again", async || !sessions(&is_new_heartbeat).is_empty()).await;
+    let open = sessions(&is_new);
+    assert!(opened.lines().all(|pid| open.lines().any(|other| other == pid)), "{opened}, {open}");
+}
+
 #[tokio::test]
 async fn a_write_that_is_cut_off_halfway_does_not_keep_its_job_locked() {
     let Some(postgres) = Postgres::shared() else { return };

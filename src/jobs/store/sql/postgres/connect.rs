@@ -2,14 +2,14 @@
 
 use std::net::IpAddr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
 
 use tokio_postgres::Config;
 use tokio_postgres::config::SslMode;
 use tokio_postgres_rustls::MakeRustlsConnect;
-use tokio_util::sync::CancellationToken;
 
 use super::connection::{Connection, Listener};
+use super::cutoff::Cutoff;
 use super::password_file;
 use super::url::{Host, PostgresUrl};
 use crate::jobs::store::error::{Result, StoreError};
@@ -20,13 +20,13 @@ pub struct Connector {
     /// The host that last took writes. It is tried first, so a dead one costs its timeout once.
     current_host: AtomicUsize,
     /// For each host.
-    generations: Vec<Mutex<CancellationToken>>,
+    cutoffs: Vec<Cutoff>,
 }
 
 impl Connector {
     pub fn new(url: PostgresUrl) -> Self {
-        let generations = url.hosts.iter().map(|_| Mutex::default()).collect();
-        Self { url, current_host: AtomicUsize::new(0), generations }
+        let cutoffs = url.hosts.iter().map(|_| Cutoff::default()).collect();
+        Self { url, current_host: AtomicUsize::new(0), cutoffs }
     }
 
     /// A standby is never used, not even to read: it may lag, and a worker would then solve a part
@@ -40,7 +40,7 @@ impl Connector {
                     let former = self.current_host.swap(at, Relaxed);
                     if former != at {
                         // Its connections are silent, or write where nobody will look again.
-                        self.generation(former).cancel();
+                        self.cutoffs[former].close_those_open_at(Instant::now());
                     }
                     return Ok(connection);
                 }
@@ -55,16 +55,7 @@ impl Connector {
     }
 
     pub fn close_all(&self) {
-        (0..self.generations.len()).for_each(|at| self.generation(at).cancel());
-    }
-
-    /// Cancelling it closes every connection to this host that is open now.
-    fn generation(&self, at: usize) -> CancellationToken {
-        let mut generation = self.generations[at].lock().unwrap_or_else(PoisonError::into_inner);
-        if generation.is_cancelled() {
-            *generation = CancellationToken::new();
-        }
-        generation.clone()
+        self.cutoffs.iter().for_each(|cutoff| cutoff.close_those_open_at(Instant::now()));
     }
 
     async fn try_host(&self, at: usize, listener: &Option<Listener>) -> Result<Connection> {
@@ -93,7 +84,7 @@ impl Connector {
     ) -> Result<Connection> {
         let (client, socket) = config.connect(tls).await?;
         let mut connection =
-            Connection::start(client, socket, self.generation(at), listener.clone());
+            Connection::start(client, socket, self.cutoffs[at].clone(), listener.clone());
         if connection.is_writable().await? { Ok(connection) } else { Err(StoreError::read_only()) }
     }
 

@@ -1,20 +1,16 @@
 //! One connection, on which every call has a deadline.
-//!
-//! After a failover the open connections may go silent, or lead to a server that is now read-only,
-//! while new ones work. What one connection shows most likely holds for all that are open with it,
-//! so they are closed together, and the calls that wait on them fail at once.
 
 use std::future::poll_fn;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio_postgres::error::SqlState;
 use tokio_postgres::types::{ToSql, Type};
 use tokio_postgres::{AsyncMessage, Client, SimpleQueryMessage, Socket};
-use tokio_util::sync::CancellationToken;
 use tokio_util::task::AbortOnDropHandle;
 
+use super::cutoff::Cutoff;
 use crate::jobs::store::error::{Result, StoreError};
 use crate::jobs::store::sql::driver::{Query, ResultRow, Value, within};
 
@@ -32,10 +28,10 @@ pub type Listener = Arc<dyn Fn(&str) + Send + Sync>;
 
 pub struct Connection {
     client: Client,
-    /// Cancelling it closes this connection and all that are open with it.
-    generation: CancellationToken,
+    opened: Instant,
+    cutoff: Cutoff,
     state: ConnectionState,
-    _traffic: AbortOnDropHandle<Option<()>>,
+    _traffic: AbortOnDropHandle<()>,
 }
 
 /// It changes before a call and after its success, so that it is right if the call is dropped.
@@ -53,22 +49,29 @@ impl Connection {
             Socket,
             impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
         >,
-        generation: CancellationToken,
+        cutoff: Cutoff,
         listener: Option<Listener>,
     ) -> Self {
-        let traffic = generation.clone().run_until_cancelled_owned(async move {
+        let traffic = async move {
             while let Some(Ok(message)) = poll_fn(|cx| socket.poll_message(cx)).await {
                 if let (AsyncMessage::Notification(note), Some(listener)) = (message, &listener) {
                     listener(note.payload());
                 }
             }
-        });
-        let traffic = AbortOnDropHandle::new(tokio::spawn(traffic));
-        Self { client, generation, state: ConnectionState::Idle, _traffic: traffic }
+        };
+        let (opened, watched) = (Instant::now(), cutoff.clone());
+        let traffic = AbortOnDropHandle::new(tokio::spawn(async move {
+            tokio::select! {
+                biased;
+                () = watched.wait_until_it_closes(opened) => {}
+                () = traffic => {}
+            }
+        }));
+        Self { client, opened, cutoff, state: ConnectionState::Idle, _traffic: traffic }
     }
 
     pub fn is_open(&self) -> bool {
-        !self.client.is_closed() && !self.generation.is_cancelled()
+        !self.client.is_closed() && !self.cutoff.closes(self.opened)
     }
 
     pub fn is_idle(&self) -> bool {
@@ -134,10 +137,11 @@ impl Connection {
     }
 
     pub async fn check_writable(&mut self) -> Result<()> {
+        let began = Instant::now();
         if within(PING_DEADLINE, self.is_writable()).await? {
             return Ok(());
         }
-        self.generation.cancel();
+        self.cutoff.close_those_open_at(began);
         Err(StoreError::read_only())
     }
 
@@ -154,6 +158,7 @@ impl Connection {
         deadline: Duration,
         call: impl Future<Output = PostgresResult<T>>,
     ) -> Result<T> {
+        let began = Instant::now();
         let fault = match tokio::time::timeout(deadline, call).await {
             Err(_) => StoreError::silent(),
             Ok(Err(error)) if error.code() == Some(&SqlState::READ_ONLY_SQL_TRANSACTION) => {
@@ -161,7 +166,7 @@ impl Connection {
             }
             Ok(outcome) => return Ok(outcome?),
         };
-        self.generation.cancel();
+        self.cutoff.close_those_open_at(began);
         Err(fault)
     }
 }

@@ -5,6 +5,7 @@
 
 mod connect;
 mod connection;
+mod cutoff;
 mod notify;
 mod parameters;
 mod password_file;

@@ -46,15 +46,13 @@ impl Probes {
         let half = chart.half_side / CUTS as f64;
         let scale = 1.0 / (radius + metric.to_corner(half));
         let place = |step: usize| (2 * step + 1) as f64 * half - chart.half_side;
-        let at: [Vector; CUTS * CUTS] = std::array::from_fn(|lane| {
-            chart.offset(place(lane % CUTS), place(lane / CUTS)) * scale
-        });
-        Self {
-            middles: [at.map(|at| at.x as f32), at.map(|at| at.y as f32), at.map(|at| at.z as f32)],
-            scale,
-            metric,
-            curved: chart.curved,
+        // Each cell of the Earth needs its own. A closure here is not inlined, and so not vectorised.
+        let [mut xs, mut ys, mut zs] = [[0.0; CUTS * CUTS]; 3];
+        for lane in 0..CUTS * CUTS {
+            let at = chart.offset(place(lane % CUTS), place(lane / CUTS)) * scale;
+            (xs[lane], ys[lane], zs[lane]) = (at.x as f32, at.y as f32, at.z as f32);
         }
+        Self { middles: [xs, ys, zs], scale, metric, curved: chart.curved }
     }
 }
 

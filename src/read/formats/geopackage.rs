@@ -1,6 +1,8 @@
 //! GeoPackage, and the tables of any other SQLite database.
 
-use futures_util::StreamExt;
+use std::time::Duration;
+
+use futures_util::{FutureExt, StreamExt};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteConnection, SqliteRow};
 use sqlx::{AssertSqlSafe, Connection, Row as _, TypeInfo, ValueRef};
 use tokio::runtime::{Builder, Runtime};
@@ -26,6 +28,9 @@ const GEOMETRIES: &str = "SELECT g.table_name, g.column_name, lower(g.geometry_t
 const WKT2: &str = "definition_12_063";
 /// The standard's system for unknown degrees, which GDAL long gave to any layer that had none.
 const UNDEFINED_DEGREES: &str = "0";
+
+/// SQLite's thread reads some hundred rows in this time. Waking for each one would slow it.
+const PAUSE: Duration = Duration::from_micros(500);
 
 const POINTS: &str = "point multipoint";
 const AREAS: &str = "polygon multipolygon curvepolygon surface multisurface";
@@ -164,7 +169,13 @@ pub fn read(stored: &Stored, request: &Request, consume: &mut Consume) -> Result
     let selected: Vec<_> = layout.columns.iter().map(|column| identifier(column)).collect();
     let sql = format!("SELECT {} FROM {}", selected.join(", "), identifier(name));
     let mut stream = sqlx::query(AssertSqlSafe(sql)).fetch(&mut database.connection);
-    let mut rows = std::iter::from_fn(|| database.runtime.block_on(stream.next()))
+    let next = || {
+        stream.next().now_or_never().unwrap_or_else(|| {
+            std::thread::sleep(PAUSE);
+            database.runtime.block_on(stream.next())
+        })
+    };
+    let mut rows = std::iter::from_fn(next)
         .fuse()
         .zip(1..)
         .map(|(row, number)| to_row(&row.map_err(unreadable)?, number, geometry));

@@ -25,7 +25,7 @@ def has_shapes(value: Any) -> bool:
     if is_a(value, "geopandas", "GeoDataFrame"):
         return value.active_geometry_name in value.columns
     is_listed = isinstance(value, list | tuple) or getattr(value, "ndim", None) == 1
-    first = next(iter(value), None) if is_listed else value
+    first = next((it for it in value if it is not None), None) if is_listed else value
     return is_a(value, "geopandas", "GeoSeries") or is_a(first, "shapely", "Geometry")
 
 

@@ -117,6 +117,13 @@ def test_rows_that_are_skipped_leave_the_other_labels_in_place():
     assert answer.disks.index.tolist() == [1500]
 
 
+def test_a_list_of_shapes_may_begin_with_a_missing_one():
+    places = [None, shapely.Point(0, 0), shapely.Point(1, 0), shapely.Point(9, 0)]
+    with pytest.warns(mostpoints.InputWarning, match="1 row with no coordinates"):
+        answer = mostpoints.solve(places, radius=1, disks=1)
+    assert answer.assignments.query("status == 'new'").index.tolist() == [1, 2]
+
+
 def test_areas_are_demand_and_limits_in_any_system(towns):
     points = towns.to_crs(28992)
     lake = geopandas.GeoSeries([shapely.box(60_000, 400_000, 150_000, 500_000)], crs=28992)

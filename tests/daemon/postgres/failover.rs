@@ -76,13 +76,15 @@ async fn connections_that_opened_during_a_silence_are_not_closed_with_the_silent
     eventually("a heartbeat comes", async || !sessions(is_heartbeat).is_empty()).await;
 
     relay.silence_open_connections();
-    // By then a heartbeat is waiting for its answer, and will for some seconds more.
-    daemon.await_line("database lost");
+    // A heartbeat leaves within a second, and waits five for its answer. Nothing shows it.
+    tokio::time::sleep(Duration::from_millis(2500)).await;
     let since = postgres.psql("postgres", "SELECT now()");
     let is_new = format!("backend_start > '{}'", since.trim());
     let open_one = async || {
-        let calls = (0..8).map(|_| client.list(ListJobsRequest::default()));
-        let _ = timeout(Duration::from_millis(100), join_all(calls)).await;
+        // None is given up, since that would drop a connection that is half open.
+        for client in std::iter::repeat_n(client.clone(), 8) {
+            tokio::spawn(async move { client.list(ListJobsRequest::default()).await });
+        }
         !sessions(&is_new).is_empty()
     };
     eventually("a connection opens", open_one).await;

@@ -20,6 +20,14 @@ use crate::support::uploads::{Upload, scatter};
 const AFTER_SILENCE: Duration = Duration::from_secs(30);
 const AFTER_READ_ONLY: Duration = Duration::from_secs(15);
 
+const IS_HEARTBEAT: &str =
+    "query LIKE 'SELECT pg_backend_pid%' AND query_start > backend_start + interval '1s'";
+
+fn select_sessions(postgres: &Postgres, database: &str, what: &str, filter: &str) -> String {
+    let sessions = format!("pg_stat_activity WHERE datname = '{database}'");
+    postgres.psql("postgres", &format!("SELECT {what} FROM {sessions} AND {filter}"))
+}
+
 async fn serves_again(daemon: &Daemon, within: Duration) {
     let is_back = async || serves(daemon).await && daemon.admin_page("/readyz").0 == 200;
     timeout(within, eventually("it serves", is_back)).await.expect("it does not serve again");
@@ -67,13 +75,8 @@ async fn connections_that_opened_during_a_silence_are_not_closed_with_the_silent
     let (relay, name) = (Relay::to(postgres.port), postgres.create_database());
     let daemon = Daemon::start(&postgres.url(&[relay.port], &name), &[]);
     let client = daemon.client();
-    let sessions = |filter: &str| {
-        let select = format!("SELECT pid FROM pg_stat_activity WHERE datname = '{name}'");
-        postgres.psql("postgres", &format!("{select} AND {filter} ORDER BY pid"))
-    };
-    let is_heartbeat = "query LIKE 'SELECT pg_backend_pid%' \
-                        AND query_start > backend_start + interval '1s'";
-    eventually("a heartbeat comes", async || !sessions(is_heartbeat).is_empty()).await;
+    let sessions = |filter: &str| select_sessions(postgres, &name, "pid", filter);
+    eventually("a heartbeat comes", async || !sessions(IS_HEARTBEAT).is_empty()).await;
 
     relay.silence_open_connections();
     // A heartbeat leaves within a second, and waits five for its answer. Nothing shows it.
@@ -90,7 +93,7 @@ async fn connections_that_opened_during_a_silence_are_not_closed_with_the_silent
     eventually("a connection opens", open_one).await;
     let opened = sessions(&is_new);
 
-    let is_new_heartbeat = format!("{is_new} AND {is_heartbeat}");
+    let is_new_heartbeat = format!("{is_new} AND {IS_HEARTBEAT}");
     eventually("it listens again", async || !sessions(&is_new_heartbeat).is_empty()).await;
     let open = sessions(&is_new);
     assert!(opened.lines().all(|pid| open.lines().any(|other| other == pid)), "{opened}, {open}");
@@ -148,8 +151,7 @@ fn set_read_only_default(postgres: &Postgres, database: &str, is_on: bool) {
 fn set_new_sessions_read_only(postgres: &Postgres, database: &str, is_on: bool) {
     set_read_only_default(postgres, database, is_on);
     if is_on {
-        let sessions = format!("FROM pg_stat_activity WHERE datname = '{database}'");
-        postgres.psql("postgres", &format!("SELECT pg_terminate_backend(pid) {sessions}"));
+        select_sessions(postgres, database, "pg_terminate_backend(pid)", "true");
     }
 }
 
@@ -209,18 +211,13 @@ async fn a_move_to_another_host_closes_the_connections_to_the_former() {
     let next = former.standby();
     next.promote();
     let daemon = Daemon::start(&former.url(&[former.port, next.port], &name), &[]);
-    let sessions = format!("FROM pg_stat_activity WHERE datname = '{name}'");
-    let select = |what: &str, filter: &str| {
-        former.psql("postgres", &format!("SELECT {what} {sessions} {filter}"))
-    };
-    let is_heartbeat = "AND query LIKE 'SELECT pg_backend_pid%' \
-                        AND query_start > backend_start + interval '1s'";
-    eventually("a heartbeat comes", async || !select("1", is_heartbeat).is_empty()).await;
+    let select = |what: &str, filter: &str| select_sessions(&former, &name, what, filter);
+    eventually("a heartbeat comes", async || !select("1", IS_HEARTBEAT).is_empty()).await;
 
     // The open sessions still take writes, so only the heartbeat's next connection finds out.
     set_read_only_default(&former, &name, true);
-    select("pg_terminate_backend(pid)", is_heartbeat);
-    eventually("it has left", async || select("1", "").is_empty()).await;
+    select("pg_terminate_backend(pid)", IS_HEARTBEAT);
+    eventually("it has left", async || select("1", "true").is_empty()).await;
     serves_again(&daemon, AFTER_READ_ONLY).await;
     assert!(!next.psql(&name, "SELECT id FROM jobs").is_empty());
 }
